@@ -1,0 +1,9 @@
+"""The fixed limits on a model."""
+
+TEXT_BYTES = 64_000_000
+COMPONENTS = 1_000_000
+STRUCTURES = 3_000_000
+NESTING = 10_000
+
+TEXT_MESSAGE = "the text is over the size limit of 64 MB"
+NESTING_MESSAGE = f"the nesting is deeper than the limit of {NESTING:,} levels"

@@ -1,0 +1,145 @@
+"""The syntax tree. `at` is an offset into the source text, or NOWHERE in a model built in Python.
+
+Nodes compare by identity, since comparing by value would recurse.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from attrs import frozen
+
+NOWHERE = -1
+
+
+@frozen(eq=False)
+class Number:
+    """A literal. A float stands for the shortest decimal that prints it."""
+
+    value: int | float | Fraction
+    at: int = NOWHERE
+
+
+@frozen(eq=False)
+class Name:
+    text: str
+    at: int = NOWHERE
+
+
+@frozen(eq=False, repr=False)
+class Negation:
+    operand: Expr
+    at: int = NOWHERE
+
+
+@frozen(eq=False, repr=False)
+class Binary:
+    operator: str
+    left: Expr
+    right: Expr
+    at: int = NOWHERE
+
+
+@frozen(eq=False, repr=False)
+class Pair:
+    left: Expr
+    right: Expr
+    at: int = NOWHERE
+
+
+@frozen(eq=False, repr=False)
+class Call:
+    """A law or a function. `named_at` has the place of each key of `named`."""
+
+    word: str
+    arguments: tuple[Expr | Pair, ...]
+    named: Mapping[str, Expr]
+    at: int = NOWHERE
+    named_at: tuple[int, ...] = ()
+
+    def key_at(self, key: str) -> int:
+        return self.named_at[list(self.named).index(key)] if self.named_at else NOWHERE
+
+
+@frozen(eq=False, repr=False)
+class Structure(Call):
+    """A call of one of the structure words."""
+
+
+@frozen(eq=False, repr=False)
+class Link:
+    tail: Name
+    two_way: bool
+    head: Name
+    item: Expr
+
+
+@frozen(eq=False, repr=False)
+class Network:
+    source: Name
+    target: Name
+    links: tuple[Link, ...]
+    at: int = NOWHERE
+
+
+# The Python builders leave numbers bare, which halves the objects in a large model.
+Expr = int | float | Number | Name | Negation | Binary | Call | Network
+
+
+@frozen(eq=False)
+class Let:
+    name: Name
+    value: Expr
+
+
+@frozen(eq=False)
+class Component:
+    """`form` is "~", "works", "fails" or "states"."""
+
+    names: tuple[Name, ...]
+    form: str
+    value: Expr
+
+
+@frozen(eq=False)
+class Block:
+    name: Name
+    value: Expr
+    is_system: bool
+
+
+@frozen(eq=False)
+class Theory:
+    name: Name
+    options: tuple[tuple[Name, str], ...]
+
+
+@frozen(eq=False)
+class Under:
+    theories: tuple[Name, ...]
+    body: tuple[Statement, ...]
+
+
+Statement = Let | Component | Block | Theory | Under
+
+
+def place(node: Expr | Pair) -> int:
+    return NOWHERE if isinstance(node, int | float) else node.at
+
+
+def names_in(expression: Expr) -> Iterator[str]:
+    """The names that an expression uses."""
+    stack: list[Expr | Pair] = [expression]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, Name):
+            yield node.text
+        elif isinstance(node, Call):
+            stack += [*node.arguments, *node.named.values()]
+        elif isinstance(node, Binary | Pair):
+            stack += [node.left, node.right]
+        elif isinstance(node, Negation):
+            stack.append(node.operand)
+        elif isinstance(node, Network):
+            stack += [link.item for link in node.links]

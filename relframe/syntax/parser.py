@@ -1,0 +1,141 @@
+"""Text to statements. After a fault it reads on, so that one run reports every faulty line."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from attrs import frozen
+
+from relframe import limits
+from relframe.syntax import nodes
+from relframe.syntax.source import COMMA_HINT, Fault, Source
+
+if TYPE_CHECKING:
+    from lark import Lark, Token
+
+_MOST_FAULTS = 200
+_BOUNDARY = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#[^\n]*+|-->|->|[()<>{}\n]')
+_STATEMENT = re.compile(r'[ \t]*(?:(?:let|component|block|system|theory|under)[ \t]+["\w]|})', re.I)
+_SILENT = re.compile(r"\s*(?:under\b|#|\Z)", re.I)
+_WORDS = re.compile(r'"((?:[^"\\\n]|\\.)*+)"|(\w+)')
+# 1,050 could be one number or two. Strings and comments are matched only to be passed over.
+_COMMA_ZERO = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#[^\n]*+|((?<![\w.])[0-9]++,0[0-9]++)')
+
+
+@frozen
+class Parsed:
+    """`unread` holds the words of the faulty lines, any of which may have declared a name."""
+
+    statements: tuple[nodes.Statement, ...]
+    faults: tuple[Fault, ...] = ()
+    unread: frozenset[str] = frozenset()
+
+
+class _Brackets:
+    """Drops the line ends inside brackets, and holds nesting to its limit."""
+
+    always_accept = ("_NL",)
+
+    def process(self, stream: Iterator[Token]) -> Iterator[Token]:
+        depth = 0
+        for token in stream:
+            kind = token.type
+            if kind == "LPAR" or kind == "ANGLE":
+                depth += 1
+                if depth > limits.NESTING:
+                    raise Fault(limits.NESTING_MESSAGE, token.start_pos or 0)
+            elif kind == "RPAR" or kind == "MORETHAN":
+                depth -= 1
+            elif kind == "_NL" and depth > 0:
+                continue
+            yield token
+
+
+@cache
+def _lark() -> Lark:
+    from lark import Lark  # late: a model built in Python never needs it
+
+    from relframe.syntax.tree import TreeBuilder
+
+    package = Path(__file__).resolve().parent.parent
+    # A wheel has the grammar inside the package, and a checkout beside it.
+    folder = package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
+    return Lark(
+        (folder / "relframe.lark").read_text(encoding="utf-8"),
+        parser="lalr",
+        start=["start", "lone_expression"],
+        postlex=_Brackets(),
+        transformer=TreeBuilder(),
+        maybe_placeholders=False,
+    )
+
+
+def _read(text: str, start: str = "start") -> Any:
+    from lark import UnexpectedInput
+
+    from relframe.syntax.explain import explain
+
+    if re.search("[0-9],0[0-9]", text):
+        for found in _COMMA_ZERO.finditer(text):
+            if found.group(1):
+                message = f"'{found.group(1)}' has a decimal comma or a thousands separator"
+                raise Fault(message, found.start(), COMMA_HINT)
+    try:
+        return _lark().parse(text, start=start)
+    except UnexpectedInput as unexpected:
+        raise explain(unexpected, text) from None
+
+
+def parse_expression(text: str) -> nodes.Expr:
+    """One expression alone. Raises Fault."""
+    expression: nodes.Expr = _read(Source(text, "").plain(), "lone_expression")
+    return expression
+
+
+def parse(source: Source) -> Parsed:
+    text = source.plain()
+    try:
+        return Parsed(_read(text))
+    except Fault as fault:
+        if fault.message == limits.NESTING_MESSAGE:
+            raise source.error([fault]) from None
+    faults: list[Fault] = []
+    unread: set[str] = set()
+    kept, done = [], 0
+    for start, end in _statements(text):
+        if _SILENT.match(text, start, end):
+            continue
+        try:
+            _read(text[start:end])
+        except Fault as fault:
+            faults.append(Fault(fault.message, fault.at + start, fault.hint))
+            if len(faults) == _MOST_FAULTS:
+                raise source.error(faults) from None
+            unread.update(quoted or bare for quoted, bare in _WORDS.findall(text, start, end))
+            kept += [text[done:start], " " * (end - start)]
+            done = end
+    try:
+        return Parsed(_read("".join(kept) + text[done:]), tuple(faults), frozenset(unread))
+    except Fault as fault:
+        raise source.error([*faults, fault]) from None
+
+
+def _statements(text: str) -> Iterator[tuple[int, int]]:
+    """Where each statement starts and ends, even if its brackets do not match."""
+    start = depth = 0
+    for found in _BOUNDARY.finditer(text):
+        mark = found.group()
+        if mark in ("(", "<"):
+            depth += 1
+        elif mark in (")", ">"):
+            depth -= 1
+        elif (mark in ("{", "}", "\n") and depth <= 0) or (
+            mark == "\n" and _STATEMENT.match(text, found.end())
+        ):
+            yield start, found.start()
+            start, depth = found.end(), 0
+    yield start, len(text)

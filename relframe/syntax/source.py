@@ -1,0 +1,150 @@
+"""Bytes to text as people save and type it, and offsets in that text to diagnostics."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import unicodedata
+from bisect import bisect_right
+from collections.abc import Iterable
+from functools import cached_property
+from typing import BinaryIO
+
+from relframe import limits
+from relframe.errors import Diagnostic, ModelError
+from relframe.syntax.nodes import NOWHERE
+
+COMMA_HINT = "write a decimal point, as in 0.98, and no thousands separator"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029\x0b\x0c]")
+_SPACES = "\xa0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]|\x1a\\Z")
+_LOOK_ALIKES = {
+    "-": "−‐‑‒﹣",
+    "~": "∼˜〜⁓",
+    "<": "⟨〈《‹",
+    ">": "⟩〉》›",
+    "*": "×∗·⋅",
+    "/": "÷∕⁄",
+    ",": "、",
+    ".": "。",
+    ":": "∶",
+    "^": "ˆ",
+}
+_TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
+    ord(alike): ord(plain) for plain, alikes in _LOOK_ALIKES.items() for alike in alikes
+}
+_PIECE = re.compile(
+    r'(?P<kept>"(?:[^"\\\n]|\\.)*+"|#[^\n]*+)'
+    r"|(?P<comment>＃[^\n]*+)"
+    r"""|(?P<quoted>["“”„＂][^"“”＂\n]*+["“”＂]|['‘’‚][^'"‘’\n]*+['‘’]|[«「][^"»」\n]*+[»」])"""
+    r"|[^\x00-\x7f]"
+)
+
+
+class Fault(Exception):
+    """A fault at an offset, on its way to becoming a Diagnostic."""
+
+    def __init__(self, message: str, at: int = NOWHERE, hint: str = "") -> None:
+        super().__init__(message)
+        self.message, self.at, self.hint = message, at, hint
+
+
+class Source:
+    """The text of a model, with one kind of line end and accents composed."""
+
+    def __init__(self, text: str, name: str, legacy_encoding: bool = False) -> None:
+        if len(text) > limits.TEXT_BYTES:
+            raise ModelError([Diagnostic(limits.TEXT_MESSAGE, name)])
+        self.text = tidy(_LINE_END.sub("\n", text))
+        self.name = name
+        self.legacy_encoding = legacy_encoding
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str]) -> Source:
+        name = os.fspath(path)
+        try:
+            with open(name, "rb") as stream:
+                return cls.read(stream, name)
+        except (OSError, ValueError) as problem:
+            reason = getattr(problem, "strerror", None) or problem
+            raise ModelError([Diagnostic(f"cannot read the file: {reason}", name)]) from None
+
+    @classmethod
+    def read(cls, stream: BinaryIO, name: str) -> Source:
+        data = stream.read(limits.TEXT_BYTES + 1)
+        if len(data) > limits.TEXT_BYTES:
+            raise ModelError([Diagnostic(limits.TEXT_MESSAGE, name)])
+        for encoding in _encodings(data):
+            try:
+                text = data.decode(encoding)
+            except UnicodeDecodeError:
+                continue
+            if "\0" not in text:
+                return cls(text, name, legacy_encoding=encoding == "cp1252")
+        message = "this is not text in UTF-8, UTF-16 or Windows-1252"
+        raise ModelError([Diagnostic(message, name, hint="save the model as plain UTF-8 text")])
+
+    def plain(self) -> str:
+        """The text with look-alikes made ASCII outside quotes and comments. Offsets are kept."""
+        if self.text.isascii() and "'" not in self.text:
+            return self.text
+        return _PIECE.sub(_plain_piece, self.text)
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(found.end() for found in re.finditer("\n", self.text))]
+
+    def line_of(self, at: int) -> int:
+        return bisect_right(self._line_starts, at)
+
+    def diagnostic(self, fault: Fault, severity: str = "error") -> Diagnostic:
+        if fault.at == NOWHERE:
+            return Diagnostic(fault.message, self.name, hint=fault.hint, severity=severity)
+        line = self.line_of(fault.at)
+        start = self._line_starts[line - 1]
+        end = self.text.find("\n", start)
+        text = self.text[start : end if end >= 0 else None]
+        column = fault.at - start + 1
+        return Diagnostic(fault.message, self.name, line, column, text, fault.hint, severity)
+
+    def error(self, faults: Iterable[Fault]) -> ModelError:
+        distinct = {(fault.at, fault.message): fault for fault in faults}
+        return ModelError(self.diagnostic(distinct[key]) for key in sorted(distinct))
+
+
+def tidy(text: str) -> str:
+    """One spelling for text that looks the same, so that such names are the same name."""
+    if text.isascii():
+        return text.removesuffix("\x1a")
+    text = re.sub(f"[{_SPACES}]", " ", _INVISIBLE.sub("", text))
+    return unicodedata.normalize("NFC", text)
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return [encoding]
+    head = data[:4096]
+    if b"\0" in head:  # UTF-16 without a mark: every other byte of ASCII is zero
+        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    return ["utf-8", "cp1252"]
+
+
+def _plain_piece(found: re.Match[str]) -> str:
+    piece = found.group()
+    if found.lastgroup == "kept":
+        return piece
+    if found.lastgroup == "comment":
+        return "#" + piece[1:]
+    if found.lastgroup == "quoted":
+        return f'"{piece[1:-1]}"'
+    return piece.translate(_TO_ASCII)

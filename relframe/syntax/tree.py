@@ -1,0 +1,165 @@
+"""Turns what the grammar matches into syntax nodes, as the parser goes."""
+
+from __future__ import annotations
+
+import re
+import sys
+import unicodedata
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Any
+
+from lark import Token, Transformer
+
+from relframe.syntax import nodes
+from relframe.syntax.names import name_fault, option_key, theory_key
+from relframe.syntax.source import Fault
+
+_ESCAPE = re.compile(r'\\(["\\])')
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
+
+
+def _at(token: Token) -> int:
+    return token.start_pos or 0
+
+
+def _unquoted(text: str) -> str:
+    return _ESCAPE.sub(r"\1", text[1:-1]) if text[0] == '"' else text
+
+
+def _name(token: Token) -> nodes.Name:
+    text = token.value
+    if text.isidentifier():
+        return nodes.Name(text, _at(token))
+    if text[0] == '"':
+        text = _unquoted(text)
+        if reason := name_fault(text):
+            raise Fault(reason, _at(token))
+        return nodes.Name(text, _at(token))
+    index = next(i for i, c in enumerate(text) if not (("_" if i else "") + c).isidentifier())
+    raise odd_character(text[index], _at(token) + index)
+
+
+def odd_character(character: str, at: int) -> Fault:
+    hint = "a name with such a character goes in double quotes"
+    if character in _SUPERSCRIPTS:
+        hint = "write a power with ^, as in 10^-3, or write 1e-3"
+    elif character in "\"'“”„‘’":
+        return Fault("this quote is never closed", at, "a quoted name ends on its own line")
+    label = unicodedata.name(character, f"U+{ord(character):04X}").lower()
+    return Fault(f"unexpected character '{character}' ({label})", at, hint)
+
+
+def _literal(text: str, at: int) -> int | float | Fraction:
+    if len(text) <= 15:  # so few digits survive the trip through a float
+        if text.isdigit():
+            return int(text)
+        if text[-1] != "%" and 1e-300 < (value := float(text)) < 1e300:
+            return value
+    if len(text) > 1000:
+        raise Fault("this number has more digits than the limit of 1,000", at)
+    try:
+        exact = Decimal(text.rstrip(" %"))
+    except InvalidOperation:
+        raise Fault("this number's exponent is out of range", at) from None
+    if not exact:
+        return 0
+    if not Decimal("1e-305") < exact < Decimal("1e308"):
+        size = "large" if exact > 1 else "small"
+        raise Fault(f"this number is too {size}", at, "numbers lie between 1e-305 and 1e308")
+    return Fraction(exact) / (100 if text[-1] == "%" else 1)
+
+
+def _call(kind: type[nodes.Call], word: Token, arguments: list[Any]) -> nodes.Call:
+    named: dict[str, nodes.Expr] = {}
+    places, positional = [], []
+    for argument in arguments:
+        if type(argument) is not tuple:
+            positional.append(argument)
+            continue
+        token, value = argument
+        key = sys.intern(_unquoted(token.value).casefold())
+        if key in named:
+            raise Fault(f"'{key}' is given twice", _at(token))
+        named[key] = value
+        places.append(_at(token))
+    text = sys.intern(_name(word).text.casefold())
+    return kind(text, tuple(positional), named, _at(word), tuple(places))
+
+
+class TreeBuilder(Transformer[Token, Any]):
+    """One method for each rule of the grammar."""
+
+    def start(self, statements: list[nodes.Statement]) -> tuple[nodes.Statement, ...]:
+        return tuple(statements)
+
+    def lone_expression(self, parts: list[nodes.Expr]) -> nodes.Expr:
+        return parts[0]
+
+    def let(self, parts: list[Any]) -> nodes.Let:
+        return nodes.Let(_name(parts[0]), parts[1])
+
+    def block(self, parts: list[Any]) -> nodes.Block:
+        return nodes.Block(_name(parts[1]), parts[2], parts[0].type == "SYSTEM")
+
+    def component(self, parts: list[Any]) -> nodes.Component:
+        *names, form, value = parts
+        return nodes.Component(tuple(map(_name, names)), sys.intern(form.lower()), value)
+
+    def states_component(self, parts: list[Any]) -> nodes.Component:
+        split = next(i for i, part in enumerate(parts) if part.type == "STATES")
+        states = _call(nodes.Call, parts[split], parts[split + 1 :])
+        return nodes.Component(tuple(map(_name, parts[:split])), "states", states)
+
+    def theory(self, parts: list[Any]) -> nodes.Theory:
+        return nodes.Theory(self.theory_names(parts[:1])[0], tuple(parts[1:]))
+
+    def option(self, parts: list[Token]) -> tuple[nodes.Name, str]:
+        return nodes.Name(option_key(parts[0]), _at(parts[0])), _unquoted(parts[1].value)
+
+    def under(self, parts: list[Any]) -> nodes.Under:
+        return nodes.Under(parts[0], tuple(parts[1:]))
+
+    def theory_names(self, tokens: list[Token]) -> tuple[nodes.Name, ...]:
+        return tuple(nodes.Name(theory_key(token), _at(token)) for token in tokens)
+
+    def binary(self, parts: list[Any]) -> nodes.Binary:
+        left, operator, right = parts
+        return nodes.Binary(operator.value.replace("–", "-"), left, right, left.at)
+
+    def signed(self, parts: list[Any]) -> nodes.Expr:
+        operand: nodes.Expr = parts[1]
+        return operand if parts[0] == "+" else nodes.Negation(operand, _at(parts[0]))
+
+    def number(self, tokens: list[Token]) -> nodes.Number:
+        at = _at(tokens[0])
+        return nodes.Number(_literal(tokens[0].value.replace("–", "-"), at), at)
+
+    def name(self, tokens: list[Token]) -> nodes.Name:
+        return _name(tokens[0])
+
+    def call(self, parts: list[Any]) -> nodes.Call:
+        return _call(nodes.Call, parts[0], parts[1:])
+
+    def triangle(self, parts: list[Any]) -> nodes.Call:
+        return nodes.Call("triangular", tuple(parts[1:]), {}, _at(parts[0]))
+
+    def structure(self, parts: list[Any]) -> nodes.Call:
+        return _call(nodes.Structure, parts[0], parts[1:])
+
+    def network(self, parts: list[Any]) -> nodes.Network:
+        return nodes.Network(parts[1], parts[2], tuple(parts[3:]), _at(parts[0]))
+
+    def link(self, parts: list[Any]) -> nodes.Link:
+        tail, arrow, head, item = parts
+        return nodes.Link(tail, arrow[-1] not in ">→", head, item)
+
+    def node(self, tokens: list[Token]) -> nodes.Name:
+        token = tokens[0]
+        return _name(token) if token.type == "NAME" else nodes.Name(token.value, _at(token))
+
+    def named(self, parts: list[Any]) -> tuple[Token, nodes.Expr]:
+        return parts[0], parts[1]
+
+    def pair(self, parts: list[Any]) -> nodes.Pair:
+        return nodes.Pair(parts[0], parts[1], parts[0].at)
