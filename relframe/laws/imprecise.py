@@ -1,0 +1,234 @@
+"""Imprecise values: laws in the place of numbers, and interval arithmetic on their α-cuts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from relframe.arrays import Array
+from relframe.laws import exact
+from relframe.laws.base import Law, Range, Reading, as_written
+from relframe.laws.exact import Scalar
+from relframe.laws.piecewise import Piecewise
+
+_EXACT: dict[str, Callable[..., Scalar]] = {
+    "+": exact.add,
+    "-": exact.subtract,
+    "*": exact.multiply,
+    "/": exact.divide,
+    "^": exact.power,
+    "negate": exact.negate,
+    "ln": exact.ln,
+    "exp": exact.exp,
+    "sqrt": exact.sqrt,
+}
+# At the open end of a range, such as a lognormal's 0, these have a limit though no value.
+_LIMITS: dict[str, Callable[..., Scalar]] = {
+    **_EXACT,
+    "/": lambda a, b: exact.divide(a, b) if b else exact.multiply(a, math.inf),
+    "^": lambda a, b: math.inf if a == 0 and b < 0 else exact.power(a, b),
+    "ln": lambda a: exact.ln(a) if a else -math.inf,
+}
+_ROUNDED: dict[str, Callable[..., Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "negate": np.negative,
+    "ln": np.log,
+    "exp": np.exp,
+    "sqrt": np.sqrt,
+}
+FUNCTIONS = ("ln", "exp", "sqrt")
+
+
+class Imprecise:
+    """A law with precise parameters (`law` is set), or an operation on `operands`.
+
+    `low` and `high` are the ends of its whole range; `closed` says that they are attained.
+    `straight` says that the ends of its cuts are piecewise linear in α.
+    """
+
+    __slots__ = ("_nominal", "closed", "high", "law", "low", "operands", "operator", "straight")
+
+    def __init__(self, operator: str, operands: Sequence[Quantity], law: Law | None = None) -> None:
+        self.operator, self.law = operator, law
+        self.operands: tuple[Any, ...] = tuple(operands)
+        self._nominal: Scalar | None = None
+        self.closed: bool
+        self.straight: bool
+        self.low: Scalar
+        self.high: Scalar
+        if law:
+            self.closed = self.straight = isinstance(law, Piecewise)
+            self.low, self.high = law.exact_cut(Fraction(0), *self.operands)
+            return
+        inner = [operand for operand in operands if isinstance(operand, Imprecise)]
+        self.closed = all(operand.closed for operand in inner)
+        scaled = len(inner) == 1 and (operator == "*" or inner[0] is operands[0])
+        linear = operator in ("+", "-", "negate") or (operator in "*/" and scaled)
+        self.straight = linear and all(operand.straight for operand in inner)
+        ranges = [whole_range(operand) for operand in operands]
+        _check_defined(operator, ranges, self.closed)
+        operations = _EXACT if self.closed else _LIMITS
+        self.low, self.high = _interval(operator, ranges, operations, min, max)
+
+    @property
+    def bounded(self) -> bool:
+        return math.isfinite(self.low) and math.isfinite(self.high)
+
+    @property
+    def nominal(self) -> Scalar:
+        """The middle of the α = 1 cut."""
+        if self._nominal is None:
+            low, high = self.exact_cut(Fraction(1))
+            self._nominal = low if low == high else exact.divide(exact.add(low, high), 2)
+        return self._nominal
+
+    def alpha_cut(self, alpha: Array, read: Reading = as_written) -> tuple[Array, Array]:
+        def leaf(law: Law, parameters: Sequence[Scalar]) -> tuple[Array, Array]:
+            return read(law).alpha_cut(alpha, *map(float, parameters))
+
+        with np.errstate(all="ignore"):
+            cut: tuple[Array, Array] = self._cut(leaf, float, _ROUNDED, np.fmin, np.fmax)
+        return cut
+
+    def exact_cut(self, alpha: Fraction) -> Range:
+        def leaf(law: Law, parameters: Sequence[Scalar]) -> Range:
+            return law.exact_cut(alpha, *parameters)
+
+        cut: Range = self._cut(leaf, lambda x: x, _LIMITS, min, max)
+        return cut
+
+    def knots(self) -> set[float]:
+        """The α between 0 and 1 at which a law in it bends."""
+        levels = (
+            float(level)
+            for step in self._steps()
+            if isinstance(step.law, Piecewise)
+            for level in step.law.points(*step.operands)[1]
+        )
+        return {2 * min(level, 1 - level) for level in levels} - {0.0, 1.0}
+
+    def _cut(self, leaf: Any, number: Any, operations: Any, least: Any, most: Any) -> Any:
+        cuts: dict[Imprecise, Any] = {}
+        for step in self._steps():
+            if step.law:
+                cuts[step] = leaf(step.law, step.operands)
+            else:
+                ranges = [
+                    cuts[x] if isinstance(x, Imprecise) else (number(x),) * 2 for x in step.operands
+                ]
+                cuts[step] = _interval(step.operator, ranges, operations, least, most)
+        return cuts[self]
+
+    def _steps(self) -> list[Imprecise]:
+        """Everything in this value, each part once and after its operands."""
+        done: dict[Imprecise, None] = {}
+        stack = [self]
+        while stack:
+            waiting = [x for x in stack[-1].operands if isinstance(x, Imprecise) and x not in done]
+            if waiting:
+                stack += waiting
+            else:
+                done[stack.pop()] = None
+        return list(done)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A flat list, so that pickle never has to go deep.
+        index = {step: i for i, step in enumerate(self._steps())}
+        flat = [
+            (s.operator, [[index[x]] if isinstance(x, Imprecise) else x for x in s.operands], s.law)
+            for s in index
+        ]
+        return _unflatten, (flat,)
+
+    def __str__(self) -> str:
+        if self.law:
+            return law_text(self.law, self.operands)
+        return f"{exact.show(self.nominal)} ({exact.show(self.low)} to {exact.show(self.high)})"
+
+    def __repr__(self) -> str:
+        return f"<imprecise {self}>"
+
+
+Quantity = Scalar | Imprecise
+
+
+def _unflatten(flat: Sequence[tuple[str, Sequence[Any], Law | None]]) -> Imprecise:
+    steps: list[Imprecise] = []
+    for operator, operands, law in flat:
+        values = [steps[x[0]] if isinstance(x, list) else x for x in operands]
+        steps.append(Imprecise(operator, values, law))
+    return steps[-1]
+
+
+def calculate(operator: str, *operands: Quantity) -> Quantity:
+    """Apply + - * / ^, "negate" or a function. Raises ArithmeticError."""
+    if any(isinstance(operand, Imprecise) for operand in operands):
+        return Imprecise(operator, operands)
+    return _EXACT[operator](*operands)
+
+
+def nominal(value: Quantity) -> Scalar:
+    return value.nominal if isinstance(value, Imprecise) else value
+
+
+def whole_range(value: Quantity) -> Range:
+    return (value.low, value.high) if isinstance(value, Imprecise) else (value, value)
+
+
+def any_imprecise(values: Iterable[Quantity]) -> bool:
+    return Imprecise in map(type, values)
+
+
+def quantity_text(value: Quantity) -> str:
+    return str(value) if isinstance(value, Imprecise) else exact.show(value)
+
+
+def law_text(law: Law, parameters: Sequence[Quantity]) -> str:
+    """A law as a user would write it, with numbers rounded for display."""
+    texts = [quantity_text(parameter) for parameter in parameters]
+    if law.name == "triangular":
+        return f"<{', '.join(texts)}>"
+    if law.name == "empirical":
+        texts = [f"{x}: {p}" for x, p in zip(texts[::2], texts[1::2], strict=True)]
+    elif law.names_required:
+        texts = [f"{p.name}={text}" for p, text in zip(law.parameters, texts, strict=True)]
+    return f"{law.name}({', '.join(texts)})"
+
+
+def _check_defined(operator: str, ranges: Sequence[Range], closed: bool) -> None:
+    if operator == "/" or (operator == "^" and ranges[1][0] < 0):
+        low, high = ranges[1] if operator == "/" else ranges[0]
+        if low <= 0 <= high and (closed or low < 0 or high == 0):
+            raise ArithmeticError("division by a range that includes zero")
+    if operator == "^" and ranges[0][0] < 0 and ranges[1][0] != ranges[1][1]:
+        raise ArithmeticError("a negative number has no imprecise power")
+
+
+def _interval(
+    operator: str,
+    ranges: Sequence[Any],
+    operations: Mapping[str, Callable[..., Any]],
+    least: Callable[[Any, Any], Any],
+    most: Callable[[Any, Any], Any],
+) -> tuple[Any, Any]:
+    """Each operation is monotone in each operand, so its extremes lie at the corners."""
+    apply = operations[operator]
+    if operator == "+":
+        return apply(ranges[0][0], ranges[1][0]), apply(ranges[0][1], ranges[1][1])
+    if operator == "-":
+        return apply(ranges[0][0], ranges[1][1]), apply(ranges[0][1], ranges[1][0])
+    if operator == "^":  # ... but for an even power, which turns at zero
+        low, high = ranges[0]
+        ranges = [(low, high, least(most(low, 0.0), high)), ranges[1]]
+    corners = [apply(*corner) for corner in product(*ranges)]
+    return reduce(least, corners), reduce(most, corners)

@@ -1,0 +1,124 @@
+"""What a file declares: one namespace, the `under` variants of it, and the `theory` line."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
+
+from relframe.errors import choices, suggest
+from relframe.syntax import nodes
+from relframe.syntax.parser import Parsed
+from relframe.syntax.source import Fault, Source
+
+Declaration = nodes.Let | nodes.Component | nodes.Block
+Namespace = dict[str, Declaration]
+
+
+def names_of(declaration: Declaration) -> tuple[nodes.Name, ...]:
+    return declaration.names if isinstance(declaration, nodes.Component) else (declaration.name,)
+
+
+def noun(declaration: Declaration) -> str:
+    if isinstance(declaration, nodes.Block):
+        return "system" if declaration.is_system else "block"
+    return "value" if isinstance(declaration, nodes.Let) else "component"
+
+
+class Declarations:
+    def __init__(self, parsed: Parsed, source: Source) -> None:
+        self.statements, self.source, self.unread = parsed.statements, source, parsed.unread
+        self.faults = list(parsed.faults)
+        self.theory: nodes.Theory | None = None
+        self.base: Namespace = {}
+        self.under: dict[str, Namespace] = {}
+        self._unders: list[nodes.Under] = []
+        for statement in parsed.statements:
+            if isinstance(statement, nodes.Under):
+                self._unders.append(statement)
+            elif isinstance(statement, nodes.Theory):
+                self._declare_theory(statement)
+            else:
+                self._declare(self.base, statement)
+        for under in self._unders:
+            self._redefine(under)
+        self.systems = tuple(
+            name for name, d in self.base.items() if type(d) is nodes.Block and d.is_system
+        )
+        if not self.systems and not parsed.faults:
+            hint = "add a line such as: system plant = series(pump, valve)"
+            end = max(0, source.text.rstrip().rfind("\n") + 1) if source.text else nodes.NOWHERE
+            self.faults.append(Fault("the model declares no system", end, hint))
+
+    def _declare(self, namespace: Namespace, statement: Declaration) -> None:
+        for name in names_of(statement):
+            if name.text not in namespace:
+                namespace[name.text] = statement
+                continue
+            first = namespace[name.text]
+            at = next(n.at for n in names_of(first) if n.text == name.text)
+            where = f" on line {self.source.line_of(at)}" if at != nodes.NOWHERE else ""
+            message = f"'{name.text}' is already declared as a {noun(first)}{where}"
+            self.faults.append(Fault(message, name.at, "rename one of them, or remove it"))
+
+    def _declare_theory(self, statement: nodes.Theory) -> None:
+        if self.theory:
+            self.faults.append(Fault("the theory is already chosen", statement.name.at))
+        self.theory = self.theory or statement
+        seen: set[str] = set()
+        for key, _ in statement.options:
+            if key.text in seen:
+                self.faults.append(Fault(f"the option '{key.text}' is given twice", key.at))
+            seen.add(key.text)
+
+    def _redefine(self, under: nodes.Under) -> None:
+        data = [s for s in under.body if isinstance(s, nodes.Let | nodes.Component)]
+        helpers = set(_used_by(data))
+        theories = {
+            theory.text: self.under.setdefault(theory.text, {}) for theory in under.theories
+        }
+        for statement in under.body:
+            if not isinstance(statement, nodes.Let | nodes.Component):
+                name = (
+                    statement.theories[0] if isinstance(statement, nodes.Under) else statement.name
+                )
+                message = "'under' can redefine only values and components"
+                self.faults.append(
+                    Fault(message, name.at, "the structure is the same in every theory")
+                )
+            elif all(self._may_redefine(n, statement, helpers) for n in names_of(statement)):
+                for namespace in theories.values():
+                    self._declare(namespace, statement)
+
+    def _may_redefine(self, name: nodes.Name, new: Declaration, helpers: set[str]) -> bool:
+        old = self.base.get(name.text)
+        if type(old) is type(new) or (
+            old is None and noun(new) == "value" and name.text in helpers
+        ):
+            return True
+        if old:
+            message = f"'{name.text}' is a {noun(old)}, and cannot be redefined as a {noun(new)}"
+            self.faults.append(Fault(message, name.at))
+        elif name.text not in self.unread:
+            message = f"'{name.text}' is not declared outside 'under', so this redefines nothing"
+            self.faults.append(Fault(message, name.at, suggest(name.text, self.base)))
+        return False
+
+    def warnings(self, theories: Collection[str]) -> Iterator[Fault]:
+        """What is allowed, but probably not meant."""
+        if self.source.legacy_encoding:
+            yield Fault("the file is not UTF-8, so it was read as Windows-1252")
+        for theory in chain.from_iterable(under.theories for under in self._unders):
+            if theory.text not in theories:
+                hint = choices(theory.text, theories, "installed theories")
+                yield Fault(f"the theory '{theory.text}' is not installed", theory.at, hint)
+        declarations = [s for s in self.statements if isinstance(s, Declaration)]
+        variants = (d for namespace in self.under.values() for d in namespace.values())
+        used = {*_used_by(chain(declarations, variants)), *self.systems, *self.unread}
+        for declaration in declarations:
+            for name in names_of(declaration):
+                if name.text not in used:
+                    yield Fault(f"the {noun(declaration)} '{name.text}' is unused", name.at)
+
+
+def _used_by(declarations: Iterable[Declaration]) -> Iterator[str]:
+    return chain.from_iterable(nodes.names_in(d.value) for d in declarations)

@@ -1,0 +1,297 @@
+"""Checks expressions that stand for numbers and laws, and the data of components."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from relframe.errors import choices, suggest
+from relframe.laws import exact
+from relframe.laws.base import Law, Parameter
+from relframe.laws.imprecise import (
+    FUNCTIONS,
+    Imprecise,
+    Quantity,
+    any_imprecise,
+    calculate,
+    whole_range,
+)
+from relframe.model.declarations import Declarations, Namespace, noun
+from relframe.model.system import Data, Lifetime, States, Timeless
+from relframe.syntax import nodes
+from relframe.syntax.source import COMMA_HINT, Fault
+from relframe.walk import Walk, run
+
+# A law stays a Lifetime until its place says whether it is one, or an imprecise value.
+Value = Quantity | Lifetime
+
+STRUCTURE_WORDS = (
+    *("series", "parallel", "kofn", "wkn", "standby", "cold", "switch", "network"),
+    *("flow", "task", "always", "never"),
+)
+_PERFORMANCE = Parameter("a performance", 0)
+_PROBABILITY = Parameter("a state's probability", 0, 1)
+_TIMELESS = {form: Parameter(f"'{form}'", 0, 1) for form in ("works", "fails")}
+_LITERALS = (float, int)
+
+
+class Reported(Exception):
+    """Raised in place of a fault that only follows from one already recorded."""
+
+
+class Values:
+    """Evaluates value expressions in one namespace, and records the faults that it meets."""
+
+    def __init__(
+        self,
+        declarations: Declarations,
+        namespace: Namespace,
+        overrides: Mapping[str, nodes.Expr],
+        laws: Mapping[str, Law],
+    ) -> None:
+        self.namespace, self.faults = namespace, list[Fault]()
+        self._declarations, self._overrides, self._laws = declarations, overrides, laws
+        self._lets: dict[str, Value | None] = {}
+        self._open: dict[str, None] = {}
+        self._bindings: dict[tuple[Any, ...], tuple[Law, tuple[int, ...]]] = {}
+
+    def comma_hint(self, at: int, otherwise: str = "") -> str:
+        """A wrong count of arguments is often a decimal comma."""
+        text = self._declarations.source.text
+        line = text[max(0, at - 12) : at + 200].split("#")[0]
+        return COMMA_HINT if re.search(r"[0-9],[0-9]", line) else otherwise
+
+    def unknown(self, name: nodes.Name, wanted: type | tuple[type, ...]) -> Exception:
+        if name.text in self._declarations.unread:
+            return Reported()
+        known = (n for n, d in self.namespace.items() if isinstance(d, wanted))
+        hint = suggest(name.text, known) if len(self.faults) < 100 else ""
+        return Fault(f"unknown name '{name.text}'", name.at, hint)
+
+    def let(self, name: str) -> Walk[Value]:
+        if name not in self._lets:
+            declaration = self.namespace[name]
+            assert isinstance(declaration, nodes.Let)
+            self._open[name] = None
+            try:
+                self._lets[name] = yield self._walk(self._overrides.get(name, declaration.value))
+            except Fault as fault:
+                if name in self._overrides:  # its places are not in this file
+                    fault.at = declaration.name.at
+                self.faults.append(fault)
+            except Reported:
+                pass
+            del self._open[name]
+        value = self._lets.setdefault(name, None)
+        if value is None:
+            raise Reported
+        return value
+
+    def value(self, expression: nodes.Expr | nodes.Pair) -> Value:
+        if type(expression) is nodes.Number:
+            return expression.value
+        if isinstance(expression, _LITERALS):
+            return expression
+        if type(expression) is nodes.Call:  # the common flat call needs no walk
+            arguments = _literals(expression)
+            if arguments is not None:
+                return self._apply(expression, arguments)
+        return run(self._walk(expression))
+
+    def quantity(self, expression: nodes.Expr | nodes.Pair, domain: Parameter | None) -> Quantity:
+        quantity = _as_quantity(self.value(expression), expression)
+        if domain:
+            self._hold(quantity, domain, expression)
+        return quantity
+
+    def count(self, expression: nodes.Expr | nodes.Pair, what: str) -> int:
+        count, at = self.quantity(expression, None), nodes.place(expression)
+        if isinstance(count, Imprecise):
+            raise Fault(f"{what} must be precise", at, "for an imprecise threshold use wkn")
+        if count < 0 or count != int(count):
+            raise Fault(f"{what} must be a whole number, at least 0, not {exact.show(count)}", at)
+        return int(count)
+
+    def data(self, component: nodes.Component) -> Data:
+        form, expression = component.form, component.value
+        if form == "~":
+            lifetime = self.value(expression)
+            if type(lifetime) is Lifetime:
+                return lifetime
+            hint = "for a number without time, write 'works 0.9' or 'fails 0.1'"
+            if isinstance(lifetime, Imprecise):
+                hint = "put the arithmetic inside the law's arguments"
+            raise Fault("a lifetime must be a law", nodes.place(expression), hint)
+        if form == "states":
+            assert isinstance(expression, nodes.Call)
+            pairs = self._pairs(expression, "performance: probability")
+            return States(
+                tuple([self.quantity(pair.left, _PERFORMANCE) for pair in pairs]),
+                tuple([self.quantity(pair.right, _PROBABILITY) for pair in pairs]),
+            )
+        value = self.quantity(expression, _TIMELESS[form])
+        return Timeless("works" if form == "works" else "fails", value)
+
+    def _walk(self, node: nodes.Expr | nodes.Pair) -> Walk[Value]:
+        if isinstance(node, _LITERALS):
+            return node
+        if isinstance(node, nodes.Number):
+            return node.value
+        if isinstance(node, nodes.Name):
+            self._check_reference(node)
+            found: Value = yield self.let(node.text)
+            return found
+        if isinstance(node, nodes.Pair):
+            raise Fault("expected a number here, not a pair with ':'", node.at)
+        if isinstance(node, nodes.Structure | nodes.Network):
+            raise Fault("expected a number or a law here, not a structure", node.at)
+        if isinstance(node, nodes.Call):
+            arguments: list[Value] = []
+            self._callee(node)
+            for argument in self._flat_arguments(node):
+                arguments.append((yield self._walk(argument)))
+            return self._apply(node, arguments)
+        operands = []
+        for operand in (
+            [node.left, node.right] if isinstance(node, nodes.Binary) else [node.operand]
+        ):
+            operands.append(_as_quantity((yield self._walk(operand)), operand))
+        return _calculated(getattr(node, "operator", "negate"), operands, node.at)
+
+    def _check_reference(self, name: nodes.Name) -> None:
+        declaration = self.namespace.get(name.text)
+        if declaration is None:
+            raise self.unknown(name, nodes.Let)
+        if not isinstance(declaration, nodes.Let):
+            message = f"'{name.text}' is a {noun(declaration)}, but a number is needed here"
+            raise Fault(message, name.at, "copies are written with the count first: 2 * pump")
+        if name.text in self._open:
+            raise cycle(name, list(self._open))
+
+    def _callee(self, call: nodes.Call) -> Law | None:
+        """The law that is called, or None for a function."""
+        law = self._laws.get(call.word)
+        if law is None and call.word not in FUNCTIONS:
+            listing = "the laws are " + ", ".join(self._laws)
+            hint = suggest(call.word, [*self._laws, *FUNCTIONS, *STRUCTURE_WORDS], listing)
+            raise Fault(f"unknown law '{call.word}'", call.at, hint)
+        return law
+
+    def _flat_arguments(self, call: nodes.Call) -> list[nodes.Expr | nodes.Pair]:
+        if call.word == "empirical":
+            return [side for p in self._pairs(call, "value: level") for side in (p.left, p.right)]
+        return [*call.arguments, *call.named.values()]
+
+    def _pairs(self, call: nodes.Call, shape: str) -> list[nodes.Pair]:
+        pairs = [argument for argument in call.arguments if isinstance(argument, nodes.Pair)]
+        if pairs and len(pairs) == len(call.arguments) and not call.named:
+            return pairs
+        odd = [a for a in (*call.arguments, *call.named.values()) if not isinstance(a, nodes.Pair)]
+        at = nodes.place(odd[0]) if odd else call.at
+        raise Fault(f"{call.word} takes pairs of the form '{shape}'", at, self.comma_hint(at))
+
+    def _apply(self, call: nodes.Call, arguments: list[Any]) -> Value:
+        key = (call.word, len(arguments), *call.named)
+        if key not in self._bindings:
+            called = self._callee(call)
+            if called is None:
+                if len(arguments) != 1 or call.named:
+                    raise Fault(f"{call.word} takes one number", call.at, self.comma_hint(call.at))
+                return _calculated(call.word, [_as_quantity(arguments[0], call)], call.at)
+            self._bindings[key] = self._bind(called, call, len(arguments))
+        law, order = self._bindings[key]
+        parameters = []
+        for index, parameter in zip(order, law.parameters_for(len(order)), strict=True):
+            argument = arguments[index]
+            if not (type(argument) in _LITERALS and parameter.low < argument < parameter.high):
+                written = self._flat_arguments(call)[index]
+                argument = _as_quantity(argument, written)
+                self._hold(argument, parameter, written, f"{law.name}: ")
+            parameters.append(argument)
+        if type(law).check is not Law.check and (
+            reason := law.check(*map(whole_range, parameters))
+        ):
+            if any_imprecise(parameters):
+                reason += ", over the whole range of each"
+            raise Fault(reason, call.at, self.comma_hint(call.at))
+        return Lifetime(law, tuple(parameters))
+
+    def _bind(self, law: Law, call: nodes.Call, count: int) -> tuple[Law, tuple[int, ...]]:
+        """The form of the law that the call means, and where each parameter's argument is."""
+        if call.word == "empirical":
+            return law, tuple(range(count))
+        forms = {form: [p.name.casefold() for p in form.parameters] for form in law.forms()}
+        mark = "=..." if law.names_required else ""
+        usage = "write " + " or ".join(
+            f"{call.word}({', '.join(name + mark for name in names)})" for names in forms.values()
+        )
+        known = [name for names in forms.values() for name in names]
+        for key in call.named:
+            if key not in known:
+                hint = choices(key, known, "parameters")
+                raise Fault(f"{call.word} has no parameter '{key}'", call.key_at(key), hint)
+        given = len(call.arguments)
+        if law.names_required and given:
+            message = f"{call.word} needs its parameters by name, since tools disagree on them"
+            raise Fault(message, call.at, self.comma_hint(call.at, usage) if call.named else usage)
+        for form, names in forms.items():
+            if len(names) == count and set(names[given:]) == set(call.named):
+                keys = [*names[:given], *call.named]
+                return form, tuple(keys.index(name) for name in names)
+        hint = self.comma_hint(call.at, usage) if count > len(known) else usage
+        raise Fault(f"{call.word} has the wrong arguments", call.at, hint)
+
+    def _hold(self, value: Quantity, domain: Parameter, written: Any, context: str = "") -> None:
+        """The whole range of the value must be valid."""
+        low, high = whole_range(value)
+        attained = not isinstance(value, Imprecise) or value.closed
+        touches = domain.strict and attained and float(low) == domain.low
+        if low >= domain.low and high <= domain.high and not touches:
+            return
+        message = f"{context}{domain.name} must be {domain.requirement()}, "
+        at, hint = nodes.place(written), ""
+        if isinstance(value, Imprecise):
+            message += f"but it ranges from {exact.show(low)} to {exact.show(high)}"
+            if math.isinf(low) or math.isinf(high):
+                hint = "use a law with a bounded range, such as <a, b, c>"
+        else:
+            message += f"not {exact.show(value)}"
+            if domain.high == 1 and 1.5 < value <= 100:
+                hint = f"did you mean {exact.show(value)}%?"
+        raise Fault(message, at, hint or self.comma_hint(at))
+
+
+def cycle(name: nodes.Name, path: Sequence[str]) -> Fault:
+    loop = [*path[path.index(name.text) :], name.text]
+    shown = loop if len(loop) <= 8 else [*loop[:4], "...", *loop[-3:]]
+    return Fault(f"the definitions form a cycle: {' -> '.join(shown)}", name.at)
+
+
+def _literals(call: nodes.Call) -> list[Any] | None:
+    arguments: list[Any] = []
+    for argument in (*call.arguments, *call.named.values()):
+        if type(argument) is nodes.Number:
+            arguments.append(argument.value)
+        elif type(argument) in _LITERALS:
+            arguments.append(argument)
+        else:
+            return None
+    return None if call.word == "empirical" else arguments
+
+
+def _as_quantity(value: Value, written: nodes.Expr | nodes.Pair) -> Quantity:
+    if not isinstance(value, Lifetime):
+        return value
+    if any_imprecise(value.parameters):
+        message = "a law in the place of a number must have precise arguments"
+        raise Fault(message, nodes.place(written))
+    return Imprecise("", value.parameters, value.law)
+
+
+def _calculated(operator: str, operands: Sequence[Quantity], at: int) -> Quantity:
+    try:
+        return calculate(operator, *operands)
+    except ArithmeticError as problem:
+        raise Fault(str(problem), at) from None
