@@ -1,0 +1,1 @@
+"""What theories build on: searches, quadrature, level-wise evaluation and diagrams."""

@@ -1,0 +1,184 @@
+"""Builds diagrams of structures with shared parts in oxidd, and brings them back as arrays."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+
+from relframe.numerics.circuit import Gate, Tangle
+from relframe.numerics.diagram import MAX_NODES, Diagram, over_budget
+from relframe.numerics.ordering import variable_orders
+from relframe.numerics.votes import vote_diagram
+
+T = TypeVar("T")
+
+_FIRST_CAPACITY = 1 << 16
+_GROWTH = 4
+_DEEP = 5000  # variables; oxidd recurses once for each
+_SETUP = threading.Lock()
+
+
+class Diagrams:
+    """Makes the diagram of a gate or a tangle, once for each shape, within a budget of nodes."""
+
+    def __init__(self, max_nodes: int = MAX_NODES) -> None:
+        self.max_nodes = max_nodes
+        self._made: dict[Any, Diagram] = {}
+
+    def of(self, structure: Gate | Tangle) -> Diagram:
+        key = structure if isinstance(structure, Tangle) else structure.detail
+        if key not in self._made:
+            if isinstance(structure, Tangle):
+                made = with_stack(structure.inputs, lambda: self._search(structure))
+            elif structure.kind == "vote":
+                weights, need = structure.detail
+                made = vote_diagram(weights, need, self.max_nodes)
+            else:
+                from relframe.numerics.frontier import network_diagram
+
+                source, target, links = structure.detail
+                made = network_diagram(source, target, links, self.max_nodes)
+            self._made[key] = made
+        return self._made[key]
+
+    def _search(self, tangle: Tangle) -> Diagram:
+        """No rule finds a good order for every structure, so several race under a growing cap."""
+        from oxidd.bdd import BDDManager
+
+        makers = variable_orders(tangle)
+        orders: dict[int, list[int]] = {}
+        capacity = min(max(_FIRST_CAPACITY, 16 * tangle.inputs), self.max_nodes)
+        progress = dict.fromkeys(range(len(makers)), 0)
+        while True:
+            for candidate in progress:
+                order = orders[candidate] = orders.get(candidate) or makers[candidate]()
+                functions: list[Any] = []
+                try:
+                    manager = new_manager(BDDManager, capacity, tangle.inputs)
+                    self._build(manager, tangle, order, functions)
+                    return export(manager, functions[-1], order)
+                except MemoryError:
+                    progress[candidate] = len(functions)
+            if capacity == self.max_nodes:
+                raise over_budget(self.max_nodes)
+            capacity = min(capacity * _GROWTH, self.max_nodes)
+            progress = dict(sorted(progress.items(), key=lambda entry: -entry[1]))
+
+    def _build(self, manager: Any, tangle: Tangle, order: Sequence[int], made: list[Any]) -> None:
+        level = {variable: position for position, variable in enumerate(order)}
+        made += [manager.var(level[variable]) for variable in range(tangle.inputs)]
+        last_use = {item: i for i, gate in enumerate(tangle.gates) for item in gate.items}
+        for index, gate in enumerate(tangle.gates):
+            made.append(self._function(manager, gate, [made[item] for item in gate.items]))
+            for item in gate.items:
+                if last_use[item] == index:
+                    made[item] = None  # lets the manager reclaim its nodes
+
+    def _function(self, manager: Any, gate: Gate, operands: list[Any]) -> Any:
+        if gate.kind != "network":
+            by_level = sorted(range(len(operands)), key=lambda i: operands[i].node_level() or 0)
+            operands = [operands[i] for i in by_level]
+            if gate.kind == "vote":
+                weights, need = gate.detail
+                gate = gate._replace(detail=(tuple(weights[i] for i in by_level), need))
+        if gate.kind in ("series", "parallel"):
+            result = operands.pop()
+            for operand in reversed(operands):  # deepest first: each step then adds on top
+                result = operand & result if gate.kind == "series" else operand | result
+            return result
+        diagram = self.of(gate)
+        made = [manager.false(), manager.true()]
+        for variable, span in diagram.levels():
+            choose = operands[variable].ite
+            edges = zip(diagram.high[span].tolist(), diagram.low[span].tolist(), strict=True)
+            made += [choose(made[high], made[low]) for high, low in edges]
+        return made[diagram.root]
+
+
+def _stack_size(variables: int) -> int:
+    return (8 << 20) + 600 * variables
+
+
+@contextmanager
+def _environment(name: str, value: str) -> Iterator[None]:
+    before = os.environ.get(name)
+    os.environ[name] = before or value
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ[name]
+
+
+def new_manager(kind: Any, capacity: int, variables: int) -> Any:
+    # Left alone, oxidd reserves 1 GiB of stack for each worker, which a memory cap refuses.
+    with _SETUP, _environment("OXIDD_STACK_SIZE", str(_stack_size(variables))):
+        manager = kind(capacity, min(max(capacity // 4, 16), 1 << 20), 1)
+    manager.add_vars(variables)
+    return manager
+
+
+def with_stack(variables: int, work: Callable[[], T]) -> T:
+    """Run work on a stack deep enough for oxidd to recurse through this many variables."""
+    if variables < _DEEP:
+        return work()
+    outcome: list[Any] = []
+
+    def run() -> None:
+        try:
+            outcome.append(work())
+        except BaseException as raised:
+            outcome.append(raised)
+
+    with _SETUP:
+        before = threading.stack_size(_stack_size(variables) >> 20 << 20)
+        thread = threading.Thread(target=run, daemon=True)
+        thread.start()
+        threading.stack_size(before)
+    thread.join()
+    if isinstance(outcome[0], BaseException):
+        raise outcome[0]
+    result: T = outcome[0]
+    return result
+
+
+def export(manager: Any, function: Any, variables: Sequence[int]) -> Diagram:
+    """A function as arrays. The manager's variable i is `variables[i]`.
+
+    Going through a DDDMP file is twice as fast as walking the nodes from Python.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, "diagram")
+        manager.export_dddmp(path, [function], ascii=True)
+        with open(path, "rb") as stream:
+            header, terminals = {}, {}
+            while (line := stream.readline().split())[0] != b".nodes":
+                header[line[0]] = line[1:]
+            while True:  # terminals come first, with a letter in the place of a variable
+                start, line = stream.tell(), stream.readline().split()
+                if len(line) < 2 or line[1].isdigit():
+                    break
+                terminals[int(line[0])] = int(line[1] in (b"T", b"B"))
+            if len(line) < 2:
+                return Diagram.constant(bool(terminals[int(header[b".rootids"][0])]))
+            stream.seek(start)
+            table = np.loadtxt(stream, np.int32, comments=".", ndmin=2)
+    table = table[np.argsort(-table[:, 1], kind="stable")]
+    number = np.zeros(len(table) + 3, np.int32)
+    number[list(terminals)] = list(terminals.values())
+    number[table[:, 0]] = np.arange(2, len(table) + 2)
+    starts = np.flatnonzero(np.diff(table[:, 1], prepend=-1))
+    support = np.array(list(map(int, header[b".ids"])))  # the file's variables index this
+    return Diagram(
+        [variables[i] for i in support[table[starts, 1]]],
+        [*(starts + 2).tolist(), len(table) + 2],
+        np.concatenate([[0, 1], number[table[:, 2]]]),
+        np.concatenate([[0, 1], number[table[:, 3]]]),
+        int(number[int(header[b".rootids"][0])]),
+    )

@@ -1,0 +1,91 @@
+"""Minimal cut sets and path sets as a zero-suppressed diagram, counted without being listed."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from relframe.numerics.bdd import export, new_manager, with_stack
+from relframe.numerics.diagram import Diagram, over_budget
+
+
+class Family:
+    """The minimal sets of variables that alone take a monotone diagram to a terminal."""
+
+    def __init__(self, diagram: Diagram, terminal: int, max_nodes: int) -> None:
+        self._sets = with_stack(
+            len(diagram.variables), lambda: _minimal(diagram, terminal, max_nodes)
+        )
+
+    def count(self, max_order: int | None = None) -> int:
+        sets = self._sets
+        if max_order is None or max_order >= len(sets.variables):
+            total = np.zeros(len(sets), object)
+            total[1] = 1
+            for _, span in sets.levels():
+                total[span] = total[sets.high[span]] + total[sets.low[span]]
+            return int(total[sets.root])
+        within = np.zeros(len(sets), object)  # for each node, its sets of at most the order so far
+        for _ in range(max_order + 1):
+            fewer, within = within, np.zeros(len(sets), object)
+            within[1] = 1
+            for _, span in sets.levels():
+                within[span] = fewer[sets.high[span]] + within[sets.low[span]]
+        return int(within[sets.root])
+
+    def __iter__(self) -> Iterator[list[int]]:
+        """The sets, smallest first."""
+        sets = self._sets
+        smallest, variable = np.full(len(sets), np.inf), np.zeros(len(sets), int)
+        smallest[1] = 0
+        for tested, span in sets.levels():
+            smallest[span] = np.minimum(smallest[sets.high[span]] + 1, smallest[sets.low[span]])
+            variable[span] = tested
+        tick = count(0, -1)  # of equals, the newest: a set is finished before another is begun
+        heap: list[Any] = [(smallest[sets.root], 0, sets.root, 0, None)] if sets.root else []
+        while heap:
+            _, _, node, size, chosen = heapq.heappop(heap)
+            if node == 1:
+                members = []
+                while chosen:
+                    member, chosen = chosen
+                    members.append(member)
+                yield members
+                continue
+            taken = (int(variable[node]), chosen)
+            for child, length, path in (
+                (sets.low[node], size, chosen),
+                (sets.high[node], size + 1, taken),
+            ):
+                if child:
+                    heapq.heappush(
+                        heap, (length + smallest[child], next(tick), child, length, path)
+                    )
+
+
+def _minimal(diagram: Diagram, terminal: int, max_nodes: int) -> Diagram:
+    """Rauzy (1993). For a monotone function, the minimal sets with a variable are those of its
+    one branch that are not also minimal sets of the other."""
+    from oxidd.zbdd import ZBDDManager
+
+    variables = diagram.variables[::-1]
+    chosen, other = (diagram.high, diagram.low) if terminal else (diagram.low, diagram.high)
+    capacity = min(max(1 << 16, 16 * len(diagram)), max_nodes)
+    while True:
+        try:
+            # oxidd keeps a node of its own for each variable, and aborts without room for them.
+            manager = new_manager(ZBDDManager, capacity + 2 * len(variables) + 16, len(variables))
+            made = [manager.empty(), manager.base()][:: 1 if terminal else -1]
+            for depth, (_, span) in enumerate(diagram.levels()):
+                node = manager.singleton(len(variables) - 1 - depth).make_node
+                edges = zip(chosen[span].tolist(), other[span].tolist(), strict=True)
+                made += [node(made[a] - made[b], made[b]) for a, b in edges]
+            return export(manager, made[diagram.root], variables)
+        except MemoryError:
+            if capacity == max_nodes:
+                raise over_budget(max_nodes) from None
+            capacity = min(capacity * 8, max_nodes)

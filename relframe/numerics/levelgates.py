@@ -1,0 +1,162 @@
+"""The structures of level-wise evaluation.
+
+A gate maps its items' values (gates x items x columns) and the program's argument to its own
+values. Less is better: a value is a hazard, or a life negated.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from relframe.arrays import Array
+from relframe.laws.banks import ValueBank
+from relframe.laws.base import Reading
+from relframe.laws.imprecise import Imprecise, Quantity
+from relframe.model.system import Link, Weighted
+from relframe.numerics.levelgraph import Row
+from relframe.numerics.search import least
+from relframe.numerics.weights import whole_array
+
+Gate = Callable[[Array, Array], Any]
+
+# Searches run between these hazards. Outside them a belief is 1 or 0 to every digit that matters.
+_SURE, _HOPELESS = 1e-30, 745.0
+# Sums of imprecise weights are rounded, so a tie is granted within this share of their size.
+_TIE = 1e-14
+# A threshold that is met only at the very end of a bounded range must not pass for such a tie.
+_RANGE_END = 2e-10
+
+
+def gate(row: Row, read: Reading, lives: bool) -> Gate:
+    if row.operation == "series":
+        return lambda values, _: values.max(axis=1)
+    if row.operation == "parallel":
+        return lambda values, _: values.min(axis=1)
+    if row.operation == "kofn":
+        return lambda values, _: np.partition(values, row.detail - 1, axis=1)[:, row.detail - 1]
+    if row.operation == "vote":
+        return _vote(whole_array(row.detail[0]), row.detail[1])
+    if row.operation == "network":
+        return _bottleneck(row.detail, *((-np.inf, 0.0) if lives else (0.0, np.inf)))
+    if row.operation == "standby":
+        return _standby(_Levels([row.detail], [False], read))
+    vote = _ImpreciseVote(row.detail, read)
+    return vote.life if lives else vote.hazard
+
+
+def search_standby(negated_life: Callable[[Array], Array]) -> Gate:
+    return lambda _, times: _search(lambda hazard: -negated_life(hazard) > times, len(times))
+
+
+def _search(survives: Callable[[Array], Array], columns: int) -> Array:
+    """The least hazard at which something survives."""
+    sure, hopeless = np.full(columns, _SURE), np.full(columns, _HOPELESS)
+    always, never = survives(sure), ~survives(hopeless)
+    found = least(survives, sure, np.where(always | never, sure, hopeless))
+    return np.where(always, 0.0, np.where(never, np.inf, found))
+
+
+class _Levels:
+    """Quantities at a level: the more belief is asked for, the worse each one is."""
+
+    def __init__(self, values: Sequence[Quantity], helps: Sequence[bool], read: Reading) -> None:
+        self._bank, self._helps = ValueBank(values, read), np.array(helps)[:, None]
+        closed = all(value.closed for value in values if isinstance(value, Imprecise))
+        self._least_alpha = _RANGE_END if closed else 1e-300
+
+    def __call__(self, hazard: Array) -> Array:
+        belief, doubt = np.exp(-hazard), -np.expm1(-hazard)
+        alpha = np.clip(2 * np.minimum(belief, doubt), self._least_alpha, 1)
+        return self._bank.ends(alpha, self._helps == (belief <= doubt))
+
+
+def _standby(decay: _Levels) -> Gate:
+    def negated_life(values: Array, hazard: Array) -> Any:
+        kept = 1 - decay(hazard)[0]
+        total = values[0, 0]
+        for unit in values[0, 1:]:
+            total = np.fmin(total, kept * total + unit)  # fmin: 0 * inf is not a life
+        return total
+
+    return negated_life
+
+
+def _vote(weights: Array, need: int) -> Gate:
+    def value(values: Array, _: Array) -> Any:
+        order = np.argsort(values[0], axis=0)
+        short = np.count_nonzero(np.cumsum(weights[order], axis=0) < need, axis=0)
+        columns = np.arange(len(short))
+        return values[0, order[short, columns], columns]
+
+    return value
+
+
+class _ImpreciseVote:
+    def __init__(self, node: Weighted, read: Reading) -> None:
+        self._counts_working = node.form == "need"
+        helps = [self._counts_working] * len(node.weights) + [not self._counts_working]
+        self._levels = _Levels([*node.weights, node.threshold], helps, read)
+
+    def _at(self, hazard: Array) -> tuple[Array, Array]:
+        """The weights, and the sum that counts as reaching the threshold."""
+        numbers = self._levels(hazard)
+        threshold = numbers[-1]
+        return numbers[:-1], np.where(threshold > 0, threshold * (1 - _TIE), threshold)
+
+    def hazard(self, values: Array, _: Array) -> Array:
+        def survives(hazard: Array) -> Any:
+            weights, threshold = self._at(hazard)
+            counted = (values[0] <= hazard) == self._counts_working
+            # Transposed so that NumPy sums pairwise, which keeps the rounding below the tie.
+            total = np.ascontiguousarray(np.where(counted, weights, 0).T).sum(axis=1)
+            return (total >= threshold) == self._counts_working
+
+        return _search(survives, values.shape[2])
+
+    def life(self, values: Array, hazard: Array) -> Array:
+        weights, threshold = self._at(hazard)
+        # Count the items from the last to fail, or from the first, until the threshold is reached.
+        sign = 1 if self._counts_working else -1
+        order = np.argsort(sign * values[0], axis=0)
+        sums = np.cumsum(np.take_along_axis(weights, order, axis=0), axis=0, dtype=np.longdouble)
+        counted = (threshold > 0) + np.count_nonzero((sums < threshold), axis=0)
+        ends = np.repeat([[-np.inf], [0.0]][::sign], len(hazard), axis=1)
+        ladder = np.vstack([ends[:1], np.take_along_axis(values[0], order, axis=0), ends[1:]])
+        return np.asarray(ladder[counted, np.arange(len(hazard))])
+
+
+def _bottleneck(network: tuple[str, str, Sequence[Link]], best: float, worst: float) -> Gate:
+    """The path whose worst link is best."""
+    source, target, links = network
+    leaving: dict[str, list[tuple[str, int]]] = defaultdict(list)
+    for index, link in enumerate(links):
+        leaving[link.tail].append((link.head, index))
+        if link.two_way:
+            leaving[link.head].append((link.tail, index))
+    reached, order = {source}, [source]
+    for node in order:
+        fresh = dict.fromkeys(head for head, _ in leaving[node] if head not in reached)
+        reached.update(fresh)
+        order += fresh
+
+    def value(values: Array, _: Array) -> Array:
+        found: dict[str, Array] = defaultdict(lambda: np.full(values.shape[2], worst))
+        found[source] = np.full(values.shape[2], best)
+        changed, sweep = {source}, order
+        while changed:  # sweeps there and back, until no path improves
+            for node in sweep:
+                if node in changed:
+                    changed.remove(node)
+                    for head, index in leaving[node]:
+                        through = np.maximum(found[node], values[0, index])
+                        if (through < found[head]).any():
+                            found[head] = np.minimum(found[head], through)
+                            changed.add(head)
+            sweep = sweep[::-1]
+        return found[target]
+
+    return value

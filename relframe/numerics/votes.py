@@ -1,0 +1,107 @@
+"""Weighted votes: as a diagram, and by dynamic programming where the items are independent."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from relframe.arrays import Array, column_blocks
+from relframe.numerics.diagram import FAILED, WORKING, Diagram, over_budget
+from relframe.numerics.weights import whole_array
+
+_LONG = 48  # from this length np.convolve on each column beats broadcasting over columns
+
+
+def vote_diagram(weights: Sequence[int], need: int, max_nodes: int) -> Diagram:
+    """Works while the working items' weights reach `need`. A node is the weight still needed."""
+    if not 0 < need <= sum(weights):
+        return Diagram.constant(need <= 0)
+    array = whole_array(weights)
+    rest = list(accumulate(reversed(weights), initial=0))[::-1]
+    # Needs between the same two sums of the remaining weights are alike. That bounds a layer by
+    # 2^(n/2), however fine the weights are.
+    sums = {len(weights): np.zeros(1, array.dtype)}
+    for i in range(len(weights) - 1, len(weights) // 2, -1):
+        if len(sums[i + 1]) > min(max_nodes // 4, rest[i + 1] // 2 + 1):
+            break
+        sums[i] = np.union1d(sums[i + 1], sums[i + 1] + weights[i])
+    layers, needs, total = [], np.array([need], array.dtype), 0
+    for i, weight in enumerate(weights):
+        after = np.concatenate([needs - weight, needs])
+        undecided = (after > 0) & (after <= rest[i + 1])
+        edges, still = np.where(after <= 0, WORKING, FAILED), after[undecided]
+        if i + 1 in sums:
+            still = sums[i + 1][np.searchsorted(sums[i + 1], still)]
+        count = len(needs)
+        needs, position = np.unique(still, return_inverse=True)
+        edges[undecided] = position + 2
+        layers.append((i, edges[:count], edges[count:]))
+        if (total := total + len(needs)) > max_nodes:
+            raise over_budget(max_nodes)
+        if not len(needs):
+            break
+    return Diagram.from_layers(layers)
+
+
+def vote_probabilities(
+    weights: Sequence[int], need: int, r: Array, q: Array
+) -> tuple[Array, Array]:
+    """R and Q of a vote of independent items (items x columns), in O(items x need)."""
+    tolerated = sum(weights) - need
+    if tolerated + 1 < need:  # the failed weight has the shorter way to go
+        failed, working = vote_probabilities(weights, tolerated + 1, q, r)
+        return working, failed
+    result = np.empty((2, r.shape[1]))
+    if len(weights) > 16 and set(weights) == {1}:
+        for block in column_blocks(4 * len(weights), r.shape[1]):
+            counts = sum_distribution(np.stack([q[:, block], r[:, block]], axis=1), need)
+            result[:, block] = counts[need], counts[:need].sum(axis=0)
+    else:
+        for block in column_blocks(need, r.shape[1]):
+            result[:, block] = _accumulate(weights, need, r[:, block], q[:, block])
+    return result[0], result[1]
+
+
+def _accumulate(weights: Sequence[int], need: int, r: Array, q: Array) -> tuple[Array, Array]:
+    short = np.zeros((need, r.shape[1]))  # the probability of each sum that is still too small
+    short[0] = 1
+    reached, top = np.zeros(r.shape[1]), 1
+    for weight, works, fails in zip(weights, r, q, strict=True):
+        gained = short[:top] * works
+        short[:top] *= fails
+        stay = max(min(top, need - weight), 0)
+        short[weight : weight + stay] += gained[:stay]
+        if stay < top:
+            reached += gained[stay:].sum(axis=0)
+        top = min(top + weight, need)
+    return reached, short.sum(axis=0)
+
+
+def sum_distribution(terms: Array, cap: int) -> Array:
+    """The distribution (values x columns) of a sum of independent whole numbers, each given by
+    its distribution (terms x values x columns). The entry at `cap` stands for all above it too.
+
+    The products are taken pairwise and without a Fourier transform, which would lose the tails.
+    """
+    while True:
+        if terms.shape[1] > cap + 1:
+            terms[:, cap] = terms[:, cap:].sum(axis=1)
+            terms = terms[:, : cap + 1]
+        count, length, columns = terms.shape
+        if count == 1:
+            return np.asarray(terms[0])
+        half = count // 2
+        left, right = terms[:half], terms[half : 2 * half]
+        merged = np.zeros((count - half, 2 * length - 1, columns))
+        if length >= _LONG or half * columns < length:
+            for i in range(half):
+                for column in range(columns):
+                    merged[i, :, column] = np.convolve(left[i, :, column], right[i, :, column])
+        else:
+            for shift in range(length):
+                merged[:half, shift : shift + length] += left * right[:, shift, None]
+        if count % 2:
+            merged[-1, :length] = terms[-1]
+        terms = merged

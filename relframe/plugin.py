@@ -1,0 +1,53 @@
+"""All that a plugin needs: the contracts, the hook marker, and the nodes of a system."""
+
+from relframe.arrays import Array
+from relframe.laws.base import Law, Parameter
+from relframe.laws.imprecise import Imprecise, Quantity, nominal
+from relframe.model.system import (
+    Component,
+    Demand,
+    KofN,
+    Lifetime,
+    Link,
+    Network,
+    Node,
+    Parallel,
+    Series,
+    Standby,
+    States,
+    System,
+    Timeless,
+    Weighted,
+)
+from relframe.theory.contract import Level, MultiStateTheory, StateArrays, Theory
+from relframe.theory.hooks import hookimpl
+from relframe.theory.options import Option
+
+__all__ = [
+    "Array",
+    "Component",
+    "Demand",
+    "Imprecise",
+    "KofN",
+    "Law",
+    "Level",
+    "Lifetime",
+    "Link",
+    "MultiStateTheory",
+    "Network",
+    "Node",
+    "Option",
+    "Parallel",
+    "Parameter",
+    "Quantity",
+    "Series",
+    "Standby",
+    "StateArrays",
+    "States",
+    "System",
+    "Theory",
+    "Timeless",
+    "Weighted",
+    "hookimpl",
+    "nominal",
+]

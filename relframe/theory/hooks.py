@@ -1,0 +1,27 @@
+"""The plugin hooks. Both only register things."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from relframe.laws.base import Law
+    from relframe.theory.contract import Theory
+
+hookspec = pluggy.HookspecMarker("relframe")
+hookimpl = pluggy.HookimplMarker("relframe")
+
+
+@hookspec
+def relframe_theories() -> Iterable[type[Theory]]:
+    """The plugin's theories."""
+    return ()
+
+
+@hookspec
+def relframe_laws() -> Iterable[type[Law]]:
+    """The plugin's laws, which every theory then reads."""
+    return ()
