@@ -1,0 +1,52 @@
+"""Expected values and variances of uncertain variables, from their inverse distributions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from relframe.numerics.quadrature import CutIntegral
+from relframe.plugin import Array, Imprecise, Quantity
+from relframe_uncertain.laws import read
+
+# (which variables, a row of α for each) -> the lower and the upper ends of those cuts
+Ends = Callable[[Array, Array], Array]
+
+_RELATIVE = 1e-12
+_CELLS = 100_000
+
+
+def moment(
+    cuts: CutIntegral, ends: Ends, count: int, about: Array | None = None, cost: int = 1
+) -> Array:
+    """The means of `count` variables or, given those, their variances. `cost` is how many arrays
+    `ends` holds at once."""
+    result = np.empty(count)
+    size = max(1, _CELLS // cost)
+    for start in range(0, count, size):
+        block = np.arange(start, min(start + size, count))
+        result[block] = _block(cuts, ends, block, about)
+    return result
+
+
+def _block(cuts: CutIntegral, ends: Ends, block: Array, about: Array | None) -> Array:
+    def integrand(owner: Array, alpha: Array) -> Array:
+        values = ends(block[owner], alpha)
+        if about is not None:
+            values = (values - about[block[owner], None]) ** 2
+        return np.asarray(values.mean(axis=0))
+
+    if about is None:
+        return cuts.unbounded(integrand, len(block), _RELATIVE, 0)
+    return cuts.unbounded(integrand, len(block), 1e-9, 1e-22 * about[block] ** 2)
+
+
+def expected_values(values: Sequence[Quantity]) -> Array:
+    def expected(value: Imprecise) -> float:
+        def ends(_: Array, alpha: Array) -> Array:
+            return np.stack(value.alpha_cut(alpha, read))
+
+        return float(moment(CutIntegral([value]), ends, 1)[0])
+
+    return np.array([expected(v) if isinstance(v, Imprecise) else v for v in values], float)
