@@ -1,0 +1,95 @@
+"""System reliability when failure data is scarce: one model, evaluated under several theories.
+
+This module, `relframe.plugin` and `relframe.testing` are the public interface.
+"""
+
+from relframe.analysis.evaluation import Evaluation
+from relframe.analysis.results import (
+    Bounds,
+    Curve,
+    Failure,
+    Importance,
+    ItemImportance,
+    MinimalSets,
+    State,
+    StateTable,
+    Study,
+)
+from relframe.api import Model, check, dumps, load, loads
+from relframe.errors import (
+    BudgetError,
+    Diagnostic,
+    EvaluationError,
+    ModelError,
+    PluginError,
+    RelframeError,
+)
+from relframe.model.builders import (
+    Item,
+    Value,
+    always,
+    block,
+    cold,
+    component,
+    flow,
+    kofn,
+    law,
+    let,
+    network,
+    never,
+    parallel,
+    series,
+    standby,
+    task,
+    wkn,
+)
+from relframe.theory.contract import Level
+from relframe.theory.registry import TheoryInfo, register, theories, unregister
+from relframe.version import __version__
+
+__all__ = [
+    "Bounds",
+    "BudgetError",
+    "Curve",
+    "Diagnostic",
+    "Evaluation",
+    "EvaluationError",
+    "Failure",
+    "Importance",
+    "Item",
+    "ItemImportance",
+    "Level",
+    "MinimalSets",
+    "Model",
+    "ModelError",
+    "PluginError",
+    "RelframeError",
+    "State",
+    "StateTable",
+    "Study",
+    "TheoryInfo",
+    "Value",
+    "__version__",
+    "always",
+    "block",
+    "check",
+    "cold",
+    "component",
+    "dumps",
+    "flow",
+    "kofn",
+    "law",
+    "let",
+    "load",
+    "loads",
+    "network",
+    "never",
+    "parallel",
+    "register",
+    "series",
+    "standby",
+    "task",
+    "theories",
+    "unregister",
+    "wkn",
+]

@@ -1,0 +1,1 @@
+"""What any theory gets for free: checked evaluation, results, studies, cut sets and bounds."""

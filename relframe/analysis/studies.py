@@ -1,0 +1,223 @@
+"""Many evaluations of one model: under every theory, or over a grid of values."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import signal
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, as_completed
+from contextlib import contextmanager, suppress
+from itertools import product
+from typing import Any
+
+from attrs import evolve, frozen
+
+from relframe.analysis.document import Document, Request
+from relframe.analysis.evaluation import Evaluation
+from relframe.analysis.results import Curve, Failure, Study
+from relframe.arrays import Array, numbers_in
+from relframe.errors import EvaluationError, RelframeError, choices
+from relframe.model.builders import literal
+from relframe.numerics.curves import round_times
+from relframe.syntax.names import option_key
+from relframe.syntax.printing import expression_text
+from relframe.theory.registry import registry
+
+Progress = Callable[[int, int], None]  # (points done, points in all)
+
+_MOST_POINTS = 1_000_000
+
+
+def compare(document: Document, request: Request, times: Any, life: Any) -> Study:
+    theories = registry().theories
+    offered = {option.name for theory in theories.values() for option in theory.options}
+    for key in map(option_key, request.options):
+        if key not in offered:
+            raise EvaluationError(
+                f"no theory has an option '{key}'; {choices(key, sorted(offered), 'options')}"
+            )
+    document.overrides(request.values)  # a wrong name is the user's fault, not every theory's
+    at, targets = _checked(times, life)
+    broken = [failure.name for failure in registry().failures if failure.name not in theories]
+    entries: list[Curve | Failure] = []
+    for system in document.system_names(request):
+        outcomes: dict[str, Any] = {}
+        falls = []
+        for name in [*theories, *broken]:
+            own = {option.name for option in theories[name].options} if name in theories else ()
+            options = {
+                key: value for key, value in request.options.items() if option_key(key) in own
+            }
+            try:
+                outcomes[name] = document.evaluate(Request(name, system, request.values, options))
+                falls.append(outcomes[name]._fall() if at is None else None)
+            except RelframeError as error:
+                outcomes[name] = Failure(system=system, theory=name, error=str(error))
+        shared = round_times(falls) if at is None else at
+        for name, outcome in outcomes.items():
+            try:
+                entries.append(
+                    outcome.curve(shared, targets) if isinstance(outcome, Evaluation) else outcome
+                )
+            except RelframeError as error:
+                entries.append(Failure(system=system, theory=name, error=str(error)))
+    return Study(tuple(entries))
+
+
+@frozen
+class _Point:
+    """One evaluation of a sweep. It pickles, so it can run anywhere."""
+
+    document: Document
+    request: Request
+    shown: dict[str, float | str]
+    times: Array | None
+    life: Array
+    extensions: tuple[Any, ...]  # theories and laws that the script registered
+
+    def __call__(self) -> Curve | Failure:
+        try:
+            for extension in self.extensions:
+                if extension not in registry().scripted.values():
+                    registry().add(extension)
+            return evolve(
+                self.document.evaluate(self.request).curve(self.times, self.life), values=self.shown
+            )
+        except RelframeError as error:
+            return self.failure(str(error))
+
+    def failure(self, error: str) -> Failure:
+        return Failure(
+            system=self.request.system or "",
+            theory=self.request.theory or "",
+            values=self.shown,
+            error=error,
+        )
+
+
+def sweep(
+    document: Document,
+    request: Request,
+    vary: Mapping[str, Iterable[Any]],
+    times: Any,
+    life: Any,
+    jobs: int,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Study:
+    theory = document.find_theory(request)
+    document.settings(theory.options, request.options, f"the theory '{theory.name}'")
+    document.overrides(request.values)
+    if not isinstance(jobs, int) or jobs < 1 or (jobs > 1 and executor):
+        raise RelframeError("give either a whole number of jobs, at least 1, or an executor")
+    grid, (at, targets) = _grid(document, vary), _checked(times, life)
+    extensions = tuple(dict.fromkeys(registry().scripted.values()))
+    points = []
+    for system in document.system_names(request):
+        requests = [
+            Request(theory.name, system, request.values | point, request.options) for point in grid
+        ]
+        shared = _common_times(document, requests) if at is None else at
+        for point, own in zip(grid, requests, strict=True):
+            shown = {name: _shown(value) for name, value in point.items()}
+            points.append(_Point(document, own, shown, shared, targets, extensions))
+    entries: dict[int, Curve | Failure] = {}
+    with _pool(min(jobs, len(points)), executor) as pool:
+        for index, entry in _run(points, pool):
+            entries[index] = entry
+            if progress:
+                progress(len(entries), len(points))
+    return Study(tuple(entries[index] for index in range(len(points))))
+
+
+def _checked(times: Any, life: Any) -> tuple[Array | None, Array]:
+    return None if times is None else numbers_in(times, "a time", 0), numbers_in(
+        life, "a reliability", 0, 1
+    )
+
+
+def _grid(document: Document, vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
+    if not isinstance(vary, Mapping) or not vary:
+        raise RelframeError("a sweep needs a mapping from the names of lets to their values")
+    axes = {}
+    for name, values in vary.items():
+        listed = (
+            list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+        )
+        if not listed:
+            raise RelframeError(f"'{name}' needs a list of values to vary over")
+        # As text, a value is the same on any worker.
+        axes[document.let_name(str(name))] = [
+            value if isinstance(value, str | int | float) else _text_or_number(value)
+            for value in listed
+        ]
+    if math.prod(map(len, axes.values())) > _MOST_POINTS:
+        raise RelframeError(f"the sweep is over the limit of {_MOST_POINTS:,} points")
+    return [dict(zip(axes, point, strict=True)) for point in product(*axes.values())]
+
+
+def _text_or_number(value: Any) -> Any:
+    return value if isinstance(value, numbers.Number) else expression_text(literal(value))
+
+
+def _shown(value: Any) -> float | str:
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    with suppress(ValueError, OverflowError):
+        if math.isfinite(number := float(value)):
+            return int(value) if isinstance(value, str) and value.strip().isdigit() else number
+    return str(value).strip()
+
+
+def _common_times(document: Document, requests: Sequence[Request]) -> Array | None:
+    """Round times that show the first and the last point that can be evaluated."""
+    falls = []
+    for direction in (requests, requests[:0:-1]):
+        for request in direction:
+            with suppress(RelframeError):
+                falls.append(document.evaluate(request)._fall())
+                break
+    return round_times(falls)
+
+
+@contextmanager
+def _pool(jobs: int, executor: Executor | None) -> Iterator[Executor | None]:
+    if executor or jobs == 1:
+        yield executor
+        return
+    from concurrent.futures import ProcessPoolExecutor
+
+    # On Ctrl-C a worker ends at once and in silence; the parent does the talking.
+    pool = ProcessPoolExecutor(
+        jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_DFL)
+    )
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _run(points: Sequence[_Point], pool: Executor | None) -> Iterator[tuple[int, Curve | Failure]]:
+    if pool is None:
+        yield from ((index, point()) for index, point in enumerate(points))
+        return
+    futures = {}
+    try:
+        for index, point in enumerate(points):
+            try:
+                futures[pool.submit(_Point.__call__, point)] = index
+            except Exception as problem:
+                yield index, point.failure(f"the point could not be sent to a worker: {problem!r}")
+        for future in as_completed(futures):
+            try:
+                yield futures[future], future.result()
+            except Exception as problem:  # a worker that died, or a plugin that does not pickle
+                yield (
+                    futures[future],
+                    points[futures[future]].failure(f"the worker failed: {problem!r}"),
+                )
+    finally:
+        for future in futures:
+            if not future.done():
+                future.cancel()

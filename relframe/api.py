@@ -1,0 +1,220 @@
+"""`Model`, and the functions that read and write one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from typing import Any, BinaryIO
+
+from relframe.analysis import minimal, studies
+from relframe.analysis.document import BUILT, Document, Request
+from relframe.analysis.evaluation import Evaluation, Many
+from relframe.analysis.results import Bounds, MinimalSets, Study
+from relframe.errors import Diagnostic, ModelError, RelframeError
+from relframe.model.builders import Item, Number, Value, statements_of
+from relframe.syntax.source import Source
+
+File = str | os.PathLike[str] | BinaryIO
+Values = Mapping[str, Number | str]
+Options = Mapping[str, Any]
+
+
+class Model:
+    """A checked, immutable model: from `load`, from `loads`, or from the builders.
+
+    The methods share these arguments. `theory` is a theory's name, by default the model's own.
+    `system` names any block. `values` overrides lets, with numbers or expressions as text.
+    `options` are the theory's.
+    """
+
+    def __init__(
+        self,
+        systems: Mapping[str, Item],
+        *,
+        theory: str | None = None,
+        options: Options | None = None,
+        under: Mapping[str, Iterable[Item | Value]] | None = None,
+    ) -> None:
+        statements = statements_of(systems, theory, options or {}, under or {})
+        self._document = Document(Source("", BUILT), statements)
+        self._document.verify()
+
+    @classmethod
+    def _read(cls, source: Source) -> Model:
+        model = cls.__new__(cls)
+        model._document = Document(source)
+        model._document.verify()
+        return model
+
+    @property
+    def systems(self) -> tuple[str, ...]:
+        """The names of the systems, in order."""
+        return self._document.declarations.systems
+
+    @property
+    def theory(self) -> str:
+        """The theory that applies when none is chosen."""
+        return self._document.theory
+
+    def evaluate(
+        self,
+        theory: str | None = None,
+        *,
+        system: str | None = None,
+        values: Values | None = None,
+        options: Options | None = None,
+    ) -> Evaluation:
+        """One system under one theory. `system` may be left out if there is only one."""
+        return self._document.evaluate(Request(theory, system, values, options))
+
+    def compare(
+        self,
+        times: float | Many | None = None,
+        *,
+        life: float | Many = (),
+        system: str | None = None,
+        values: Values | None = None,
+        options: Options | None = None,
+    ) -> Study:
+        """Every system under every installed theory. An option reaches those that have it."""
+        return studies.compare(self._document, Request(None, system, values, options), times, life)
+
+    def sweep(
+        self,
+        vary: Mapping[str, Iterable[Number | str]],
+        times: float | Many | None = None,
+        *,
+        life: float | Many = (),
+        theory: str | None = None,
+        system: str | None = None,
+        values: Values | None = None,
+        options: Options | None = None,
+        jobs: int = 1,
+        executor: Executor | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Study:
+        """Every system at every combination of the lets' values. A point that fails is recorded.
+
+        It runs here, in `jobs` processes, or on an executor. `progress` gets (done, total).
+        """
+        request = Request(theory, system, values, options)
+        return studies.sweep(self._document, request, vary, times, life, jobs, executor, progress)
+
+    def cuts(
+        self,
+        *,
+        limit: int = 1000,
+        max_order: int | None = None,
+        theory: str | None = None,
+        system: str | None = None,
+        values: Values | None = None,
+        options: Options | None = None,
+    ) -> MinimalSets:
+        """The minimal cut sets. All are counted, and the `limit` smallest are listed."""
+        request = Request(theory, system, values, options)
+        return minimal.minimal_sets(self._document, request, "cut", limit, max_order)
+
+    def paths(
+        self,
+        *,
+        limit: int = 1000,
+        max_order: int | None = None,
+        theory: str | None = None,
+        system: str | None = None,
+        values: Values | None = None,
+        options: Options | None = None,
+    ) -> MinimalSets:
+        """The minimal path sets, as `cuts`."""
+        request = Request(theory, system, values, options)
+        return minimal.minimal_sets(self._document, request, "path", limit, max_order)
+
+    def bounds(
+        self,
+        time: float | None = None,
+        *,
+        theory: str | None = None,
+        system: str | None = None,
+        values: Values | None = None,
+        options: Options | None = None,
+    ) -> Bounds:
+        """Bounds on the probability when the components may be dependent."""
+        return minimal.bounds(self._document, Request(theory, system, values, options), time)
+
+    def draw(
+        self, *, theory: str | None = None, system: str | None = None, values: Values | None = None
+    ) -> str:
+        """The reliability block diagram of every system, as SVG text."""
+        from relframe.formats.blocks import diagram
+
+        return diagram(self._document, Request(theory, system, values))
+
+    def report(
+        self,
+        times: float | Many | None = None,
+        *,
+        theory: str | None = None,
+        system: str | None = None,
+        values: Values | None = None,
+        options: Options | None = None,
+    ) -> str:
+        """A self-contained HTML page for a reviewer. Needs the `plot` extra."""
+        from relframe.formats.report import report
+
+        return report(self._document, Request(theory, system, values, options), times)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._document.canonical == other._document.canonical
+
+    def __hash__(self) -> int:
+        return hash(self._document.canonical)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(map(repr, self.systems[:5])) + (", ..." if len(self.systems) > 5 else "")
+        return f"<Model from {self._document.source.name}: {shown}, under {self.theory}>"
+
+    def _repr_svg_(self) -> str:
+        return self.draw()
+
+
+def load(file: File) -> Model:
+    """Read a .rel file, given its path or a binary stream. Raises ModelError with every fault."""
+    return Model._read(_source(file))
+
+
+def loads(text: str, *, name: str = "<text>") -> Model:
+    """Read .rel text. `name` is the file name that errors show."""
+    if not isinstance(text, str):
+        raise RelframeError(f"loads takes text, not {type(text).__name__}; use load for a file")
+    return Model._read(Source(text, name))
+
+
+def dumps(model: Model) -> str:
+    """The .rel text that loads to an equal model. Comments are not kept."""
+    if not isinstance(model, Model):
+        raise RelframeError(f"dumps takes a Model, not {type(model).__name__}")
+    return model._document.canonical
+
+
+def check(
+    model: File | Model,
+    *,
+    theory: str | None = None,
+    values: Values | None = None,
+    options: Options | None = None,
+) -> list[Diagnostic]:
+    """The faults and then the warnings of a file or a model, without evaluating it."""
+    try:
+        document = model._document if isinstance(model, Model) else Document(_source(model))
+        return document.diagnose(Request(theory, None, values, options))
+    except ModelError as error:
+        return list(error.diagnostics)
+
+
+def _source(file: Any) -> Source:
+    if isinstance(file, str | os.PathLike):
+        return Source.open(file)
+    stream = getattr(file, "buffer", file)
+    if not hasattr(stream, "readinto"):
+        raise RelframeError(f"expected a path or a binary stream, not {type(file).__name__}")
+    return Source.read(stream, str(getattr(file, "name", "<stream>")))

@@ -1,0 +1,48 @@
+"""The `relframe` command."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+import click
+
+from relframe.cli.commands import relframe
+from relframe.cli.output import say
+from relframe.errors import ModelError, RelframeError, printable
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Exit status: 0; 1 for a faulty model or a failed evaluation; 2 for a wrong command line."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        return _run(arguments)
+    except BrokenPipeError:  # the reader has seen enough; keep the final flush quiet too
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        say("\ninterrupted", error=True)
+        return 130
+
+
+def _run(arguments: list[str]) -> int:
+    try:
+        with relframe.make_context("relframe", arguments) as context:
+            relframe.invoke(context)
+        return 0
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.ClickException as wrong:
+        wrong.show()
+        return wrong.exit_code
+    except ModelError as faulty:
+        say(str(faulty), error=True)
+    except RelframeError as failed:
+        say("\n".join(map(printable, f"relframe: error: {failed}".splitlines())), error=True)
+    except MemoryError:
+        say("relframe: error: out of memory", error=True)
+    except OSError as problem:
+        if isinstance(problem, BrokenPipeError):
+            raise
+        say(f"relframe: error: {problem}", error=True)
+    return 1

@@ -1,0 +1,190 @@
+"""The arguments and options that the commands share."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+import numpy as np
+
+from relframe.api import File
+
+_MOST_STEPS = 1_000_000
+_PLOT_KINDS = (".png", ".svg", ".pdf")
+
+
+def _number(text: str, low: float, high: float) -> float:
+    try:
+        value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise click.BadParameter(f"'{text}' is not a number") from None
+    if not (low <= value <= high and math.isfinite(value)):
+        within = (
+            f"between {low:g} and {high:g}" if high < math.inf else f"finite and at least {low:g}"
+        )
+        raise click.BadParameter(f"{text} is not {within}")
+    return value
+
+
+def _numbers(text: str, low: float, high: float = math.inf) -> list[float]:
+    """A list such as 10,20, or START:STOP:COUNT."""
+    if ":" not in text:
+        return [_number(part.strip(), low, high) for part in text.split(",")]
+    parts = [part.strip() for part in text.split(":")]
+    if (
+        len(parts) != 3
+        or not re.fullmatch("[0-9]{1,7}", parts[2])
+        or not 1 <= int(parts[2]) <= _MOST_STEPS
+    ):
+        raise click.BadParameter(f"write START:STOP:COUNT, with a count from 1 to {_MOST_STEPS:,}")
+    steps = np.linspace(_number(parts[0], low, high), _number(parts[1], low, high), int(parts[2]))
+    return [float(f"{step:.15g}") for step in steps]
+
+
+def _assignments(texts: Sequence[str]) -> dict[str, str]:
+    pairs = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise click.BadParameter(f"'{text}' is not of the form NAME=VALUE")
+        if name.strip('"') in pairs:
+            raise click.BadParameter(f"'{name}' is given twice")
+        pairs[name.strip('"')] = value
+    return pairs
+
+
+def _listed(text: str) -> Sequence[str | float]:
+    """Expressions between the commas that are outside brackets, or START:STOP:COUNT."""
+    if re.fullmatch(r"[^(<,]*:[^(<,]*", text):
+        return [int(x) if x.is_integer() else x for x in _numbers(text, -math.inf)]
+    parts, depth = [""], 0
+    for character in text:
+        depth += (character in "(<") - (character in ")>")
+        parts += [""] if character == "," and not depth else [parts.pop() + character]
+    if not all(part.strip() for part in parts):
+        raise click.BadParameter(f"'{text}' has an empty value")
+    return parts
+
+
+def _plot_file(path: str) -> str:
+    if not path.lower().endswith(_PLOT_KINDS):
+        raise click.BadParameter("the file's name must end in .png, .svg or .pdf")
+    return path
+
+
+def _through(convert: Callable[[Any], Any]) -> Callable[..., Any]:
+    return lambda _context, _parameter, given: None if given is None else convert(given)
+
+
+def _file(path: str) -> File:
+    return sys.stdin.buffer if path == "-" else path
+
+
+def refuse_overwriting(output: str, inputs: Sequence[File]) -> None:
+    for source in inputs:
+        if (
+            isinstance(source, str)
+            and all(map(os.path.isfile, (source, output)))
+            and os.path.samefile(source, output)
+        ):
+            raise click.UsageError(f"the output {output} is also the input")
+
+
+def _all(*decorators: Any) -> Callable[[Any], Any]:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+model = click.argument("file", metavar="MODEL", callback=_through(_file))
+theory = click.option(
+    "--theory", metavar="NAME", help="The theory. Default: the model's, or probability."
+)
+system = click.option("--system", metavar="NAME", help="Any block. Default: every system.")
+values = click.option(
+    "--set",
+    "values",
+    metavar="NAME=EXPR",
+    multiple=True,
+    callback=_through(_assignments),
+    help="Override a let.",
+)
+options = click.option(
+    "--option",
+    "options",
+    metavar="KEY=VALUE",
+    multiple=True,
+    callback=_through(_assignments),
+    help="Set a theory's option.",
+)
+style = click.option(
+    "--format",
+    "style",
+    type=click.Choice(["table", "json", "csv"], case_sensitive=False),
+    default="table",
+    show_default=True,
+)
+times = click.option(
+    "--at",
+    "times",
+    metavar="TIMES",
+    callback=_through(lambda text: _numbers(text, 0)),
+    help="100, or 10,20, or START:STOP:COUNT. Default: round times over which the curve falls.",
+)
+time = click.option(
+    "--at",
+    "time",
+    metavar="T",
+    callback=_through(lambda text: _number(text, 0, math.inf)),
+    help="The time. Default: about halfway down the curve.",
+)
+life = click.option(
+    "--life",
+    metavar="R,...",
+    callback=lambda _context, _parameter, text: _numbers(text, 0, 1) if text is not None else (),
+    help="Also give the first time at which reliability is R or less.",
+)
+vary = click.option(
+    "--vary",
+    metavar="NAME=A,B,...",
+    multiple=True,
+    required=True,
+    callback=_through(
+        lambda texts: {name: _listed(text) for name, text in _assignments(texts).items()}
+    ),
+    help="A let and its values, or NAME=START:STOP:COUNT. Several make a grid.",
+)
+plot = click.option(
+    "--plot",
+    metavar="FILE",
+    callback=_through(_plot_file),
+    help="Also draw it, as .png, .svg or .pdf.",
+)
+output = click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    required=True,
+    help="The file to write, or - for standard output.",
+)
+listing = _all(
+    click.option(
+        "--limit",
+        type=click.IntRange(0),
+        default=1000,
+        show_default=True,
+        help="List this many; 0 only counts.",
+    ),
+    click.option(
+        "--max-order", type=click.IntRange(0), help="Only sets of at most this many items."
+    ),
+)
+selection = _all(model, theory, system, values, options)

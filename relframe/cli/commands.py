@@ -1,0 +1,268 @@
+"""The commands. Each calls the Python interface and prints what comes back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+from attrs import asdict
+
+import relframe as rf
+from relframe.analysis.results import plain
+from relframe.api import File
+from relframe.cli import arguments
+from relframe.cli.output import progress_bar, save, say, show
+from relframe.errors import printable
+from relframe.formats import tables
+from relframe.formats.data import csv_text, json_text
+from relframe.formats.pictures import Plotter
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(rf.__version__, prog_name="relframe")
+def relframe() -> None:
+    """System reliability when failure data is scarce.
+
+    MODEL is a .rel file, or - for standard input.
+    """
+
+
+def _systems(file: File, system: str | None) -> tuple[rf.Model, Sequence[str]]:
+    model = rf.load(file)
+    return model, model.systems if system is None else [system]
+
+
+def _evaluations(file: File, system: str | None, **request: Any) -> list[rf.Evaluation]:
+    model, names = _systems(file, system)
+    return [model.evaluate(system=name, **request) for name in names]
+
+
+@relframe.command("eval")
+@arguments.selection
+@arguments.times
+@arguments.life
+@arguments.style
+@arguments.plot
+def evaluate(times: Any, life: Any, style: str, plot: str | None, **request: Any) -> None:
+    """Reliability over time, and the MTTF."""
+    plotter, evaluations = Plotter(plot), _evaluations(**request)
+    curves = [evaluation.curve(times, life) for evaluation in evaluations]
+    plotter.curves(curves, times, lambda at, i: evaluations[i].curve(at))
+    show(curves, style, lambda: [table for curve in curves for table in tables.curve_tables(curve)])
+
+
+@relframe.command()
+@arguments.model
+@arguments.system
+@arguments.values
+@arguments.options
+@arguments.times
+@arguments.life
+@arguments.style
+@arguments.plot
+def compare(
+    file: File, times: Any, life: Any, style: str, plot: str | None, **request: Any
+) -> None:
+    """One model under every installed theory, side by side."""
+    plotter, model = Plotter(plot), rf.load(file)
+    study = model.compare(times, life=life, **request)
+    if not study.curves:
+        raise rf.EvaluationError(
+            "\n".join(dict.fromkeys(failure.error for failure in study.failures))
+        )
+    plotter.study(
+        study, times, lambda at, system: model.compare(at, **request | {"system": system})
+    )
+    show(study.entries, style, lambda: tables.comparison_tables(study))
+
+
+@relframe.command()
+@arguments.selection
+@arguments.vary
+@arguments.times
+@arguments.life
+@click.option("--jobs", type=click.IntRange(1), default=1, help="Run in this many processes.")
+@arguments.style
+@arguments.plot
+def sweep(file: File, style: str, plot: str | None, **request: Any) -> None:
+    """Evaluate over a grid of values for lets."""
+    plotter, model = Plotter(plot), rf.load(file)
+    with progress_bar() as progress:
+        study = model.sweep(progress=progress, **request)
+    plotter.study(study)
+    show(study.entries, style, lambda: tables.sweep_tables(study))
+    if failures := study.failures:
+        reasons = [f"{f.system} at {tables.point_text(f)}:\n{f.error}" for f in failures[:10]]
+        raise rf.EvaluationError(
+            "\n".join([f"{len(failures)} of {len(study.entries)} points failed", *reasons])
+        )
+
+
+@relframe.command()
+@arguments.selection
+@arguments.time
+@click.option(
+    "--no-blocks", is_flag=True, help="Components only, which is faster in a large fault tree."
+)
+@arguments.style
+@arguments.plot
+def importance(
+    time: float | None, no_blocks: bool, style: str, plot: str | None, **request: Any
+) -> None:
+    """How much each component and named block matters."""
+    plotter = Plotter(plot)
+    results = [
+        evaluation.importance(time, blocks=not no_blocks) for evaluation in _evaluations(**request)
+    ]
+    plotter.panels(results)
+    show(results, style, lambda: map(tables.importance_table, results))
+
+
+@relframe.command()
+@arguments.selection
+@arguments.style
+@arguments.plot
+def states(style: str, plot: str | None, **request: Any) -> None:
+    """The states of a multi-state system."""
+    plotter, evaluations = Plotter(plot), _evaluations(**request)
+    chosen = [e for e in evaluations if e._system.multistate] or evaluations
+    results = [evaluation.states() for evaluation in chosen]
+    plotter.panels(results)
+    show(results, style, lambda: map(tables.states_table, results))
+
+
+@relframe.command()
+@arguments.selection
+@arguments.listing
+@arguments.style
+def cuts(file: File, system: str | None, style: str, **request: Any) -> None:
+    """The minimal cut sets, smallest first."""
+    model, names = _systems(file, system)
+    results = [model.cuts(system=name, **request) for name in names]
+    show(results, style, lambda: map(tables.sets_table, results))
+
+
+@relframe.command()
+@arguments.selection
+@arguments.listing
+@arguments.style
+def paths(file: File, system: str | None, style: str, **request: Any) -> None:
+    """The minimal path sets, smallest first."""
+    model, names = _systems(file, system)
+    results = [model.paths(system=name, **request) for name in names]
+    show(results, style, lambda: map(tables.sets_table, results))
+
+
+@relframe.command()
+@arguments.selection
+@arguments.time
+@arguments.style
+def bounds(file: File, system: str | None, style: str, **request: Any) -> None:
+    """Bounds on the probability when components may be dependent."""
+    model, names = _systems(file, system)
+    results = [model.bounds(system=name, **request) for name in names]
+    show(results, style, lambda: map(tables.bounds_table, results))
+
+
+@relframe.command()
+@arguments.model
+@arguments.theory
+@arguments.values
+@arguments.options
+@arguments.style
+@click.pass_context
+def check(context: click.Context, /, file: File, style: str, **request: Any) -> None:
+    """Report every fault and warning, without evaluating."""
+    found = rf.check(file, **request)
+    errors = sum(diagnostic.severity == "error" for diagnostic in found)
+    if found:
+        say(str(rf.ModelError(found)), error=True)
+    rows = [asdict(diagnostic) for diagnostic in found]
+    if style == "table":
+        counts = {"error": errors, "warning": len(found) - errors}
+        summary = ", ".join(f"{n} {word}{'s' * (n > 1)}" for word, n in counts.items() if n)
+        name = printable(file) if isinstance(file, str) else "<stdin>"
+        say(
+            f"{name}: {'' if errors else 'ok'}{', ' * bool(found and not errors)}{summary}",
+            error=bool(errors),
+        )
+    else:
+        say(
+            json_text({"ok": not errors, "diagnostics": rows})
+            if style == "json"
+            else csv_text(rows),
+            end="",
+        )
+    context.exit(bool(errors))
+
+
+@relframe.command()
+@arguments.style
+def theories(style: str) -> None:
+    """The installed theories with their sources and options, and the plugins that failed."""
+    found = rf.theories()
+    rows: list[dict[str, Any]] = [
+        {"name": t.name, "source": t.source, "summary": t.summary, "error": t.error or None}
+        for t in found
+    ]
+    if style == "json":
+        for row, theory in zip(rows, found, strict=True):
+            row["options"] = [
+                {
+                    "name": o.name,
+                    "default": _simple(o.default),
+                    "choices": list(o.choices),
+                    "help": o.help,
+                }
+                for o in theory.options
+            ]
+        say(json_text({"theories": rows}), end="")
+    elif style == "csv":
+        listed = ["; ".join(f"{o.name}={o.default}" for o in theory.options) for theory in found]
+        say(
+            csv_text([row | {"options": text} for row, text in zip(rows, listed, strict=True)]),
+            end="",
+        )
+    else:
+        say("\n".join(str(tables.theory_table(theory)) for theory in found), end="")
+
+
+def _simple(value: Any) -> Any:
+    return plain(value) if value is None or isinstance(value, str | int | float) else str(value)
+
+
+@relframe.command()
+@arguments.model
+@arguments.output
+@arguments.theory
+@arguments.system
+@arguments.values
+def draw(file: File, output: str, **request: Any) -> None:
+    """Write the reliability block diagram as SVG."""
+    if output.lower().endswith((".png", ".pdf", ".jpg", ".jpeg")):
+        raise click.UsageError("draw writes SVG, so name the output FILE.svg")
+    arguments.refuse_overwriting(output, [file])
+    save(output, rf.load(file).draw(**request))
+
+
+@relframe.command()
+@arguments.selection
+@arguments.output
+@arguments.times
+def report(file: File, output: str, **request: Any) -> None:
+    """Write one self-contained HTML page for a reviewer."""
+    arguments.refuse_overwriting(output, [file])
+    save(output, rf.load(file).report(**request))
+
+
+@relframe.command("import")
+@click.argument("trees", metavar="TREE.xml...", nargs=-1, required=True)
+@arguments.output
+def import_trees(trees: Sequence[str], output: str) -> None:
+    """Turn Open-PSA fault trees into a .rel model."""
+    arguments.refuse_overwriting(output, trees)
+    imported = rf.import_mef(*trees)
+    save(output, imported.text)
+    for note in imported.notes:
+        say(f"note: {printable(note)}", error=True)

@@ -1,0 +1,1 @@
+"""Open-PSA in; tables, JSON, CSV, plots, diagrams and reports out."""

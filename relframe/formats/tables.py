@@ -1,0 +1,269 @@
+"""Results as tables for people. The terminal and the report both show these."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from attrs import frozen
+
+from relframe.analysis.results import (
+    Bounds,
+    Curve,
+    Failure,
+    Importance,
+    MinimalSets,
+    StateTable,
+    Study,
+    count_text,
+)
+from relframe.errors import display_width, printable
+from relframe.theory.contract import Level
+from relframe.theory.registry import TheoryInfo
+
+_NOTE_WIDTH = 96
+
+
+@frozen
+class Table:
+    """`words` are the columns that hold text; the rest hold numbers. `facts` follow the rows."""
+
+    title: str
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    words: Sequence[int] = ()
+    facts: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+    def __str__(self) -> str:
+        lines = [printable(self.title)]
+        cells = (
+            [[printable(cell) for cell in row] for row in (self.header, *self.rows)]
+            if self.rows
+            else []
+        )
+        widths = [max(map(display_width, column)) for column in zip(*cells, strict=True)]
+        for row in [cells[0], ["-" * width for width in widths], *cells[1:]] if cells else ():
+            gaps = [
+                " " * (width - display_width(cell)) for cell, width in zip(row, widths, strict=True)
+            ]
+            padded = (
+                c + g if i in self.words else g + c
+                for i, (c, g) in enumerate(zip(row, gaps, strict=True))
+            )
+            lines.append(("  " + "   ".join(padded)).rstrip())
+        lines += [f"  {printable(line)}" for fact in self.facts for line in fact.splitlines()]
+        for note in map(printable, self.notes):
+            lines.append(
+                textwrap.fill(
+                    note, _NOTE_WIDTH, initial_indent="  note: ", subsequent_indent=" " * 8
+                )
+            )
+        return "\n".join(lines) + "\n"
+
+
+def measure(value: float) -> str:
+    """A number near 0..1. One that is not quite 0 or 1 never looks as if it were."""
+    if value in (0, 1):
+        return f"{value:.0f}"
+    if 0.9999995 <= value < 1:
+        return ">0.999999"
+    return (
+        f"{value:.6f}" if 1e-3 <= value <= 1 else f"{value:.3e}" if 0 < value < 1 else number(value)
+    )
+
+
+def number(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return "-"
+    return f"{value:.0f}" if 1e6 <= value < 1e12 else f"{value:.6g}"
+
+
+def _time(value: float) -> str:
+    return f"{value:.12g}" if value != 0 and len(f"{value:.12g}") <= 11 else number(value)
+
+
+def _reliabilities(curve: Curve) -> list[str]:
+    """With the widest α-cut beside each value, if it has any width."""
+    cells = list(map(measure, curve.reliability))
+    if cut := _widest(curve):
+        return [
+            f"{c} [{measure(lo)}, {measure(hi)}]"
+            for c, lo, hi in zip(cells, cut.lower, cut.upper, strict=True)
+        ]
+    return cells
+
+
+def _widest(curve: Curve) -> Level | None:
+    cut = curve.levels[0] if curve.levels else None
+    return cut if cut and ((cut.lower != cut.upper).any() or len(set(cut.mttf or ())) > 1) else None
+
+
+def _mttf(curve: Curve) -> str:
+    cut = _widest(curve)
+    return number(curve.mttf) + (
+        f" [{number(cut.mttf[0])}, {number(cut.mttf[1])}]" if cut and cut.mttf else ""
+    )
+
+
+def _totals(curve: Curve) -> dict[str, str]:
+    lives = {f"life at {r:.12g}": number(t) for r, t in curve.life.items()}
+    return ({} if curve.mttf is None else {"MTTF": _mttf(curve)}) | lives
+
+
+def _range_header(curve: Curve, title: str) -> str:
+    cut = _widest(curve)
+    return f"{title} [range at α = {cut.alpha:g}]" if cut else title
+
+
+def curve_tables(curve: Curve) -> list[Table]:
+    columns = {
+        "time": list(map(_time, curve.times)),
+        _range_header(curve, "reliability"): _reliabilities(curve),
+    }
+    for name, values in {"unreliability": curve.unreliability, **curve.columns}.items():
+        columns[name] = list(map(measure, values))
+    title, rows = f"{curve.system} under {curve.theory}", list(zip(*columns.values(), strict=True))
+    facts = [f"{label}: {text}" for label, text in _totals(curve).items()]
+    if len(curve.times) != 1 or not _widest(curve):
+        return [Table(title, list(columns), rows, facts=facts, notes=curve.notes)]
+    cuts = [
+        [f"{c.alpha:.4g}", measure(c.lower[0]), measure(c.upper[0]), *map(number, c.mttf or ())]
+        for c in curve.levels
+    ]
+    header = ["α", "lower", "upper", "MTTF from", "MTTF to"][: len(cuts[0])]
+    return [
+        Table(title, list(columns), rows, facts=facts),
+        Table("  its α-cuts", header, cuts, notes=curve.notes),
+    ]
+
+
+def _by_system(study: Study) -> Iterable[tuple[str, list[Curve], list[Failure]]]:
+    for system, entries in groupby(study.entries, key=lambda entry: entry.system):
+        part = Study(tuple(entries))
+        yield system, part.curves, part.failures
+
+
+def comparison_tables(study: Study) -> list[Table]:
+    tables = []
+    for system, curves, failures in _by_system(study):
+        labels = list(dict.fromkeys(label for curve in curves for label in _totals(curve)))
+        columns = [[*map(_time, curves[0].times), *labels]] if curves else []
+        columns += [
+            [*_reliabilities(c), *(_totals(c).get(label, "-") for label in labels)] for c in curves
+        ]
+        facts = ["", *(f"{c.theory}: {c._summary}" for c in curves if c._summary)]
+        facts += [f"{failure.theory} gives no result: {failure.error}" for failure in failures]
+        owners: dict[str, list[str]] = {}
+        for curve in curves:
+            for note in curve.notes:
+                owners.setdefault(note, []).append(curve.theory)
+        tables.append(
+            Table(
+                f"{system}: reliability under each theory",
+                ["time", *(_range_header(curve, curve.theory) for curve in curves)],
+                list(zip(*columns, strict=True)),
+                facts=[fact or " " for fact in facts],
+                notes=[f"({', '.join(theories)}) {note}" for note, theories in owners.items()],
+            )
+        )
+    return tables
+
+
+def point_text(entry: Curve | Failure) -> str:
+    return ", ".join(
+        f"{name} = {v if isinstance(v, str) else number(v)}" for name, v in entry.values.items()
+    )
+
+
+def sweep_tables(study: Study) -> list[Table]:
+    tables = []
+    for system, curves, failures in _by_system(study):
+        labels = list(dict.fromkeys(label for curve in curves for label in _totals(curve)))
+        rows = [
+            [
+                *(v if isinstance(v, str) else number(v) for v in curve.values.values()),
+                _time(time),
+                reliability,
+                measure(unreliability),
+                *(_totals(curve).get(label, "-") for label in labels),
+            ]
+            for curve in curves
+            for time, reliability, unreliability in zip(
+                curve.times, _reliabilities(curve), curve.unreliability, strict=True
+            )
+        ]
+        first = (*curves, *failures)[0]
+        ranged = max((_range_header(curve, "reliability") for curve in curves), key=len, default="")
+        tables.append(
+            Table(
+                f"{system} under {first.theory}",
+                [*first.values, "time", ranged, "unreliability", *labels],
+                rows,
+                facts=[f"no result at {point_text(failure)}" for failure in failures],
+                notes=list(dict.fromkeys(note for curve in curves for note in curve.notes)),
+            )
+        )
+    return tables
+
+
+def importance_table(result: Importance) -> Table:
+    extras = list(result.items[0].extra) if result.items else []
+    rows = [
+        [i.name, i.kind, *map(measure, (i.works, i.fails, i.birnbaum, *i.extra.values()))]
+        for i in result.items
+    ]
+    title = f"{result.system} under {result.theory}, at time {_time(result.time)}"
+    header = ["item", "kind", "works", "fails", "birnbaum", *extras]
+    return Table(
+        title, header, rows, (0, 1), [f"reliability: {measure(result.reliability)}"], result.notes
+    )
+
+
+def sets_table(result: MinimalSets) -> Table:
+    title = (
+        f"{result.system}: {count_text(result.count)} minimal {result.kind} "
+        f"set{'s' * (result.count != 1)}"
+    )
+    if result.count != result.total:
+        title += f" within the order, of {count_text(result.total)}"
+    rows = [[str(len(names)), ", ".join(names) or "(the empty set)"] for names in result.sets]
+    facts = [f"the {len(rows):,} smallest are listed"] if 0 < len(rows) < result.count else []
+    return Table(title, ["order", "items"], rows, (1,), facts, result.notes)
+
+
+def bounds_table(result: Bounds) -> Table:
+    rows = [["associated", *map(measure, result.associated)], ["any", *map(measure, result.any)]]
+    title = f"{result.system}: bounds on the probability at time {_time(result.time)}"
+    return Table(title, ["dependence", "lower", "upper"], rows, (0,), notes=result.notes)
+
+
+def states_table(result: StateTable) -> Table:
+    rows = [
+        [
+            number(s.performance),
+            number(s.performance_variance),
+            measure(s.probability),
+            number(s.probability_variance),
+        ]
+        for s in result.states
+    ]
+    facts = [
+        f"expected performance: {number(result.expected_performance)}",
+        f"demand: {number(result.demand)}",
+    ]
+    header = ["performance", "variance", "probability", "variance"]
+    return Table(f"{result.system} under {result.theory}", header, rows, (), facts, result.notes)
+
+
+def theory_table(theory: TheoryInfo) -> Table:
+    facts = [
+        f"FAILED: this plugin {theory.error}" if theory.error else theory.summary,
+        f"from {theory.source}",
+    ]
+    for option in theory.options:
+        among = f" ({' or '.join(option.choices)})" if option.choices else ""
+        facts.append(f"option {option.name} = {option.default}{among}: {option.help}")
+    return Table(theory.name, facts=facts)
