@@ -15,7 +15,7 @@ from relframe.analysis.results import (
     StateTable,
     Study,
 )
-from relframe.api import Model, check, dumps, load, loads
+from relframe.api import Imported, Model, check, dumps, import_mef, load, loads
 from relframe.errors import (
     BudgetError,
     Diagnostic,
@@ -56,6 +56,7 @@ __all__ = [
     "EvaluationError",
     "Failure",
     "Importance",
+    "Imported",
     "Item",
     "ItemImportance",
     "Level",
@@ -77,6 +78,7 @@ __all__ = [
     "component",
     "dumps",
     "flow",
+    "import_mef",
     "kofn",
     "law",
     "let",

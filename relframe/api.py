@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any, BinaryIO
 
+from attrs import field, frozen
+
 from relframe.analysis import minimal, studies
 from relframe.analysis.document import BUILT, Document, Request
 from relframe.analysis.evaluation import Evaluation, Many
@@ -14,6 +16,7 @@ from relframe.analysis.results import Bounds, MinimalSets, Study
 from relframe.errors import Diagnostic, ModelError, RelframeError
 from relframe.model.builders import Item, Number, Value, statements_of
 from relframe.syntax.source import Source
+from relframe.walk import building
 
 File = str | os.PathLike[str] | BinaryIO
 Values = Mapping[str, Number | str]
@@ -41,9 +44,9 @@ class Model:
         self._document.verify()
 
     @classmethod
-    def _read(cls, source: Source) -> Model:
+    def _of(cls, document: Document) -> Model:
         model = cls.__new__(cls)
-        model._document = Document(source)
+        model._document = document
         model._document.verify()
         return model
 
@@ -179,14 +182,14 @@ class Model:
 
 def load(file: File) -> Model:
     """Read a .rel file, given its path or a binary stream. Raises ModelError with every fault."""
-    return Model._read(_source(file))
+    return Model._of(Document(_source(file)))
 
 
 def loads(text: str, *, name: str = "<text>") -> Model:
     """Read .rel text. `name` is the file name that errors show."""
     if not isinstance(text, str):
         raise RelframeError(f"loads takes text, not {type(text).__name__}; use load for a file")
-    return Model._read(Source(text, name))
+    return Model._of(Document(Source(text, name)))
 
 
 def dumps(model: Model) -> str:
@@ -209,6 +212,27 @@ def check(
         return document.diagnose(Request(theory, None, values, options))
     except ModelError as error:
         return list(error.diagnostics)
+
+
+@frozen
+class Imported:
+    """A fault tree as .rel text with its labels and as a model, with notes on the translation."""
+
+    text: str = field(repr=False)
+    model: Model
+    notes: tuple[str, ...]
+
+
+def import_mef(path: str | os.PathLike[str], *more: str | os.PathLike[str]) -> Imported:
+    """Read Open-PSA MEF files that together make one model. What it cannot read, it refuses."""
+    from relframe.formats.mef.translation import Translation
+
+    if not all(isinstance(file, str | os.PathLike) for file in (path, *more)):
+        raise RelframeError("import_mef takes the paths of XML files")
+    with building():
+        translation = Translation([path, *more])
+        model = Model._of(Document(Source("", BUILT), translation.statements))
+        return Imported(translation.text(), model, translation.notes)
 
 
 def _source(file: Any) -> Source:

@@ -81,7 +81,7 @@ def crossings(measures: Measures, targets: Sequence[float]) -> Array:
 
     def reached(times: Array) -> Array:
         r, q = (measure.reshape(times.shape) for measure in measures(times.ravel()))
-        return np.where(wanted > 0.5, q >= doubt * (1 - slack), r <= most)
+        return np.asarray(np.where(wanted > 0.5, q >= doubt * (1 - slack), r <= most))
 
     first, last = np.full(most.shape, PROBES[0]), np.full(most.shape, PROBES[-1])
     at_once, ever = reached(np.stack([0 * first, last]))

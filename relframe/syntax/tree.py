@@ -5,14 +5,13 @@ from __future__ import annotations
 import re
 import sys
 import unicodedata
-from decimal import Decimal, InvalidOperation
-from fractions import Fraction
 from typing import Any
 
 from lark import Token, Transformer
 
 from relframe.syntax import nodes
 from relframe.syntax.names import name_fault, option_key, theory_key
+from relframe.syntax.numbers import literal
 from relframe.syntax.source import Fault
 
 _ESCAPE = re.compile(r'\\(["\\])')
@@ -48,26 +47,6 @@ def odd_character(character: str, at: int) -> Fault:
         return Fault("this quote is never closed", at, "a quoted name ends on its own line")
     label = unicodedata.name(character, f"U+{ord(character):04X}").lower()
     return Fault(f"unexpected character '{character}' ({label})", at, hint)
-
-
-def _literal(text: str, at: int) -> int | float | Fraction:
-    if len(text) <= 15:  # so few digits survive the trip through a float
-        if text.isdigit():
-            return int(text)
-        if text[-1] != "%" and 1e-300 < (value := float(text)) < 1e300:
-            return value
-    if len(text) > 1000:
-        raise Fault("this number has more digits than the limit of 1,000", at)
-    try:
-        exact = Decimal(text.rstrip(" %"))
-    except InvalidOperation:
-        raise Fault("this number's exponent is out of range", at) from None
-    if not exact:
-        return 0
-    if not Decimal("1e-305") < exact < Decimal("1e308"):
-        size = "large" if exact > 1 else "small"
-        raise Fault(f"this number is too {size}", at, "numbers lie between 1e-305 and 1e308")
-    return Fraction(exact) / (100 if text[-1] == "%" else 1)
 
 
 def _call(kind: type[nodes.Call], word: Token, arguments: list[Any]) -> nodes.Call:
@@ -133,7 +112,7 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def number(self, tokens: list[Token]) -> nodes.Number:
         at = _at(tokens[0])
-        return nodes.Number(_literal(tokens[0].value.replace("–", "-"), at), at)
+        return nodes.Number(literal(tokens[0].value.replace("–", "-"), at), at)
 
     def name(self, tokens: list[Token]) -> nodes.Name:
         return _name(tokens[0])
