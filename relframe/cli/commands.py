@@ -48,7 +48,9 @@ def evaluate(times: Any, life: Any, style: str, plot: str | None, **request: Any
     """Reliability over time, and the MTTF."""
     plotter, evaluations = Plotter(plot), _evaluations(**request)
     curves = [evaluation.curve(times, life) for evaluation in evaluations]
-    plotter.curves(curves, times, lambda at, i: evaluations[i].curve(at))
+    plotter.curves(
+        curves, times, lambda at, name: next(e for e in evaluations if e.system == name).curve(at)
+    )
     show(curves, style, lambda: [table for curve in curves for table in tables.curve_tables(curve)])
 
 
@@ -72,7 +74,7 @@ def compare(
             "\n".join(dict.fromkeys(failure.error for failure in study.failures))
         )
     plotter.study(
-        study, times, lambda at, system: model.compare(at, **request | {"system": system})
+        study, times, lambda at, system: model.compare(at, **dict(request, system=system))
     )
     show(study.entries, style, lambda: tables.comparison_tables(study))
 
@@ -90,7 +92,11 @@ def sweep(file: File, style: str, plot: str | None, **request: Any) -> None:
     plotter, model = Plotter(plot), rf.load(file)
     with progress_bar() as progress:
         study = model.sweep(progress=progress, **request)
-    plotter.study(study)
+    plotter.study(
+        study,
+        request["times"],
+        lambda at, system: model.sweep(**dict(request, times=at, system=system)),
+    )
     show(study.entries, style, lambda: tables.sweep_tables(study))
     if failures := study.failures:
         reasons = [f"{f.system} at {tables.point_text(f)}:\n{f.error}" for f in failures[:10]]
