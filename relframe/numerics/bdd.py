@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+import heapq
 import os
 import tempfile
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import accumulate
+from operator import and_, or_
 from typing import Any, TypeVar
 
 import numpy as np
 
 from relframe.numerics.circuit import Gate, Tangle
 from relframe.numerics.diagram import MAX_NODES, Diagram, over_budget
-from relframe.numerics.ordering import variable_orders
+from relframe.numerics.ordering import Order, largest_first, nearest_first, smallest_first
 from relframe.numerics.votes import vote_diagram
 
 T = TypeVar("T")
 
-_FIRST_CAPACITY = 1 << 16
-_GROWTH = 4
+# The first order is the best on most trees, so the others start late and count their nodes more.
+_ORDERS = (nearest_first, largest_first, smallest_first)
+_HEAD_START = 1 << 18
+_HANDICAP = 3
 _DEEP = 5000  # variables; oxidd recurses once for each
 _SETUP = threading.Lock()
 
@@ -35,7 +40,7 @@ class Diagrams:
         key = structure if isinstance(structure, Tangle) else structure.detail
         if key not in self._made:
             if isinstance(structure, Tangle):
-                made = with_stack(structure.inputs, lambda: self._search(structure))
+                made = with_stack(structure.inputs, lambda: self._race(structure))
             elif structure.kind == "vote":
                 weights, need = structure.detail
                 made = vote_diagram(weights, need, self.max_nodes)
@@ -47,40 +52,43 @@ class Diagrams:
             self._made[key] = made
         return self._made[key]
 
-    def _search(self, tangle: Tangle) -> Diagram:
-        """No rule finds a good order for every structure, so several race under a growing cap."""
+    def _race(self, tangle: Tangle) -> Diagram:
+        """Several orders take turns, the one that has cost least so far going next."""
+        edges = sum(len(gate.items) for gate in tangle.gates)
+        head_start = max(_HEAD_START, 16 * edges)
+        turns = [
+            (float(head_start * bool(rank)), rank, self._attempt(tangle, order, edges))
+            for rank, order in enumerate(_ORDERS)
+        ]
+        while turns:
+            _, rank, attempt = turns[0]
+            try:
+                cost = (head_start + _HANDICAP * next(attempt)) if rank else next(attempt)
+                heapq.heapreplace(turns, (cost, rank, attempt))
+            except StopIteration as done:
+                diagram: Diagram = done.value
+                return diagram
+            except MemoryError:
+                heapq.heappop(turns)
+        raise over_budget(self.max_nodes)
+
+    def _attempt(self, tangle: Tangle, choose: Order, edges: int) -> Generator[int, None, Diagram]:
+        """Builds in one order, and yields the number of nodes after each step."""
         from oxidd.bdd import BDDManager
 
-        makers = variable_orders(tangle)
-        orders: dict[int, list[int]] = {}
-        capacity = min(max(_FIRST_CAPACITY, 16 * tangle.inputs), self.max_nodes)
-        progress = dict.fromkeys(range(len(makers)), 0)
-        while True:
-            for candidate in progress:
-                order = orders[candidate] = orders.get(candidate) or makers[candidate]()
-                functions: list[Any] = []
-                try:
-                    manager = new_manager(BDDManager, capacity, tangle.inputs)
-                    self._build(manager, tangle, order, functions)
-                    return export(manager, functions[-1], order)
-                except MemoryError:
-                    progress[candidate] = len(functions)
-            if capacity == self.max_nodes:
-                raise over_budget(self.max_nodes)
-            capacity = min(capacity * _GROWTH, self.max_nodes)
-            progress = dict(sorted(progress.items(), key=lambda entry: -entry[1]))
-
-    def _build(self, manager: Any, tangle: Tangle, order: Sequence[int], made: list[Any]) -> None:
+        order = choose(tangle)
+        manager = new_manager(BDDManager, self.max_nodes, 256 * edges, tangle.inputs)
         level = {variable: position for position, variable in enumerate(order)}
-        made += [manager.var(level[variable]) for variable in range(tangle.inputs)]
-        last_use = {item: i for i, gate in enumerate(tangle.gates) for item in gate.items}
-        for index, gate in enumerate(tangle.gates):
-            made.append(self._function(manager, gate, [made[item] for item in gate.items]))
-            for item in gate.items:
-                if last_use[item] == index:
-                    made[item] = None  # lets the manager reclaim its nodes
+        made: list[Any] = [manager.var(level[variable]) for variable in range(tangle.inputs)]
+        for gate in tangle.gates:
+            made.append(None)
+            for step in self._steps(manager, gate, [made[item] for item in gate.items]):
+                made[-1] = step
+                yield manager.approx_num_inner_nodes()
+        return export(manager, made[-1], order)
 
-    def _function(self, manager: Any, gate: Gate, operands: list[Any]) -> Any:
+    def _steps(self, manager: Any, gate: Gate, operands: list[Any]) -> Iterator[Any]:
+        """Partial results, the last being the gate's function."""
         if gate.kind != "network":
             by_level = sorted(range(len(operands)), key=lambda i: operands[i].node_level() or 0)
             operands = [operands[i] for i in by_level]
@@ -88,17 +96,17 @@ class Diagrams:
                 weights, need = gate.detail
                 gate = gate._replace(detail=(tuple(weights[i] for i in by_level), need))
         if gate.kind in ("series", "parallel"):
-            result = operands.pop()
-            for operand in reversed(operands):  # deepest first: each step then adds on top
-                result = operand & result if gate.kind == "series" else operand | result
-            return result
+            # Deepest first: each step then only adds on top.
+            yield from accumulate(reversed(operands), and_ if gate.kind == "series" else or_)
+            return
         diagram = self.of(gate)
         made = [manager.false(), manager.true()]
         for variable, span in diagram.levels():
             choose = operands[variable].ite
             edges = zip(diagram.high[span].tolist(), diagram.low[span].tolist(), strict=True)
             made += [choose(made[high], made[low]) for high, low in edges]
-        return made[diagram.root]
+            yield made[-1]
+        yield made[diagram.root]
 
 
 def _stack_size(variables: int) -> int:
@@ -116,10 +124,10 @@ def _environment(name: str, value: str) -> Iterator[None]:
             del os.environ[name]
 
 
-def new_manager(kind: Any, capacity: int, variables: int) -> Any:
+def new_manager(kind: Any, capacity: int, cache: int, variables: int) -> Any:
     # Left alone, oxidd reserves 1 GiB of stack for each worker, which a memory cap refuses.
     with _SETUP, _environment("OXIDD_STACK_SIZE", str(_stack_size(variables))):
-        manager = kind(capacity, min(max(capacity // 4, 16), 1 << 20), 1)
+        manager = kind(capacity, min(max(cache, 1 << 12), 1 << 20), 1)
     manager.add_vars(variables)
     return manager
 

@@ -22,7 +22,7 @@ _CANCELLED = 1e-5
 def over_budget(max_nodes: int) -> BudgetError:
     return BudgetError(
         f"an exact answer needs a decision diagram over the budget of {max_nodes:,} nodes; "
-        "raise it with the option max_nodes (--option max_nodes=N), at about 50 bytes a node"
+        "raise it with the option max_nodes (--option max_nodes=N), at about 80 bytes a node"
     )
 
 

@@ -74,18 +74,15 @@ def _minimal(diagram: Diagram, terminal: int, max_nodes: int) -> Diagram:
 
     variables = diagram.variables[::-1]
     chosen, other = (diagram.high, diagram.low) if terminal else (diagram.low, diagram.high)
-    capacity = min(max(1 << 16, 16 * len(diagram)), max_nodes)
-    while True:
-        try:
-            # oxidd keeps a node of its own for each variable, and aborts without room for them.
-            manager = new_manager(ZBDDManager, capacity + 2 * len(variables) + 16, len(variables))
-            made = [manager.empty(), manager.base()][:: 1 if terminal else -1]
-            for depth, (_, span) in enumerate(diagram.levels()):
-                node = manager.singleton(len(variables) - 1 - depth).make_node
-                edges = zip(chosen[span].tolist(), other[span].tolist(), strict=True)
-                made += [node(made[a] - made[b], made[b]) for a, b in edges]
-            return export(manager, made[diagram.root], variables)
-        except MemoryError:
-            if capacity == max_nodes:
-                raise over_budget(max_nodes) from None
-            capacity = min(capacity * 8, max_nodes)
+    try:
+        # oxidd keeps a node of its own for each variable, and aborts without room for them.
+        capacity = max_nodes + 2 * len(variables) + 16
+        manager = new_manager(ZBDDManager, capacity, 8 * len(diagram), len(variables))
+        made = [manager.empty(), manager.base()][:: 1 if terminal else -1]
+        for depth, (_, span) in enumerate(diagram.levels()):
+            node = manager.singleton(len(variables) - 1 - depth).make_node
+            edges = zip(chosen[span].tolist(), other[span].tolist(), strict=True)
+            made += [node(made[a] - made[b], made[b]) for a, b in edges]
+        return export(manager, made[diagram.root], variables)
+    except MemoryError:
+        raise over_budget(max_nodes) from None
