@@ -1,5 +1,6 @@
 """All that a plugin needs: the contracts, the hook marker, and the nodes of a system."""
 
+from relframe.analysis.document import evaluate
 from relframe.arrays import Array
 from relframe.laws.base import Law, Parameter
 from relframe.laws.imprecise import Imprecise, Quantity, nominal
@@ -48,6 +49,7 @@ __all__ = [
     "Theory",
     "Timeless",
     "Weighted",
+    "evaluate",
     "hookimpl",
     "nominal",
 ]

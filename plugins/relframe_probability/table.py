@@ -66,7 +66,9 @@ class Table:
         pieces: list[tuple[Array, Array, Array]] = []
         while len(start):
             step = end - start < 3 * _SLIVER
-            middle = (start[step] + end[step]) / 2 - _SLIVER / 500  # at the step, it has fallen
+            # At its very time a true step has fallen, and a mere bend has not begun to.
+            falls = _measures(first[step])[0] - _measures(last[step])[0] > 1e-9
+            middle = (start[step] + end[step]) / 2 + np.where(falls, -1, 1) * _SLIVER / 500
             pieces.append((start[step], middle, panel_points(first[step], first[step])))
             pieces.append((middle, end[step], panel_points(last[step], last[step])))
             flat = ~step & _flat(np.exp(end), first, last, tolerance)

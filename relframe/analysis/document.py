@@ -165,14 +165,7 @@ class Document:
                     settings[key.text] = _read_option(known, key, text, owner)
         except Fault as fault:
             raise self.source.error([fault]) from None
-        try:
-            for name, value in given.items():
-                settings[option_key(name)] = _read_option(
-                    known, nodes.Name(option_key(name)), value, owner
-                )
-        except Fault as fault:
-            raise EvaluationError(fault.message + (fault.hint and f"; {fault.hint}")) from None
-        return settings
+        return settings | _given_options(known, given, owner)
 
     def _check(self, theory: str, overrides: Mapping[str, nodes.Expr]) -> Checked:
         key = theory if theory in self.declarations.under else ""
@@ -199,6 +192,27 @@ class Document:
                     _read_option(known, key, text, f"the theory '{theory.name}'")
                 except Fault as fault:
                     yield fault
+
+
+def evaluate(system: System, theory: str, options: Mapping[str, Any] | None = None) -> Evaluation:
+    """A system under an installed theory, for a theory that builds on another."""
+    chosen = registry().theory(theory)
+    known = {option.name: option for option in chosen.options}
+    settings = {option.name: option.default for option in chosen.options}
+    settings |= _given_options(known, _mapping(options), f"the theory '{chosen.name}'")
+    return Evaluation(chosen, system, settings, partial(evaluate, system, theory, options))
+
+
+def _given_options(
+    known: Mapping[str, Option], given: Mapping[str, Any], owner: str
+) -> dict[str, Any]:
+    keyed = {option_key(name): value for name, value in given.items()}
+    try:
+        return {
+            key: _read_option(known, nodes.Name(key), value, owner) for key, value in keyed.items()
+        }
+    except Fault as fault:
+        raise EvaluationError(fault.message + (fault.hint and f"; {fault.hint}")) from None
 
 
 def _read_option(known: Mapping[str, Option], key: nodes.Name, value: Any, owner: str) -> Any:
