@@ -74,7 +74,7 @@ def compare(
             "\n".join(dict.fromkeys(failure.error for failure in study.failures))
         )
     plotter.study(
-        study, times, lambda at, system: model.compare(at, **dict(request, system=system))
+        study, times, lambda at, system: model.compare(at, **dict[str, Any](request, system=system))
     )
     show(study.entries, style, lambda: tables.comparison_tables(study))
 
@@ -95,7 +95,7 @@ def sweep(file: File, style: str, plot: str | None, **request: Any) -> None:
     plotter.study(
         study,
         request["times"],
-        lambda at, system: model.sweep(**dict(request, times=at, system=system)),
+        lambda at, system: model.sweep(**dict[str, Any](request, times=at, system=system)),
     )
     show(study.entries, style, lambda: tables.sweep_tables(study))
     if failures := study.failures:

@@ -48,8 +48,12 @@ def diagram(document: Document, request: Request) -> str:
     """Every system of the request, one below the other."""
     names = document.system_names(request)
     systems = [document.system(evolve(request, system=name)) for name in names[:_MOST_SYSTEMS]]
-    more = len(names) - len(systems)
-    return systems_svg(systems, [f"Not drawn: {_counted(more, 'more system')}."] if more else [])
+    remarks = []
+    if document.declarations.under:
+        remarks.append(f"The data are those that {request.theory or document.theory} reads.")
+    if more := len(names) - len(systems):
+        remarks.append(f"Not drawn: {_counted(more, 'more system')}.")
+    return systems_svg(systems, remarks)
 
 
 def systems_svg(systems: Sequence[System], remarks: Sequence[str] = ()) -> str:

@@ -17,7 +17,7 @@ from relframe.errors import RelframeError
 from relframe.formats import plots
 from relframe.formats.files import write_whole
 from relframe.formats.lettering import font_families, require
-from relframe.formats.traces import SMOOTH, is_logarithmic
+from relframe.formats.traces import SMOOTH, is_logarithmic, wide_cuts
 
 Result = Curve | Study | Importance | StateTable
 Again = Callable[[Array, str], Curve | Study]  # evaluates one system at other times
@@ -74,7 +74,7 @@ def smoothed(study: Study, asked: bool, again: Again) -> Panel:
     times, alone = np.unique(first.times), len(study.entries) == 1 and not first.values
     coarse = Panel(first if alone else study)
     # At one time, a sweep is drawn against its values and a fuzzy result as its membership.
-    if len(times) == 1 and (first.values or (alone and plots.is_fuzzy(first))):
+    if len(times) == 1 and (first.values or (alone and wide_cuts(first))):
         return coarse
     if first.mttf is None or not times[-1] or len(times) >= SMOOTH or len(study) > _MOST_REDONE:
         return coarse
@@ -127,6 +127,6 @@ def _height(result: Result) -> float:
         return 3.6
     curves = [result] if isinstance(result, Curve) else result.curves
     first = curves[0]
-    if len(first.times) > 1 or first.values or (result is first and plots.is_fuzzy(first)):
+    if len(first.times) > 1 or first.values or (result is first and wide_cuts(first)):
         return 4.4
     return 1.2 + 0.4 * (len(result.entries) if isinstance(result, Study) else 1)

@@ -24,7 +24,7 @@ _MOST_STEMS = 400
 
 def draw(result: object, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
     """Draw a curve, a study, importance or states. `marks` are times to put a dot at."""
-    if isinstance(result, Curve) and len(result.times) == 1 and is_fuzzy(result):
+    if isinstance(result, Curve) and len(result.times) == 1 and traces.wide_cuts(result):
         return draw_membership(result, None, ax)
     if isinstance(result, Curve | Study):
         study = result if isinstance(result, Study) else Study((result,))
@@ -40,10 +40,6 @@ def draw(result: object, ax: Axes | None = None, marks: Sequence[float] = ()) ->
     else:
         raise RelframeError(f"a {type(result).__name__} cannot be plotted")
     return ax
-
-
-def is_fuzzy(curve: Curve) -> bool:
-    return any((cut.lower != cut.upper).any() for cut in curve.levels)
 
 
 def draw_membership(curve: Curve, time: float | None = None, ax: Axes | None = None) -> Axes:

@@ -72,7 +72,8 @@ def wrapped(words: str, room: float = _TEXT_WIDTH, most: int = 5) -> list[str]:
         pieces += [clause] if text_width(clause) <= 1.6 * room else clause.split()
     lines: list[str] = []
     for piece in filter(None, pieces):
-        if lines and text_width(f"{lines[-1]} {piece}") <= room:
+        tail = 45 * piece.endswith(")")  # a line that is a little long, rather than a stub
+        if lines and text_width(f"{lines[-1]} {piece}") <= room + tail:
             lines[-1] += f" {piece}"
         else:
             lines.append(clipped(piece, 1.6 * room))

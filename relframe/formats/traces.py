@@ -12,6 +12,7 @@ from relframe.analysis.results import Curve, Failure, Study
 from relframe.arrays import Array
 from relframe.formats.lettering import lettered
 from relframe.formats.tables import measure, number, point_text
+from relframe.theory.contract import Level
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,6 +55,11 @@ def next_colour(ax: Axes) -> str:
 def legend_beside(ax: Axes, **choice: Any) -> None:
     """For plots that leave no corner free."""
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False, **choice)
+
+
+def wide_cuts(curve: Curve) -> list[Level]:
+    """The α-cuts whose ends differ by more than rounding."""
+    return [cut for cut in curve.levels if (cut.upper - cut.lower > 1e-14 * cut.upper).any()]
 
 
 def is_logarithmic(values: Array) -> bool:
@@ -105,7 +111,7 @@ def _label(entry: Curve | Failure, study: Study) -> str:
 
 def _ranges(curve: Curve) -> list[tuple[Array, Array, str]]:
     """The bands around a curve, widest first. Only the first of a kind has a label."""
-    cuts = [cut for cut in curve.levels if (cut.lower != cut.upper).any()]
+    cuts = wide_cuts(curve)
     cuts = cuts[:: -(-len(cuts) // _MOST_SHADES) or 1]
     label = f"α-cuts from α = {cuts[0].alpha:g}" if cuts else ""
     ranges = [(cut.lower, cut.upper, label * (cut is cuts[0])) for cut in cuts]
