@@ -189,6 +189,14 @@ def test_names_stay_text(plotted, tmp_path, ax):
     assert {name.replace("\\\\", "\\") for name in names} <= shown
 
 
+def test_long_names_leave_room_for_the_plot(plotted):
+    name = "W" * 150
+    text = f"let {name} = 1\ncomponent a ~ exponential(rate={name})\nsystem {name}s = series(a)"
+    (ax,) = plotted("sweep", "--vary", f"{name}=1:10:10", "--at", "0:2:41", text=text)
+    assert ax.get_position().width > 0.4 and ax.get_title().endswith("Ws under probability")
+    assert legend(ax)[0].endswith("W = 1")
+
+
 @pytest.mark.parametrize(
     ("name", "start"), [("p.png", b"\x89PNG"), ("p.SVG", b"<?xml"), ("p.pdf", b"%PDF")]
 )

@@ -6,6 +6,7 @@ from functools import lru_cache
 from importlib import import_module
 
 from relframe.errors import RelframeError, printable
+from relframe.formats.sketch import clipped, text_width
 
 # For Chinese, Japanese and Korean names, which matplotlib's own font lacks.
 _FALLBACKS = (
@@ -40,10 +41,11 @@ def font_families() -> list[str]:
     return ["DejaVu Sans", *(name for name in _FALLBACKS if name in installed)]
 
 
-def lettered(text: str, most: int = 70) -> str:
+def lettered(text: str, most: int = 44) -> str:
     """Text that matplotlib shows as it is: never as mathematics, and never dropped from a legend.
 
-    A character that no font has becomes its code, since empty boxes would make names look alike.
+    It is cut to the width of `most` digits. A character that no font has becomes its code, since
+    empty boxes would make names look alike.
     """
     from matplotlib import rcParams
 
@@ -51,9 +53,12 @@ def lettered(text: str, most: int = 70) -> str:
     if not text.isascii() and rcParams["svg.fonttype"] != "none":  # else a browser finds the fonts
         known = _characters(tuple(rcParams["font.family"]), tuple(rcParams["font.sans-serif"]))
         text = "".join(c if ord(c) in known else ascii(c)[1:-1] for c in text)
-    if len(text) > most:
-        text = f"{text[: most - most // 3 - 1]}…{text[-(most // 3) :]}"
+    text = clipped(text, text_width("0" * most))
     return "\u200b" * text.startswith("_") + text.replace("$", r"\$")
+
+
+def heading(system: str, theory: str) -> str:
+    return lettered(system, 24) + (theory and f" under {lettered(theory, 20)}")
 
 
 @lru_cache(maxsize=4)

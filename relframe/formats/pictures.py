@@ -127,6 +127,6 @@ def _height(result: Result) -> float:
         return 3.6
     curves = [result] if isinstance(result, Curve) else result.curves
     first = curves[0]
-    if len(first.times) > 1 or first.values or (result is first and wide_cuts(first)):
+    if np.ptp(first.times) or first.values or (result is first and wide_cuts(first)):
         return 4.4
     return 1.2 + 0.4 * (len(result.entries) if isinstance(result, Study) else 1)

@@ -11,7 +11,7 @@ from relframe.analysis.results import Curve, Importance, StateTable, Study
 from relframe.arrays import numbers_in
 from relframe.errors import RelframeError
 from relframe.formats import traces
-from relframe.formats.lettering import lettered, require
+from relframe.formats.lettering import heading, lettered, require
 from relframe.formats.tables import number
 from relframe.formats.traces import COLOURS
 
@@ -47,7 +47,7 @@ def draw_membership(curve: Curve, time: float | None = None, ax: Axes | None = N
     at = None if time is None else numbers_in(time, "a time", 0)
     if at is not None and at.size != 1:
         raise RelframeError("a membership function is drawn at one time")
-    title = f"{curve.system} under {curve.theory}"
+    title = heading(curve.system, curve.theory)
     if curve.levels:
         index = _place(curve, None if at is None else at[0])
         rising, falling = curve.levels, curve.levels[::-1]
@@ -111,13 +111,13 @@ def _importance(result: Importance, ax: Axes) -> None:
             values = [items[rank].birnbaum for rank in ranks]
             bars = ax.barh(ranks, values, 0.7, color=colour, label=kind)
             ax.bar_label(bars, [f"{value:.3g}" for value in values], padding=3, fontsize="small")
-    labels = [lettered(item.name, 36) for item in items]
+    labels = [lettered(item.name, 28) for item in items]
     labels += [f"and {len(result) - len(items):,} more"] * (len(result) > len(items))
     ax.set_yticks(range(len(labels)), labels)
     ax.set_ylim(max(len(labels), 1) - 0.4, -0.6)
     ax.set_xlim(0, 1.18 * max((item.birnbaum for item in items), default=0) or 1)
     ax.set_xlabel("Birnbaum importance")
-    ax.set_title(lettered(f"{result.system} under {result.theory}, at time {number(result.time)}"))
+    ax.set_title(f"{heading(result.system, result.theory)}, at time {number(result.time)}")
     if any(item.kind == "block" for item in items):
         traces.legend_beside(ax)
 
@@ -149,6 +149,6 @@ def _states(result: StateTable, ax: Axes) -> None:
     ax.axvline(result.demand, color="0.15", linestyle="--", linewidth=1.2, label=label, zorder=1)
     ax.set_ylim(0, 1.08 * measure.max())
     ax.set(xlabel="performance", ylabel="possibility degree" if degrees else "probability")
-    ax.set_title(lettered(f"{result.system} under {result.theory}"))
+    ax.set_title(heading(result.system, result.theory))
     traces.legend_beside(ax)
     ax.grid(alpha=0.3)

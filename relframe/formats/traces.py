@@ -10,7 +10,7 @@ from attrs import evolve
 
 from relframe.analysis.results import Curve, Failure, Study
 from relframe.arrays import Array
-from relframe.formats.lettering import lettered
+from relframe.formats.lettering import heading, lettered
 from relframe.formats.tables import measure, number, point_text
 from relframe.theory.contract import Level
 
@@ -30,8 +30,7 @@ def draw_study(study: Study, ax: Axes, marks: Sequence[float]) -> None:
     first = study.curves[0]
     systems = list(dict.fromkeys(entry.system for entry in study.entries))
     theories = {entry.theory for entry in study.entries}
-    title = ", ".join(systems) + (f" under {first.theory}" if len(theories) == 1 else "")
-    entitle(ax, title)
+    entitle(ax, heading(", ".join(systems), first.theory if len(theories) == 1 else ""))
     if any(np.ptp(curve.times) for curve in study):
         _against_time(study, ax, marks)
     elif first.values:
@@ -42,7 +41,6 @@ def draw_study(study: Study, ax: Axes, marks: Sequence[float]) -> None:
 
 def entitle(ax: Axes, title: str) -> None:
     """A title fits only what was drawn first, so a second result takes it away."""
-    title = lettered(title)
     ax.set_title(title if not ax.lines or ax.get_title() == title else "")
 
 
@@ -161,11 +159,12 @@ def _against_time(study: Study, ax: Axes, marks: Sequence[float]) -> None:
     logarithmic = all(is_logarithmic(curve.times) for curve in curves if len(curve.times) > 1)
     banded = sum(bool(_ranges(curve)) for curve in curves) <= _MOST_BANDS
     few = len(curves) <= len(COLOURS)
+    near = 0.015 * float(np.ptp(np.concatenate([curve.reliability for curve in curves])) or 1)
     for index, colour, label in _styled([_label(curve, study) for curve in curves], ax):
         curve = curves[index]
         order, joined = _time_axis(curve, ax, logarithmic)
         times, values = curve.times[order], curve.reliability[order]
-        hidden = min(_covered(ax, times, values), len(_DASHES) - 1) if few else 0
+        hidden = min(_covered(ax, times, values, near), len(_DASHES) - 1) if few else 0
         dots = np.isin(times, marks) | (not joined) | (few and len(times) < SMOOTH)
         ax.plot(
             times,
@@ -192,9 +191,8 @@ def _against_time(study: Study, ax: Axes, marks: Sequence[float]) -> None:
     _finish(study, ax)
 
 
-def _covered(ax: Axes, times: Array, values: Array) -> int:
+def _covered(ax: Axes, times: Array, values: Array, near: float) -> int:
     """How many lines on the axes this one would hide for much of its fall."""
-    near = 0.015 * (np.ptp(values) or 1)
     falling = (values < values.max() - near) & (values > values.min() + near)
     falling = falling if falling.any() else ~falling
     return sum(
