@@ -111,7 +111,14 @@ class Document:
         return registry().theory(DEFAULT_THEORY if request.theory is None else request.theory)
 
     def system_names(self, request: Request) -> Sequence[str]:
-        return self.declarations.systems if request.system is None else [request.system]
+        declared, systems = self.declarations.base, self.declarations.systems
+        if request.system is None:
+            return systems
+        if not isinstance(declared.get(request.system), nodes.Block | nodes.Component):
+            blocks = (name for name, d in declared.items() if type(d) is nodes.Block)
+            hint = choices(request.system, dict.fromkeys([*systems, *blocks]), "blocks")
+            raise EvaluationError(f"the model has no system or block '{request.system}'; {hint}")
+        return [request.system]
 
     def system(self, request: Request) -> System:
         names = self.system_names(request)

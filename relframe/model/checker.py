@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 
-from relframe.errors import EvaluationError, ModelError, choices
+from relframe.errors import ModelError
 from relframe.laws.base import Law
 from relframe.model.declarations import Declarations
 from relframe.model.expansion import expand
-from relframe.model.shapes import Shape, Shapes, is_multistate, needs_demand
+from relframe.model.shapes import Shapes, is_multistate, needs_demand
 from relframe.model.system import Component, Demand, System
 from relframe.model.values import Reported, Values
 from relframe.syntax import nodes
@@ -51,13 +51,8 @@ class Checked:
         if self.faults:
             raise self._error(self.faults)
         if name not in self._systems:
-            item = self._shapes.items.get(name)
-            if item is None:
-                blocks = [n for n, i in self._shapes.items.items() if isinstance(i, Shape)]
-                hint = choices(
-                    name, dict.fromkeys([*self._declarations.systems, *blocks]), "blocks"
-                )
-                raise EvaluationError(f"the model has no system or block '{name}'; {hint}")
+            item = self._shapes.items[name]
+            assert item
             try:
                 if is_multistate(item) and not isinstance(getattr(item, "node", None), Demand):
                     raise needs_demand(item)

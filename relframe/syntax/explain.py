@@ -36,7 +36,7 @@ _MENDS = (
     (r"", r"//|/\*|%.*[A-Za-z]", "a comment starts with #"),
     (r"", r";", "separate arguments with commas, and put each statement on its own line"),
     (r"", r"[\[\]]", "use round brackets; a name with square ones goes in double quotes"),
-    (r"\w\Z", r"-[^\W\d]", "a name with a hyphen goes in double quotes"),
+    (r"\w\Z", r"-\w", "a name with a hyphen goes in double quotes"),
     (r"(?<![\w.])[0-9.]+ ?\Z", r"[^\W\d]", "copies are written 3 * pump, and numbers have no unit"),
 )
 

@@ -1,0 +1,104 @@
+"""The limits refuse, and what is below them works, deep and wide."""
+
+import math
+import pickle
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+import relframe as rf
+from oracles import THEORIES, evaluate
+
+DEPTH = 5000
+
+
+@pytest.fixture(scope="module")
+def deep():
+    """Like a chain of bridges to one pump: the structure is just `a`, in a roundabout way."""
+    nest = "".join(
+        f"{('series', 'parallel')[i % 2]}({('yes', 'no')[i % 2]}, " for i in range(DEPTH)
+    )
+    return rf.loads(
+        f"component a ~ exponential(rate=1)\ncomponent yes fails 0\ncomponent no works 0\nsystem s = {nest}a{')' * DEPTH}"
+    )
+
+
+@pytest.mark.parametrize("theory", THEORIES)
+def test_deep_nesting_evaluates(deep, theory):
+    evaluation = deep.evaluate(theory)
+    assert evaluation.reliability(2) == approx(math.exp(-2) * (1 + (theory == "posbist")))
+    assert evaluation.importance(2)["a"].birnbaum == 1
+
+
+def test_deep_nesting_prints_pickles_and_has_cut_sets(deep):
+    assert rf.loads(rf.dumps(deep)) == deep == pickle.loads(pickle.dumps(deep))
+    assert set(map(frozenset, deep.cuts().sets)) == {frozenset({"yes"}), frozenset({"no", "a"})}
+    item = rf.component("a", works=0.9)
+    for level in range(DEPTH):
+        item = rf.parallel(item) if level % 2 else rf.block(f"b{level}", rf.kofn(1, item))
+    built = pickle.loads(pickle.dumps(rf.Model({"s": item}).evaluate()))
+    assert built.reliability(0) == 0.9
+
+
+def test_long_chains_of_values_and_groups():
+    lets = "".join(f"let x{i + 1} = (x{i} + x{i}) / 2\n" for i in range(DEPTH))
+    text = (
+        f"let x0 = <0.1, 0.2, 0.3>\n{lets}component a works x{DEPTH}{' + 0' * DEPTH}\nsystem s = a"
+    )
+    assert evaluate(text, "bi-uncertain").reliability(0) == approx(0.2)
+    nested = f"component a ~ exponential(rate=1)\nsystem s = {'cold(' * DEPTH}a{')' * DEPTH}"
+    assert evaluate(nested).mttf() == approx(1) == evaluate(nested, "uncertain").mttf()
+    states = f"component a states(0: 0.1, 5: 0.9)\nsystem s = flow({'series(parallel(' * DEPTH}a{'))' * DEPTH}, demand=5)"
+    assert (
+        evaluate(
+            states.replace("series(parallel(", "series(", 1000).replace("))", ")", 1000)
+        ).reliability(0)
+        == 0.9
+    )
+
+
+def test_a_diagram_with_very_many_levels():
+    n, power, unit = 20_000, rf.component("power", works=0.9), rf.component("unit", works=1e-4)
+    model = rf.Model({"s": rf.parallel(*(rf.series(1 * unit, power) for _ in range(n)))})
+    assert model.evaluate().reliability(0) == approx(0.9 * (1 - (1 - 1e-4) ** n))
+    assert model.cuts(limit=1).sets == (("power",),)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a memory cap")
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (lambda: "#" * 64_000_001, "limit of 64 MB"),
+        (
+            lambda: "component a works 1\nblock b = series(1000 * a)\nsystem s = series(1001 * b)",
+            "limit of 1,000,000 components",
+        ),
+        (
+            lambda: "component a works 1\nsystem s = series(1e300 * a)",
+            "limit of 1,000,000 components",
+        ),
+        (lambda: "system s = " + "series(" * 2_000_000, "limit of 10,000 levels"),
+        (
+            lambda: (
+                "component b0 works 1\nsystem s = b10001\n"
+                + "".join(f"block b{i + 1} = b{i}\n" for i in range(10_001))
+            ),
+            "limit of 10,000 levels",
+        ),
+        (
+            lambda: (
+                "component a, b, c works 0.5\nsystem s = series(parallel(a, b), parallel(a, c))"
+            ),
+            "0.625000",
+        ),
+    ],
+    ids=["text", "copies", "huge-count", "brackets", "blocks", "a-diagram-fits"],
+)
+def test_under_a_memory_cap(tmp_path, text, said):
+    (tmp_path / "m.rel").write_text(text())
+    command = ["sh", "-c", 'ulimit -v 2000000; exec "$0" -m relframe eval m.rel', sys.executable]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert said in done.stderr + done.stdout and "Traceback" not in done.stderr
+    assert done.returncode == ("limit" in said)
