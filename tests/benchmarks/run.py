@@ -1,0 +1,33 @@
+"""Runs the benchmarks, checks every answer, and prints each ratio beside its target."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import papers
+import peers
+import scale
+import timing
+import trees
+
+GROUPS = {"peers": peers, "papers": papers, "scale": scale}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("trees", nargs="?", type=Path, help="a folder of fault trees; see trees.py")
+    parser.add_argument("--only", choices=[*GROUPS, "trees"])
+    arguments = parser.parse_args()
+    for name, group in GROUPS.items():
+        if arguments.only in (None, name):
+            print(group.__doc__)
+            group.run()
+    if arguments.trees and arguments.only in (None, "trees"):
+        print(trees.__doc__.splitlines()[0])
+        trees.run(arguments.trees.resolve())
+    print(f"Targets missed: {len(timing.MISSED)}")
+    return bool(timing.MISSED)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

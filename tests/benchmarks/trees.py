@@ -1,0 +1,89 @@
+"""The Aralia fault trees, against SCRAM.
+
+The folder has NAME.xml for each tree, and expected.csv with the columns name, coherent,
+probability and cut_sets. A coherent tree without a probability is one that no engine has solved.
+"""
+
+import csv
+import shutil
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from timing import agree, best_times, in_new_process, report
+
+import relframe as rf
+
+
+def evaluate_all(paths, from_xml):
+    models = (rf.import_mef(path).model if from_xml else rf.load(path) for path in paths)
+    return [model.evaluate().unreliability(0) for model in models]
+
+
+def attempt(path, theory):
+    try:
+        return f"unreliability {rf.load(path).evaluate(theory).unreliability(0):.6g}"
+    except rf.BudgetError as error:
+        return str(error)[:78]
+
+
+def run(folder):
+    with (
+        open(folder / "expected.csv", newline="") as table,
+        tempfile.TemporaryDirectory() as scratch,
+    ):
+        rows = [row for row in csv.DictReader(table) if row["coherent"] == "yes"]
+        for row in rows:
+            row["xml"], row["rel"] = (
+                str(folder / f"{row['name']}.xml"),
+                f"{scratch}/{row['name']}.rel",
+            )
+            Path(row["rel"]).write_text(rf.import_mef(row["xml"]).text, encoding="utf-8")
+        solved([row for row in rows if row["probability"]], scratch)
+        for row in rows:
+            for theory, limit in (
+                () if row["probability"] else (("probability", 60), ("uncertain", 2))
+            ):
+                seconds, peak, _, outcome = in_new_process("trees", "attempt", row["rel"], theory)
+                report(
+                    f"{row['name']} under {theory}: seconds",
+                    seconds,
+                    at_most=limit,
+                    detail=f"{peak:.0f} MB; {outcome}",
+                )
+
+
+def solved(rows, scratch):
+    def scram():
+        for row in rows:
+            options = ["--bdd", "--probability", "true", "-l", "1", "-o", f"{scratch}/report.xml"]
+            subprocess.run(["scram", *options, row["xml"]], check=True)
+
+    works = {
+        kind: lambda kind=kind: in_new_process(
+            "trees", "evaluate_all", [row[kind] for row in rows], kind == "xml"
+        )
+        for kind in ("rel", "xml")
+    }
+    peer = [scram] if shutil.which("scram") else []
+    times, results = best_times(*works.values(), *peer, rounds=3, seconds=60)
+    for kind, seconds, (_, peak, _, found) in zip(works, times, results, strict=False):
+        agree(found, [float(row["probability"]) for row in rows], atol=0)
+        label = f"{len(rows)} trees from .{kind}, in one process"
+        if peer:
+            report(
+                f"{label}: times faster than SCRAM",
+                times[2] / seconds,
+                at_least=1,
+                detail=f"{seconds:.2f} s, {times[2]:.2f} s",
+            )
+        else:
+            report(f"{label}: seconds", seconds, detail="SCRAM is not installed")
+        report("  its peak MB", peak, at_most=2000)
+    start = time.perf_counter()
+    for row in rows:
+        model = rf.load(row["rel"])
+        assert model.cuts(limit=0).count == int(row["cut_sets"]), row["name"]
+        assert 0 < model.evaluate("uncertain").unreliability(0) < 1
+    report("exact cut-set counts, and uncertain, for all: seconds", time.perf_counter() - start)
