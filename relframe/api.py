@@ -81,7 +81,9 @@ class Model:
         options: Options | None = None,
     ) -> Study:
         """Every system under every installed theory. An option reaches those that have it."""
-        return studies.compare(self._document, Request(None, system, values, options), times, life)
+        return studies.Comparison(self._document, Request(None, system, values, options)).at(
+            times, life=life
+        )
 
     def sweep(
         self,

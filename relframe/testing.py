@@ -245,9 +245,8 @@ class Conformance:
                     case.at_most([after, 0.4], [0.4, before], "a life is a crossing", "a")
                 else:
                     start, end = evaluation.reliability([0, 1e250])
-                    case.at_most(
-                        *((0.4, end) if life else (start, 0.4)), "a life is a crossing", "a"
-                    )
+                    low, high = (0.4, end) if life else (start, 0.4)
+                    case.at_most(low, high, "a life is a crossing", "a")
 
     def test_importance_is_forcing(self) -> None:
         with self._cases() as cases:

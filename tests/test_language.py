@@ -153,6 +153,8 @@ def test_check_gives_every_fault_and_then_the_warnings():
     assert [(d.severity, d.message, d.column) for d in warnings] == [
         ("warning", "the component 'idle' is unused", 14)
     ]
+    looped = rf.loads("component a works 0.9\nsystem s = network(x, y, x -- y: a, y -- y: a)")
+    assert [d.message for d in rf.check(looped)] == ["this link joins 'y' to itself"]
     misfit = rf.loads("component a states(0: 0.5, 1: 0.4)\nsystem s = flow(a, demand=1)")
     assert ["sum to 1" in d.message for d in rf.check(misfit)] == [True]
 

@@ -99,9 +99,9 @@ def test_builders_are_checked_as_files_are(build, said):
         rf.Model({"s": build()})
 
 
-NAMES = st.text(min_size=1, max_size=5) | st.sampled_from(
-    ["series", "let", 'a"\\', "ａ", "a·b", "a–b", "#", "“x”"]
-)
+NAMES = st.text(
+    st.characters(categories=["L", "M", "N", "P", "S"]), min_size=1, max_size=5
+) | st.sampled_from(["series", "let", 'a"\\', "ａ", "a·b", "a–b", "#", "“x”"])
 NUMBERS = st.floats(0.01, 0.5) | st.fractions(Fraction(1, 9), Fraction(1, 2), max_denominator=30)
 VALUES = st.recursive(
     NUMBERS.map(lambda x: rf.law("linear", x, 0.5)),
@@ -134,12 +134,12 @@ def models(draw):
                 rf.kofn(2, 2 * x, y),
                 rf.wkn({x: draw(NUMBERS | VALUES), y: 1}, fail=draw(NUMBERS)),
                 rf.standby(2 * x, decay=draw(NUMBERS), switch=y),
-                rf.network(name, 1, [(name, "--", 1, x), (1, "->", name, y)]),
+                rf.network(name, 123456, [(name, "--", 123456, x), (123456, "->", name, y)]),
             ]
             item = draw(st.sampled_from(made))
             items.append(rf.block(name, item) if draw(st.booleans()) else item)
         return rf.Model({names[7]: rf.parallel(*items)})
-    except rf.RelframeError:  # a name with a control character, say
+    except rf.RelframeError:  # two names that differ only in how an accent is written, say
         return draw(st.nothing())
 
 

@@ -1,4 +1,4 @@
-"""Chance theory (Wen and Kang, 2016) as a relframe plugin.
+"""Chance theory (Wen and Kang) as a relframe plugin.
 
 Reliability is the integral over β in 0..1 of the probability that the system works, when each
 belief component is up exactly if its belief degree is at least β. The integrand only changes

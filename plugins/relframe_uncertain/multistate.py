@@ -161,13 +161,13 @@ class _Terms:
         )
         self._bank, self._cuts = ValueBank(list(position), read), CutIntegral(position)
         imprecise = [value for value in position if isinstance(value, Imprecise)]
-        self._closed, self._precise = all(value.closed for value in imprecise), not imprecise
+        self._closed = all(value.closed for value in imprecise)
         # Distributions are compared at every bend, and at a few unremarkable levels between.
         self._alpha = np.union1d(
             np.maximum(self._cuts.knots, 0 if self._closed else 1e-6), [0.13, 0.41, 0.77]
         )
         low, high = self._bank.alpha_cuts(self._alpha)
-        marks = low[:, -1:] if self._precise else np.hstack([low, high])
+        marks = np.hstack([low, high]) if imprecise else low[:, -1:]
         self.composition = Composition(
             self._tree, marks[self._row], max_terms, window if self._closed else EVERYTHING
         )
@@ -188,15 +188,16 @@ class _Terms:
 
     def moment(self, terms: Array, about: Array | None = None) -> Array:
         """The expected performance of these terms or, given that, their variance."""
-        if self._precise:
-            return np.asarray(self.composition.performance[terms, 0] * (about is None))
-        return moment(
-            self._cuts,
-            lambda which, alpha: self._ends(terms[which], alpha),
-            len(terms),
-            about,
-            self._tree.leaves,
-        )
+        marks = self.composition.performance[terms]
+        result: Array = marks[:, 0] * (about is None)  # exact, for the terms that are precise
+        vague = np.flatnonzero(np.ptp(marks, axis=1))
+
+        def ends(which: Array, alpha: Array) -> Array:
+            return self._ends(terms[vague[which]], alpha)
+
+        means = None if about is None else about[vague]
+        result[vague] = moment(self._cuts, ends, len(vague), means, self._tree.leaves)
+        return result
 
     def deciding(self, needs: Array) -> Array:
         """For each term, a number on the same side of every need as its expected performance."""

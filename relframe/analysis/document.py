@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from relframe.analysis.evaluation import Evaluation, guarded
 from relframe.errors import Diagnostic, EvaluationError, ModelError, RelframeError, choices
@@ -49,6 +49,11 @@ class Request:
     system: str | None = field(default=None, converter=_name)
     values: dict[str, Any] = field(default=None, converter=_mapping)
     options: dict[str, Any] = field(default=None, converter=_mapping)
+
+    def for_options(self, options: Sequence[Option]) -> Request:
+        """Without the options that are meant for other theories or analyses."""
+        own = {option.name for option in options}
+        return evolve(self, options={k: v for k, v in self.options.items() if option_key(k) in own})
 
 
 class Document:

@@ -133,6 +133,11 @@ class Curve(_Entry, _Drawn):
         return f"<Curve of {self.system!r} under {self.theory}: {shown}{more}{mttf}>"
 
 
+def wide_cuts(curve: Curve) -> list[Level]:
+    """The α-cuts whose ends differ by more than rounding."""
+    return [cut for cut in curve.levels if (cut.upper - cut.lower > 1e-14 * cut.upper).any()]
+
+
 def _cut_row(cut: Level, index: int) -> Row:
     shortest, longest = cut.mttf or (None, None)
     ends = {"lower": float(cut.lower[index]), "upper": float(cut.upper[index])}

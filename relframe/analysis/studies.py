@@ -8,8 +8,9 @@ import signal
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
 from attrs import evolve, frozen
 
@@ -24,45 +25,61 @@ from relframe.syntax.names import option_key
 from relframe.syntax.printing import expression_text
 from relframe.theory.registry import registry
 
+T = TypeVar("T")
 Progress = Callable[[int, int], None]  # (points done, points in all)
 
 _MOST_POINTS = 1_000_000
 
 
-def compare(document: Document, request: Request, times: Any, life: Any) -> Study:
-    theories = registry().theories
-    offered = {option.name for theory in theories.values() for option in theory.options}
-    for key in map(option_key, request.options):
-        if key not in offered:
-            raise EvaluationError(
-                f"no theory has an option '{key}'; {choices(key, sorted(offered), 'options')}"
-            )
-    document.overrides(request.values)  # a wrong name is the user's fault, not every theory's
-    at, targets = _checked(times, life)
-    broken = [failure.name for failure in registry().failures if failure.name not in theories]
-    entries: list[Curve | Failure] = []
-    for system in document.system_names(request):
-        outcomes: dict[str, Any] = {}
-        falls = []
-        for name in [*theories, *broken]:
-            own = {option.name for option in theories[name].options} if name in theories else ()
-            options = {
-                key: value for key, value in request.options.items() if option_key(key) in own
-            }
+class Comparison:
+    """A model under every theory. It keeps its evaluations, so more times cost little."""
+
+    def __init__(self, document: Document, request: Request) -> None:
+        theories = registry().theories
+        offered = {option.name for theory in theories.values() for option in theory.options}
+        for key in map(option_key, request.options):
+            if key not in offered:
+                raise EvaluationError(
+                    f"no theory has an option '{key}'; {choices(key, sorted(offered), 'options')}"
+                )
+        document.overrides(request.values)  # a wrong name is the user's fault, not every theory's
+        broken = [failure.name for failure in registry().failures if failure.name not in theories]
+        self._outcomes: dict[str, dict[str, Evaluation | Failure]] = {}
+        for system, name in product(document.system_names(request), [*theories, *broken]):
+            own = request.for_options(theories[name].options if name in theories else ())
+            outcomes = self._outcomes.setdefault(system, {})
             try:
-                outcomes[name] = document.evaluate(Request(name, system, request.values, options))
-                falls.append(outcomes[name]._fall() if at is None else None)
+                outcomes[name] = document.evaluate(evolve(own, theory=name, system=system))
             except RelframeError as error:
                 outcomes[name] = Failure(system=system, theory=name, error=str(error))
-        shared = round_times(falls) if at is None else at
+
+    def at(self, times: Any, only: str | None = None, life: Any = ()) -> Study:
+        """Every system, or `only` one."""
+        at, targets = _checked(times, life)
+        entries: list[Curve | Failure] = []
+        for system in self._outcomes if only is None else [only]:
+            shared = (
+                round_times(list(self._each(system, Evaluation._fall).values()))
+                if at is None
+                else at
+            )
+            curves = self._each(system, partial(Evaluation.curve, times=shared, life=targets))
+            entries += [
+                o if isinstance(o, Failure) else curves[n]
+                for n, o in self._outcomes[system].items()
+            ]
+        return Study(tuple(entries))
+
+    def _each(self, system: str, ask: Callable[[Evaluation], T]) -> dict[str, T]:
+        """The answer of each theory that can give one. The others become failures."""
+        outcomes, answers = self._outcomes[system], {}
         for name, outcome in outcomes.items():
             try:
-                entries.append(
-                    outcome.curve(shared, targets) if isinstance(outcome, Evaluation) else outcome
-                )
+                if isinstance(outcome, Evaluation):
+                    answers[name] = ask(outcome)
             except RelframeError as error:
-                entries.append(Failure(system=system, theory=name, error=str(error)))
-    return Study(tuple(entries))
+                outcomes[name] = Failure(system=system, theory=name, error=str(error))
+        return answers
 
 
 @frozen

@@ -9,7 +9,9 @@ import click
 from attrs import asdict
 
 import relframe as rf
+from relframe.analysis.document import Request
 from relframe.analysis.results import plain
+from relframe.analysis.studies import Comparison
 from relframe.api import File
 from relframe.cli import arguments
 from relframe.cli.output import progress_bar, save, say, show
@@ -67,15 +69,13 @@ def compare(
     file: File, times: Any, life: Any, style: str, plot: str | None, **request: Any
 ) -> None:
     """One model under every installed theory, side by side."""
-    plotter, model = Plotter(plot), rf.load(file)
-    study = model.compare(times, life=life, **request)
+    plotter, comparison = Plotter(plot), Comparison(rf.load(file)._document, Request(**request))
+    study = comparison.at(times, life=life)
     if not study.curves:
         raise rf.EvaluationError(
             "\n".join(dict.fromkeys(failure.error for failure in study.failures))
         )
-    plotter.study(
-        study, times, lambda at, system: model.compare(at, **dict[str, Any](request, system=system))
-    )
+    plotter.study(study, times, comparison.at)
     show(study.entries, style, lambda: tables.comparison_tables(study))
 
 

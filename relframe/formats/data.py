@@ -6,20 +6,34 @@ import csv
 import io
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from relframe.analysis.results import Row, filled, plain
 
+_json = partial(json.dumps, allow_nan=False)
 
-def json_text(document: Any) -> str:
+
+def json_text(document: Mapping[str, Any]) -> str:
+    """Each entry of a top-level list on a line of its own."""
     digits = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # an exact count of cut sets can be very long
     try:
-        return json.dumps(document, allow_nan=False, indent=2) + "\n"
+        return (
+            "{"
+            + ", ".join(f"{_json(key)}: {_lines(value)}" for key, value in document.items())
+            + "}\n"
+        )
     finally:
         sys.set_int_max_str_digits(digits)
+
+
+def _lines(value: Any) -> str:
+    if isinstance(value, list) and value:
+        return "[\n" + ",\n".join(map(_json, value)) + "\n]"
+    return _json(value)
 
 
 def csv_text(rows: Sequence[Row]) -> str:

@@ -11,13 +11,13 @@ from itertools import groupby
 import numpy as np
 from attrs import frozen
 
-from relframe.analysis.results import Curve, Importance, StateTable, Study
+from relframe.analysis.results import Curve, Importance, StateTable, Study, wide_cuts
 from relframe.arrays import Array
 from relframe.errors import RelframeError
 from relframe.formats import plots
 from relframe.formats.files import write_whole
 from relframe.formats.lettering import font_families, require
-from relframe.formats.traces import SMOOTH, is_logarithmic, wide_cuts
+from relframe.formats.traces import SMOOTH, is_logarithmic
 
 Result = Curve | Study | Importance | StateTable
 Again = Callable[[Array, str], Curve | Study]  # evaluates one system at other times

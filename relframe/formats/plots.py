@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relframe.analysis.results import Curve, Importance, StateTable, Study
+from relframe.analysis.results import Curve, Importance, StateTable, Study, wide_cuts
 from relframe.arrays import numbers_in
 from relframe.errors import RelframeError
 from relframe.formats import traces
@@ -24,7 +24,7 @@ _MOST_STEMS = 400
 
 def draw(result: object, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
     """Draw a curve, a study, importance or states. `marks` are times to put a dot at."""
-    if isinstance(result, Curve) and len(result.times) == 1 and traces.wide_cuts(result):
+    if isinstance(result, Curve) and len(result.times) == 1 and wide_cuts(result):
         return draw_membership(result, None, ax)
     if isinstance(result, Curve | Study):
         study = result if isinstance(result, Study) else Study((result,))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -12,7 +13,6 @@ from attrs import evolve, frozen
 
 from relframe.analysis import minimal, studies
 from relframe.analysis.document import Document, Request
-from relframe.analysis.results import Study
 from relframe.arrays import Array, numbers_in
 from relframe.errors import RelframeError, printable
 from relframe.formats import tables
@@ -23,9 +23,8 @@ from relframe.formats.tables import Table
 from relframe.model.declarations import noun
 from relframe.model.system import System
 from relframe.syntax import nodes
-from relframe.syntax.names import option_key
 from relframe.syntax.printing import expression_text
-from relframe.theory.options import NODE_BUDGET, Option
+from relframe.theory.options import NODE_BUDGET
 from relframe.theory.registry import registry
 from relframe.version import __version__
 
@@ -56,16 +55,18 @@ def report(document: Document, request: Request, times: Any) -> str:
     chapters = [_Chapter(document, evolve(request, system=n), at) for n in names[:_MOST_SYSTEMS]]
     given = document.overrides(request.values)
     warnings = [fault.message for fault in document.declarations.warnings(registry().theories)]
+    path = document.source.name
+    name = path.replace("\\", "/").rpartition("/")[2]
     environment = jinja2.Environment(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=_harmless,
+        finalize=partial(_harmless, path, name),
         trim_blocks=True,
         lstrip_blocks=True,
     )
     template = files(__package__).joinpath("report.html.jinja").read_text("utf-8")
     return environment.from_string(template).render(
-        name=document.source.name.replace("\\", "/").rpartition("/")[2],
+        name=name,
         theory=request.theory or document.theory,
         settings=[
             *(f"{name} = {expression_text(value)}" for name, value in given.items()),
@@ -81,11 +82,14 @@ def report(document: Document, request: Request, times: Any) -> str:
     )
 
 
-def _harmless(value: object) -> object:
-    """Escaping leaves control characters in, and they have no place in HTML."""
+def _harmless(path: str, name: str, value: object) -> object:
+    """Escaping leaves control characters in, and they have no place in HTML. Nor is the
+    folder of the model, which a quoted error names, the reviewer's business."""
     if type(value) is not str:  # a number, or markup made here
         return value
-    return "\n".join(printable(line.expandtabs(4)) for line in value.split("\n"))
+    return "\n".join(
+        printable(line.expandtabs(4)) for line in value.replace(f"{path}:", f"{name}:").split("\n")
+    )
 
 
 class _Chapter:
@@ -95,9 +99,9 @@ class _Chapter:
         self._document, self._request, self._times = document, request, times
         # A fault in the request ends the report, where one in an analysis ends only its section.
         self._system: System = document.system(request)
-        study = studies.compare(document, request, times, ())
+        comparison = studies.Comparison(document, request)
         self.name, self.diagram = self._system.name, systems_svg([self._system])
-        self.sections = [_Section("Inputs", self._inputs()), self._comparison(study)]
+        self.sections = [_Section("Inputs", self._inputs()), self._comparison(comparison)]
         if self._system.multistate:
             self.sections.append(_attempt("States", self._states))
         else:
@@ -140,15 +144,13 @@ class _Chapter:
         header = ["name", "kind", "data", "applies to"]
         return _shortened(Table("", header, list(rows()), range(4)), _MOST_ROWS)
 
-    def _comparison(self, study: Study) -> _Section:
-        def again(times: Array, _system: str) -> Study:
-            return studies.compare(self._document, self._request, times, ())
-
+    def _comparison(self, comparison: studies.Comparison) -> _Section:
+        study = comparison.at(self._times)
         table = _shortened(tables.comparison_tables(study)[0], _MOST_ROWS, keep_last=True)
         plot = ""
         if study.curves:
             asked, small = self._times is not None, len(self._system.nodes) <= _MOST_SMOOTHED
-            plot = _plot(smoothed(study, asked, again) if small else Panel(study))
+            plot = _plot(smoothed(study, asked, comparison.at) if small else Panel(study))
         return _Section("Comparison of theories", table, plot)
 
     def _importance(self) -> tuple[Table, str]:
@@ -164,7 +166,7 @@ class _Chapter:
         return table, _plot(Panel(result)) if result.items else ""
 
     def _cuts(self) -> tuple[Table, str]:
-        request = self._only([NODE_BUDGET])
+        request = self._request.for_options([NODE_BUDGET])
         sets = minimal.minimal_sets(self._document, request, "cut", _MOST_SETS, None)
         return _shortened(tables.sets_table(sets), _MOST_SETS), ""
 
@@ -173,13 +175,7 @@ class _Chapter:
         return _shortened(tables.states_table(result), _MOST_ROWS), _plot(Panel(result))
 
     def _for_theory(self) -> Request:
-        return self._only(self._document.find_theory(self._request).options)
-
-    def _only(self, options: Sequence[Option]) -> Request:
-        """The request without the options that are meant for other analyses."""
-        own = {option.name for option in options}
-        given = self._request.options.items()
-        return evolve(self._request, options={k: v for k, v in given if option_key(k) in own})
+        return self._request.for_options(self._document.find_theory(self._request).options)
 
 
 def _attempt(heading: str, compute: Callable[[], tuple[Table, str]]) -> _Section:

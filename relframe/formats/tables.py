@@ -18,6 +18,7 @@ from relframe.analysis.results import (
     StateTable,
     Study,
     count_text,
+    wide_cuts,
 )
 from relframe.errors import display_width, printable
 from relframe.theory.contract import Level
@@ -54,7 +55,9 @@ class Table:
                 for i, (c, g) in enumerate(zip(row, gaps, strict=True))
             )
             lines.append(("  " + "   ".join(padded)).rstrip())
-        lines += [f"  {printable(line)}" for fact in self.facts for line in fact.splitlines()]
+        lines += [
+            f"  {printable(line)}".rstrip() for fact in self.facts for line in fact.split("\n")
+        ]
         for note in map(printable, self.notes):
             lines.append(
                 textwrap.fill(
@@ -85,20 +88,25 @@ def _time(value: float) -> str:
     return f"{value:.12g}" if value != 0 and len(f"{value:.12g}") <= 11 else number(value)
 
 
-def _reliabilities(curve: Curve) -> list[str]:
-    """With the widest α-cut beside each value, if it has any width."""
+def _reliabilities(curve: Curve, band: bool = True) -> list[str]:
+    """With the widest α-cut beside each value, if it has any width, or else the band."""
     cells = list(map(measure, curve.reliability))
     if cut := _widest(curve):
         return [
             f"{c} [{measure(lo)}, {measure(hi)}]"
             for c, lo, hi in zip(cells, cut.lower, cut.upper, strict=True)
         ]
+    if band and curve._band:
+        return [
+            f"{c} ({measure(b)})" for c, b in zip(cells, curve.columns[curve._band], strict=True)
+        ]
     return cells
 
 
 def _widest(curve: Curve) -> Level | None:
     cut = curve.levels[0] if curve.levels else None
-    return cut if cut and ((cut.lower != cut.upper).any() or len(set(cut.mttf or ())) > 1) else None
+    lasts_differently = cut and cut.mttf and not math.isclose(*cut.mttf)
+    return cut if lasts_differently or wide_cuts(curve) else None
 
 
 def _mttf(curve: Curve) -> str:
@@ -113,15 +121,17 @@ def _totals(curve: Curve) -> dict[str, str]:
     return ({} if curve.mttf is None else {"MTTF": _mttf(curve)}) | lives
 
 
-def _range_header(curve: Curve, title: str) -> str:
+def _range_header(curve: Curve, title: str, band: bool = True) -> str:
     cut = _widest(curve)
-    return f"{title} [range at α = {cut.alpha:g}]" if cut else title
+    if band and curve._band and not cut:
+        return f"{title} ({curve._band})"
+    return f"{title} [α = {cut.alpha:g} range]" if cut else title
 
 
 def curve_tables(curve: Curve) -> list[Table]:
     columns = {
         "time": list(map(_time, curve.times)),
-        _range_header(curve, "reliability"): _reliabilities(curve),
+        _range_header(curve, "reliability", band=False): _reliabilities(curve, band=False),
     }
     for name, values in {"unreliability": curve.unreliability, **curve.columns}.items():
         columns[name] = list(map(measure, values))
@@ -165,7 +175,7 @@ def comparison_tables(study: Study) -> list[Table]:
                 f"{system}: reliability under each theory",
                 ["time", *(_range_header(curve, curve.theory) for curve in curves)],
                 list(zip(*columns, strict=True)),
-                facts=[fact or " " for fact in facts],
+                facts=facts,
                 notes=[f"({', '.join(theories)}) {note}" for note, theories in owners.items()],
             )
         )

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from attrs import evolve
 
-from relframe.analysis.results import Curve, Failure, Study
+from relframe.analysis.results import Curve, Failure, Study, wide_cuts
 from relframe.arrays import Array
 from relframe.formats.lettering import heading, lettered
 from relframe.formats.tables import measure, number, point_text
-from relframe.theory.contract import Level
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,11 +52,6 @@ def next_colour(ax: Axes) -> str:
 def legend_beside(ax: Axes, **choice: Any) -> None:
     """For plots that leave no corner free."""
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False, **choice)
-
-
-def wide_cuts(curve: Curve) -> list[Level]:
-    """The α-cuts whose ends differ by more than rounding."""
-    return [cut for cut in curve.levels if (cut.upper - cut.lower > 1e-14 * cut.upper).any()]
 
 
 def is_logarithmic(values: Array) -> bool:

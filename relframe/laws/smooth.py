@@ -142,7 +142,7 @@ class Gaussian(Law):
         square = np.where(early, -np.log(-2 * np.expm1(-h)), h - math.log(2))
         return m + b * np.where(early, -1, 1) * np.sqrt(np.maximum(square, 0))
 
-    def alpha_cut(self, alpha: Any, *parameters) -> tuple[Array, Array]:
+    def alpha_cut(self, alpha: Any, *parameters: Any) -> tuple[Array, Array]:
         m, b = parameters
         with np.errstate(divide="ignore"):
             reach = b * np.sqrt(np.abs(np.log(alpha)))

@@ -328,7 +328,7 @@ def _item(item: Any, uses: list[_Built]) -> nodes.Expr:
 
 
 def _number(value: Any, uses: list[_Built]) -> nodes.Expr:
-    if type(value) in (float, int) and 1e-305 < value < 1e308:
+    if type(value) in (float, int) and (1e-305 < value < 1e308 or value == 0):
         return value  # type: ignore[no-any-return]
     if type(value) is Value:
         if value._uses or value._declaration:

@@ -118,6 +118,10 @@ class Declarations:
             for name in names_of(declaration):
                 if name.text not in used:
                     yield Fault(f"the {noun(declaration)} '{name.text}' is unused", name.at)
+            for node in nodes.nodes_in(declaration.value):
+                for link in node.links if isinstance(node, nodes.Network) else ():
+                    if link.tail.text == link.head.text:
+                        yield Fault(f"this link joins '{link.head.text}' to itself", link.head.at)
 
 
 def _used_by(declarations: Iterable[Declaration]) -> Iterator[str]:

@@ -101,6 +101,14 @@ class Values:
         return run(self._walk(expression))
 
     def quantity(self, expression: nodes.Expr | nodes.Pair, domain: Parameter | None) -> Quantity:
+        plain = expression.value if type(expression) is nodes.Number else expression
+        if (
+            domain
+            and isinstance(plain, _LITERALS)
+            and domain.low <= plain <= domain.high
+            and not domain.strict
+        ):
+            return plain
         quantity = _as_quantity(self.value(expression), expression)
         if domain:
             self._hold(quantity, domain, expression)

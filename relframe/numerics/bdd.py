@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import mmap
 import os
 import tempfile
 import threading
@@ -14,6 +15,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from relframe.errors import BudgetError
 from relframe.numerics.circuit import Gate, Tangle
 from relframe.numerics.diagram import MAX_NODES, Diagram, over_budget
 from relframe.numerics.ordering import Order, largest_first, nearest_first, smallest_first
@@ -25,7 +27,8 @@ T = TypeVar("T")
 _ORDERS = (nearest_first, largest_first, smallest_first)
 _HEAD_START = 1 << 18
 _HANDICAP = 3
-_DEEP = 5000  # variables; oxidd recurses once for each
+_DEEP = 2000  # variables; oxidd recurses once for each, on the calling thread
+_STACK, _FRAME = 8 << 20, 320
 _SETUP = threading.Lock()
 
 
@@ -70,6 +73,10 @@ class Diagrams:
                 return diagram
             except MemoryError:
                 heapq.heappop(turns)
+            except BudgetError:  # a rival that finds no room leaves the field to the others
+                heapq.heappop(turns)
+                if not turns:
+                    raise
         raise over_budget(self.max_nodes)
 
     def _attempt(self, tangle: Tangle, choose: Order, edges: int) -> Generator[int, None, Diagram]:
@@ -109,10 +116,6 @@ class Diagrams:
         yield made[diagram.root]
 
 
-def _stack_size(variables: int) -> int:
-    return (8 << 20) + 600 * variables
-
-
 @contextmanager
 def _environment(name: str, value: str) -> Iterator[None]:
     before = os.environ.get(name)
@@ -125,8 +128,15 @@ def _environment(name: str, value: str) -> Iterator[None]:
 
 
 def new_manager(kind: Any, capacity: int, cache: int, variables: int) -> Any:
+    try:  # oxidd aborts the process if an allocation fails, so first see that there is room
+        mmap.mmap(-1, (200 << 20) + 40 * capacity + 250 * variables).close()
+    except OSError:
+        raise BudgetError(
+            f"there is not enough memory for a decision diagram of {variables:,} variables and "
+            f"up to {capacity:,} nodes; the option max_nodes sets that budget"
+        ) from None
     # Left alone, oxidd reserves 1 GiB of stack for each worker, which a memory cap refuses.
-    with _SETUP, _environment("OXIDD_STACK_SIZE", str(_stack_size(variables))):
+    with _SETUP, _environment("OXIDD_STACK_SIZE", str(_STACK)):
         manager = kind(capacity, min(max(cache, 1 << 12), 1 << 20), 1)
     manager.add_vars(variables)
     return manager
@@ -145,7 +155,7 @@ def with_stack(variables: int, work: Callable[[], T]) -> T:
             outcome.append(raised)
 
     with _SETUP:
-        before = threading.stack_size(_stack_size(variables) >> 20 << 20)
+        before = threading.stack_size((_STACK + _FRAME * variables) >> 20 << 20)
         thread = threading.Thread(target=run, daemon=True)
         thread.start()
         threading.stack_size(before)

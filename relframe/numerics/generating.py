@@ -17,7 +17,7 @@ import numpy as np
 from relframe.arrays import Array, column_blocks
 from relframe.errors import BudgetError
 from relframe.numerics.statetree import COMBINE, Operation, Tree
-from relframe.numerics.votes import sum_distribution
+from relframe.numerics.votes import running_sums, sum_distribution
 from relframe.numerics.weights import whole_numbers
 
 MAX_TERMS = 2_000_000
@@ -241,7 +241,7 @@ class Composition:
                 made[index] = plus.reduceat(pairs.take(step.order, axis=0), step.starts)
             else:
                 made[index] = np.stack(
-                    [(left * side[step.enough]).sum(axis=0) for side in _running_sums(right)]
+                    [(left * side[step.enough]).sum(axis=0) for side in running_sums(right)]
                 )
         return made[self._root]
 
@@ -249,16 +249,9 @@ class Composition:
 def outcomes(performance: Array, probability: Array, needs: Array) -> tuple[Array, Array]:
     """The total probability of the terms that reach each need, and of those that do not."""
     order = np.argsort(performance, kind="stable")
-    short, ample = _running_sums(probability[order])
+    short, ample = running_sums(probability[order])
     enough = np.searchsorted(performance[order], needs)
     return ample[enough], short[enough]
-
-
-def _running_sums(values: Array) -> tuple[Array, Array]:
-    """At each position, the sum before it and the sum from it on. Neither is a difference."""
-    none = np.zeros_like(values[:1])
-    before, after = np.cumsum(values, axis=0), np.cumsum(values[::-1], axis=0)[::-1]
-    return np.concatenate([none, before]), np.concatenate([after, none])
 
 
 def _settle(values: Array, window: Window) -> Array:

@@ -55,9 +55,14 @@ def vote_probabilities(
         return working, failed
     result = np.empty((2, r.shape[1]))
     if len(weights) > 16 and set(weights) == {1}:
-        for block in column_blocks(4 * len(weights), r.shape[1]):
-            counts = sum_distribution(np.stack([q[:, block], r[:, block]], axis=1), need)
-            result[:, block] = counts[need], counts[:need].sum(axis=0)
+        for block in column_blocks(2 * len(weights), r.shape[1]):
+            terms = np.stack([q[:, block], r[:, block]], axis=1)
+            # The last and largest product is needed only on either side of the threshold.
+            left, right = (sum_distribution(half, need) for half in np.array_split(terms, 2))
+            enough = np.clip(need - np.arange(len(left)), 0, len(right))
+            result[:, block] = [
+                (left * side[enough]).sum(axis=0) for side in running_sums(right)[::-1]
+            ]
     else:
         for block in column_blocks(need, r.shape[1]):
             result[:, block] = _accumulate(weights, need, r[:, block], q[:, block])
@@ -79,6 +84,13 @@ def _accumulate(weights: Sequence[int], need: int, r: Array, q: Array) -> tuple[
     return reached, short.sum(axis=0)
 
 
+def running_sums(values: Array) -> tuple[Array, Array]:
+    """At each position, the sum before it and the sum from it on. Neither is a difference."""
+    none = np.zeros_like(values[:1])
+    before, after = np.cumsum(values, axis=0), np.cumsum(values[::-1], axis=0)[::-1]
+    return np.concatenate([none, before]), np.concatenate([after, none])
+
+
 def sum_distribution(terms: Array, cap: int) -> Array:
     """The distribution (values x columns) of a sum of independent whole numbers, each given by
     its distribution (terms x values x columns). The entry at `cap` stands for all above it too.
@@ -96,9 +108,12 @@ def sum_distribution(terms: Array, cap: int) -> Array:
         left, right = terms[:half], terms[half : 2 * half]
         merged = np.zeros((count - half, 2 * length - 1, columns))
         if length >= _LONG or half * columns < length:
-            for i in range(half):
-                for column in range(columns):
-                    merged[i, :, column] = np.convolve(left[i, :, column], right[i, :, column])
+            rows = (
+                np.ascontiguousarray(side.transpose(0, 2, 1)).reshape(-1, length)
+                for side in (left, right)
+            )
+            products = np.array(list(map(np.convolve, *rows)))
+            merged[:half] = products.reshape(half, columns, -1).transpose(0, 2, 1)
         else:
             for shift in range(length):
                 merged[:half, shift : shift + length] += left * right[:, shift, None]

@@ -130,12 +130,15 @@ def place(node: Expr | Pair) -> int:
 
 def names_in(expression: Expr) -> Iterator[str]:
     """The names that an expression uses."""
+    return (node.text for node in nodes_in(expression) if isinstance(node, Name))
+
+
+def nodes_in(expression: Expr) -> Iterator[Expr | Pair]:
     stack: list[Expr | Pair] = [expression]
     while stack:
         node = stack.pop()
-        if isinstance(node, Name):
-            yield node.text
-        elif isinstance(node, Call):
+        yield node
+        if isinstance(node, Call):
             stack += [*node.arguments, *node.named.values()]
         elif isinstance(node, Binary | Pair):
             stack += [node.left, node.right]
