@@ -7,12 +7,13 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from relframe.arrays import column_blocks
+from relframe.laws.imprecise import any_imprecise
 from relframe.numerics.bdd import Diagrams
 from relframe.numerics.circuit import Circuit, Gate, Tangle
 from relframe.numerics.votes import vote_probabilities
@@ -27,10 +28,7 @@ _MANY = 32  # from this many like items, a closed form replaces the product
 
 
 class Plan:
-    """The survival of one node. Modules that are alike share a row, so copies cost little.
-
-    Two plans with the same `signature` have the same curve.
-    """
+    """The survival of one node. Modules that are alike share a row, so copies cost little."""
 
     def __init__(
         self,
@@ -73,7 +71,7 @@ class Plan:
         self._batches = self._compile(rows)
         self._root, self.rows = self.row_of[root], len(rows)
         self._widest = max([self.rows, *(items.size for _, items, _ in self._batches)])
-        self.signature = (inputs, *rows)
+        self._inputs, self._keys = inputs, rows
 
     def _compile(self, rows: dict[Any, int]) -> list[tuple[Array, Array, Operation]]:
         height = [0] * len(rows)
@@ -151,6 +149,14 @@ class Plan:
             )
             r[rows], q[rows] = works.reshape(len(rows), -1), fails.reshape(len(rows), -1)
         return r, q
+
+    @cached_property
+    def signature(self) -> tuple[Any, ...]:
+        """Equal for two plans with the same curve. Precise data is read alike by all inputs."""
+        keys = list(self._keys)
+        numbers = [value for _, parameters in keys[: self._first] for value in parameters]
+        numbers += [keys[row].value for row in self._fixed_rows]
+        return self._inputs if any_imprecise(numbers) else None, *keys
 
     @property
     def kinks(self) -> Sequence[float]:

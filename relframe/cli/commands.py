@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import click
 from attrs import asdict
@@ -20,6 +20,8 @@ from relframe.formats import tables
 from relframe.formats.data import csv_text, json_text
 from relframe.formats.pictures import Plotter
 
+T = TypeVar("T")
+
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(rf.__version__, prog_name="relframe")
@@ -30,14 +32,11 @@ def relframe() -> None:
     """
 
 
-def _systems(file: File, system: str | None) -> tuple[rf.Model, Sequence[str]]:
+def _each(method: Callable[..., T], file: File, system: str | None, **request: Any) -> list[T]:
+    """A method of Model, for the chosen system or else for every one."""
     model = rf.load(file)
-    return model, model.systems if system is None else [system]
-
-
-def _evaluations(file: File, system: str | None, **request: Any) -> list[rf.Evaluation]:
-    model, names = _systems(file, system)
-    return [model.evaluate(system=name, **request) for name in names]
+    names = model.systems if system is None else [system]
+    return [method(model, system=name, **request) for name in names]
 
 
 @relframe.command("eval")
@@ -48,7 +47,7 @@ def _evaluations(file: File, system: str | None, **request: Any) -> list[rf.Eval
 @arguments.plot
 def evaluate(times: Any, life: Any, style: str, plot: str | None, **request: Any) -> None:
     """Reliability over time, and the MTTF."""
-    plotter, evaluations = Plotter(plot), _evaluations(**request)
+    plotter, evaluations = Plotter(plot), _each(rf.Model.evaluate, **request)
     curves = [evaluation.curve(times, life) for evaluation in evaluations]
     plotter.curves(
         curves, times, lambda at, name: next(e for e in evaluations if e.system == name).curve(at)
@@ -119,7 +118,8 @@ def importance(
     """How much each component and named block matters."""
     plotter = Plotter(plot)
     results = [
-        evaluation.importance(time, blocks=not no_blocks) for evaluation in _evaluations(**request)
+        evaluation.importance(time, blocks=not no_blocks)
+        for evaluation in _each(rf.Model.evaluate, **request)
     ]
     plotter.panels(results)
     show(results, style, lambda: map(tables.importance_table, results))
@@ -131,7 +131,7 @@ def importance(
 @arguments.plot
 def states(style: str, plot: str | None, **request: Any) -> None:
     """The states of a multi-state system."""
-    plotter, evaluations = Plotter(plot), _evaluations(**request)
+    plotter, evaluations = Plotter(plot), _each(rf.Model.evaluate, **request)
     chosen = [e for e in evaluations if e._system.multistate] or evaluations
     results = [evaluation.states() for evaluation in chosen]
     plotter.panels(results)
@@ -142,10 +142,9 @@ def states(style: str, plot: str | None, **request: Any) -> None:
 @arguments.selection
 @arguments.listing
 @arguments.style
-def cuts(file: File, system: str | None, style: str, **request: Any) -> None:
+def cuts(style: str, **request: Any) -> None:
     """The minimal cut sets, smallest first."""
-    model, names = _systems(file, system)
-    results = [model.cuts(system=name, **request) for name in names]
+    results = _each(rf.Model.cuts, **request)
     show(results, style, lambda: map(tables.sets_table, results))
 
 
@@ -153,10 +152,9 @@ def cuts(file: File, system: str | None, style: str, **request: Any) -> None:
 @arguments.selection
 @arguments.listing
 @arguments.style
-def paths(file: File, system: str | None, style: str, **request: Any) -> None:
+def paths(style: str, **request: Any) -> None:
     """The minimal path sets, smallest first."""
-    model, names = _systems(file, system)
-    results = [model.paths(system=name, **request) for name in names]
+    results = _each(rf.Model.paths, **request)
     show(results, style, lambda: map(tables.sets_table, results))
 
 
@@ -164,10 +162,9 @@ def paths(file: File, system: str | None, style: str, **request: Any) -> None:
 @arguments.selection
 @arguments.time
 @arguments.style
-def bounds(file: File, system: str | None, style: str, **request: Any) -> None:
+def bounds(style: str, **request: Any) -> None:
     """Bounds on the probability when components may be dependent."""
-    model, names = _systems(file, system)
-    results = [model.bounds(system=name, **request) for name in names]
+    results = _each(rf.Model.bounds, **request)
     show(results, style, lambda: map(tables.bounds_table, results))
 
 
