@@ -7,12 +7,12 @@ and a spread, whose direction turns with time, needs no special case.
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from relframe.laws.imprecise import any_imprecise
-from relframe.numerics.curves import PROBES, mean_life
+from relframe.numerics.curves import mean_lives, note_mttf_error
 from relframe.numerics.levelwise import Levelwise, Scenario
 from relframe.numerics.quadrature import CutIntegral
 from relframe.plugin import Array, Quantity
@@ -20,7 +20,7 @@ from relframe_uncertain import Uncertain
 from relframe_uncertain.multistate import MultiStateUncertain
 
 _TOLERANCE = 1e-6
-_RELATIVE = 3e-7  # of the error estimate, which is cautious
+_RELATIVE = 2e-7  # an error estimate at a bend can be a few times too low
 _TIMES_AT_ONCE = 2000
 
 
@@ -47,39 +47,44 @@ class BiUncertain(Uncertain):
     def _beliefs(self, engine: Levelwise, times: Array, scenario: Scenario) -> tuple[Array, Array]:
         if not self._cuts:
             return engine.beliefs(times, scenario)
-        expected = np.empty(len(times))
+        expected, error = np.empty((2, len(times)))
         for start in range(0, len(times), _TIMES_AT_ONCE):
             block = slice(start, start + _TIMES_AT_ONCE)
-            expected[block] = self._expected(engine, times[block], scenario.columns(block), 1e-12)
+            middle = partial(_middle, engine, times[block], scenario.columns(block))
+            expected[block], error[block] = self._cuts(middle, len(times[block]), _RELATIVE, 1e-14)
+        if error.max() > _TOLERANCE:
+            self.note("The integration over the parameters missed its tolerance of 1e-6.")
+        expected[expected > 1 - 1e-15] = 1
         return expected, 1 - expected
 
     def mttf(self) -> float:
+        """Time is integrated first. What is left is smooth in α, however the curves bend, and
+        each long tail is followed on its own."""
         if not self._cuts:
             return super().mttf()
-        # Late in a long tail, a belief far below any absolute tolerance still adds to the area.
-        nominal = self._engine.beliefs(PROBES)[0]
-        scale = np.max((nominal * PROBES)[nominal >= nominal[0] / 100])
 
-        def reliability(times: Array) -> Array:
-            return self._expected(
-                self._engine, times, Scenario(), 1e-9 * np.minimum(1, scale / times)
+        def side(alpha: Array, best: bool) -> Array:
+            def reliability(which: Array, times: Array) -> Array:
+                return self._engine.beliefs(times, Scenario(alpha[which], best))[0]
+
+            return mean_lives(reliability, len(alpha), self.note)
+
+        def middle(_: Array, alpha: Array) -> Array:
+            return (
+                np.reshape(side(alpha.ravel(), False) + side(alpha.ravel(), True), alpha.shape) / 2
             )
 
-        return mean_life(reliability, self.note)
+        mttf, error = self._cuts.unbounded(middle, 1, 2 * _RELATIVE, 0)
+        note_mttf_error(error, mttf, self.note)
+        return float(mttf[0])
 
-    def _expected(
-        self, engine: Levelwise, times: Array, scenario: Scenario, floor: Array | float
-    ) -> Array:
-        def middle(owner: Array, alpha: Array) -> Array:
-            columns = np.repeat(owner, alpha.shape[1])
-            own, at = scenario.columns(columns), times[columns]
-            worst, best = (
-                engine.beliefs(at, own.over_cuts(alpha.ravel(), side))[0] for side in (False, True)
-            )
-            return np.reshape((worst + best) / 2, alpha.shape)
 
-        assert self._cuts
-        expected, error = self._cuts(middle, len(times), _RELATIVE, floor)
-        if error.max() > _TOLERANCE:
-            self.note("The integration over the parameters missed its tolerance of 1e-6.")
-        return np.where(expected > 1 - 1e-15, 1, expected)
+def _middle(
+    engine: Levelwise, times: Array, scenario: Scenario, owner: Array, alpha: Array
+) -> Array:
+    columns = np.repeat(owner, alpha.shape[1])
+    own, at = scenario.columns(columns), times[columns]
+    worst, best = (
+        engine.beliefs(at, own.over_cuts(alpha.ravel(), side))[0] for side in (False, True)
+    )
+    return np.reshape((worst + best) / 2, alpha.shape)

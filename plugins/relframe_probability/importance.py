@@ -37,6 +37,8 @@ def importance(
             "The system cannot have failed by this time, so some ratios of "
             "unreliabilities are undefined."
         )
+    elif unreliability < 1e-45 and engine.curves:
+        note("With standby, ratios of unreliabilities this small may be far off.")
     return {
         "works": works,
         "fails": fails,

@@ -39,8 +39,8 @@ class Tolerance:
         self.relative, self._scale = relative, scale
 
     def __call__(self, times: Array, r: Array, q: Array) -> tuple[Array, Array]:
-        floor = 1e-5 * np.minimum(1, self._scale / times)
-        return self.relative * (r + floor), self.relative * (q + 1e-20)
+        floor = 1e-16 * np.minimum(1, self._scale / times)
+        return self.relative * (r + floor), self.relative * (q + 1e-50)
 
 
 def time_scale(curve: Survival) -> float:

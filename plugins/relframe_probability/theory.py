@@ -7,6 +7,8 @@ from functools import cached_property
 from itertools import chain
 from typing import Any, ClassVar
 
+import numpy as np
+
 from relframe.numerics.bdd import Diagrams
 from relframe.plugin import Array, Option, System, Theory
 from relframe.theory.options import NODE_BUDGET, TERM_BUDGET
@@ -45,6 +47,15 @@ class Probability(Theory):
 
     def measures(self, times: Array) -> tuple[Array, Array]:
         return self._nominal.plan(times)
+
+    def life(self, reliabilities: Array) -> Array:
+        if self._nominal.curves:
+            self._noise = 1e-7
+            if np.any((reliabilities > 0) & (reliabilities < 1e-16)):
+                self.note(
+                    "With standby, a life at a reliability below 1e-16 may miss its tolerance."
+                )
+        return super().life(reliabilities)
 
     def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
         return importance(self._nominal, time, nodes, self.note)

@@ -38,8 +38,8 @@ def _block(cuts: CutIntegral, ends: Ends, block: Array, about: Array | None) -> 
         return np.asarray(values.mean(axis=0))
 
     if about is None:
-        return cuts.unbounded(integrand, len(block), _RELATIVE, 0)
-    return cuts.unbounded(integrand, len(block), 1e-9, 1e-22 * about[block] ** 2)
+        return cuts.unbounded(integrand, len(block), _RELATIVE, 0)[0]
+    return cuts.unbounded(integrand, len(block), 1e-9, 1e-22 * about[block] ** 2)[0]
 
 
 def expected_values(values: Sequence[Quantity]) -> Array:

@@ -253,9 +253,10 @@ class Evaluation:
         if time is None:
             fall = self._fall()
             return float(f"{fall[1]:.2g}") if fall else 0.0
-        if np.ndim(time):
-            raise RelframeError("this analysis takes one time, not several")
-        return float(numbers_in(time, "a time", 0)[0])
+        times = numbers_in(time, "a time", 0)
+        if len(times) != 1:
+            raise RelframeError("this analysis takes exactly one time")
+        return float(times[0])
 
     def _multistate(self, what: str) -> MultiStateTheory:
         if not isinstance(self._theory, MultiStateTheory):

@@ -45,6 +45,9 @@ class ValueBank:
 
     def alpha_cuts(self, alpha: Array) -> tuple[Array, Array]:
         """The lower and upper ends, each with a row for a value and a column for an α."""
+        for law, rows, parameters in self._plain:
+            if len(rows) == len(self._precise) and parameters:  # all of one law: nothing to gather
+                return law.alpha_cut(alpha, *parameters)
         low = np.repeat(self._precise[:, None], len(alpha), axis=1)
         high = low.copy()
         for law, rows, parameters in self._plain:
@@ -78,11 +81,10 @@ class _Group:
         for index, bank in self.banks.items():
             parameter = declared[index]
             floor = parameter.low + 1 / _FAR if parameter.strict else -_FAR
-            low, high = (np.clip(end, floor, _FAR) for end in bank.alpha_cuts(alpha))
+            ends: Sequence[Array] = bank.alpha_cuts(alpha)
             if parameter.effect in ("longer", "shorter"):
-                options[index] = (high if best == (parameter.effect == "longer") else low,)
-            else:
-                options[index] = (low, high)
+                ends = [ends[best == (parameter.effect == "longer")]]
+            options[index] = [np.clip(end, floor, _FAR) for end in ends]
         return list(product(*options))
 
 

@@ -55,13 +55,6 @@ class Piecewise(Law):
     def inverse_hazard(self, h: Array, *parameters: Array) -> Array:
         return self._quantile(-np.expm1(-h), parameters, upper=False)
 
-    def alpha_cut(self, alpha: Any, *parameters: Any) -> tuple[Array, Array]:
-        # Off 0, so that points with nothing below them are left out of the widest cut.
-        half = np.maximum(np.asarray(alpha, float) / 2, 1e-300)
-        with np.errstate(all="ignore"):
-            upper = self._quantile(1 - half, parameters, upper=True)
-            return self._quantile(half, parameters, upper=False), upper
-
     def _quantile(self, p: Array, parameters: Sequence[Any], upper: bool) -> Array:
         """On a flat stretch, its upper or its lower end."""
         xs, ps = self.points(*parameters)
@@ -97,14 +90,26 @@ def _between(p: Fraction, start: Scalar, end: Scalar, low: Scalar, high: Scalar)
     return exact.fraction(start) + share * (exact.fraction(end) - exact.fraction(start))
 
 
-class Linear(Piecewise):
+class _StraightSided(Piecewise):
+    """A law whose cuts narrow evenly from its whole range to its core."""
+
+    def alpha_cut(self, alpha: Any, *parameters: Any) -> tuple[Array, Array]:
+        first, last = parameters[0], parameters[-1]
+        core = [(first + last) / 2] * 2 if len(parameters) == 2 else (parameters[1], parameters[-2])
+        inner = np.asarray(alpha) > 0.5  # measured from the nearer end, so that both are exact
+        offset = alpha - inner
+        low = np.where(inner, core[0], first) + offset * (core[0] - first)
+        return low, np.where(inner, core[1], last) + offset * (core[1] - last)
+
+
+class Linear(_StraightSided):
     name = "linear"
     aliases = ("uniform",)
     parameters = _points("a", "b")
     levels = (0, 1)
 
 
-class Zigzag(Piecewise):
+class Zigzag(_StraightSided):
     name = "zigzag"
     parameters = _points("a", "b", "c")
     levels = (0, 0.5, 1)
@@ -115,7 +120,7 @@ class Triangular(Zigzag):
     fuzzy = True
 
 
-class Trapezoidal(Piecewise):
+class Trapezoidal(_StraightSided):
     name = "trapezoidal"
     parameters = _points("a", "b", "c", "d")
     levels = (0, 0.5, 0.5, 1)
@@ -134,6 +139,13 @@ class Empirical(Piecewise):
     def points(self, *parameters: Any) -> tuple[Sequence[Any], Sequence[Any]]:
         xs, ps = parameters[::2], parameters[1::2]
         return (xs[0], *xs, xs[-1]), (0, *ps, 1)
+
+    def alpha_cut(self, alpha: Any, *parameters: Any) -> tuple[Array, Array]:
+        # Off 0, so that points with nothing below them are left out of the widest cut.
+        half = np.maximum(np.asarray(alpha, float) / 2, 1e-300)
+        with np.errstate(all="ignore"):
+            upper = self._quantile(1 - half, parameters, upper=True)
+            return self._quantile(half, parameters, upper=False), upper
 
     def check(self, *ranges: Range) -> str:
         if not _rising(ranges[::2]):

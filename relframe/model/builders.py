@@ -230,8 +230,8 @@ def statements_of(
     under: Mapping[str, Iterable[Item | Value]],
 ) -> tuple[nodes.Statement, ...]:
     """The statements of a model: each declaration that the systems use, before its users."""
-    if not isinstance(systems, Mapping):
-        raise RelframeError("a Model takes a mapping from system names to items")
+    if not all(isinstance(given, Mapping) for given in (systems, options, under)):
+        raise RelframeError("a Model's systems, options and under are each a mapping from names")
     statements: list[nodes.Statement] = []
     if theory or options:
         if not theory:
@@ -253,7 +253,7 @@ def statements_of(
     seen: set[_Built] = set()
     statements += [promoted.get(s, s) for s in _declarations(roots, seen)]
     for name, redefined in under.items():
-        variants = list(redefined)
+        variants = list(redefined) if isinstance(redefined, Iterable) else [redefined]
         if not all(isinstance(v, _Built) and v._declaration for v in variants):
             raise RelframeError("'under' takes components and lets that redefine the model's")
         theories = (nodes.Name(theory_key(_word(name, "a theory"))),)

@@ -44,7 +44,7 @@ class Declarations:
         self.systems = tuple(
             name for name, d in self.base.items() if type(d) is nodes.Block and d.is_system
         )
-        if not self.systems and not parsed.faults:
+        if not self.systems and not self.faults:
             hint = "add a line such as: system plant = series(pump, valve)"
             end = max(0, source.text.rstrip().rfind("\n") + 1) if source.text else nodes.NOWHERE
             self.faults.append(Fault("the model declares no system", end, hint))

@@ -18,6 +18,7 @@ from relframe.laws.imprecise import (
     law_text,
     quantity_text,
 )
+from relframe.laws.piecewise import Piecewise
 from relframe.syntax import nodes as syntax
 from relframe.syntax.source import Fault, Source
 
@@ -30,6 +31,13 @@ class Lifetime:
 
     law: Law
     parameters: tuple[Quantity, ...]
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the life has a last possible moment."""
+        return isinstance(self.law, Piecewise) and all(
+            p.bounded for p in self.parameters if isinstance(p, Imprecise)
+        )
 
     def __str__(self) -> str:
         return law_text(self.law, self.parameters)

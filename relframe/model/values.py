@@ -223,7 +223,7 @@ class Values:
         ):
             if any_imprecise(parameters):
                 reason += ", over the whole range of each"
-            raise Fault(reason, call.at, self.comma_hint(call.at))
+            raise Fault(reason, call.at)
         return Lifetime(law, tuple(parameters))
 
     def _bind(self, law: Law, call: nodes.Call, count: int) -> tuple[Law, tuple[int, ...]]:
@@ -268,7 +268,7 @@ class Values:
             message += f"not {exact.show(value)}"
             if domain.high == 1 and 1.5 < value <= 100:
                 hint = f"did you mean {exact.show(value)}%?"
-        raise Fault(message, at, hint or self.comma_hint(at))
+        raise Fault(message, at, hint)
 
 
 def cycle(name: nodes.Name, path: Sequence[str]) -> Fault:

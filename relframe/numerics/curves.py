@@ -10,7 +10,7 @@ import numpy as np
 from relframe.arrays import Array
 from relframe.laws import exact
 from relframe.numerics.quadrature import integrate
-from relframe.numerics.search import least
+from relframe.numerics.search import root
 
 Curve = Callable[[Array], Array]
 Measures = Callable[[Array], tuple[Array, Array]]  # times -> (reliability, unreliability)
@@ -20,77 +20,111 @@ PROBES = 10.0 ** np.array(
     [-290, -200, -100, -50, -25, -12, -7, *range(-4, 11), 13, 18, 30, 60, 120, 210, 230, 250]
 )
 
-_MTTF_TOLERANCE = 1e-6
+_TOLERANCE = 1e-6
 
 
 def mean_life(reliability: Curve, note: Callable[[str], None]) -> float:
     """The integral of a falling curve over all time, inf where it diverges."""
-    times, values = PROBES, reliability(PROBES)
-    tail, doubt = _tail(times[-3:], values[-3:])
-    if math.isinf(tail):
-        if doubt:
-            note("The MTTF is reported as infinite, but may only be beyond the range of floats.")
-        return tail
-    while True:  # the curve falls, so a stretch's ends bound its area
-        widths = np.diff(times)
-        least_area = values[1:] @ widths + tail
-        unsettled = np.abs(np.diff(values)) * widths > 1e-9 * least_area
-        wide = np.flatnonzero(unsettled & (times[1:] > 11 * times[:-1]))
-        if not len(wide):
+    return float(mean_lives(lambda _, times: reliability(times), 1, note)[0])
+
+
+def mean_lives(
+    reliability: Callable[[Array, Array], Array], count: int, note: Callable[[str], None]
+) -> Array:
+    """The same for many curves at once, given as reliability(which curves, times)."""
+    owner = np.repeat(np.arange(count), len(PROBES))
+    values = reliability(owner, np.tile(PROBES, count)).reshape(count, -1)
+    settled, doubt = _tails(PROBES[-3:], values[:, -3:])
+    if np.any(np.isinf(settled) & (doubt > 0)):
+        note("The MTTF is reported as infinite, but may only be beyond the range of floats.")
+    # A row for each stretch: its curve, its two times, and the values there, which bound its area.
+    ends = np.broadcast_arrays(
+        np.arange(count)[:, None], PROBES[:-1], PROBES[1:], values[:, :-1], values[:, 1:]
+    )
+    stretches = np.reshape(ends, (5, -1))
+    while True:
+        which, start, end, first, last = stretches
+        owner, width = which.astype(int), end - start
+        least_area = settled + np.bincount(owner, last * width, count)
+        unsettled = np.abs(first - last) * width > 1e-9 * least_area[owner]
+        wide = unsettled & (end > 11 * start)
+        if not wide.any():
             break
-        middles = np.sqrt(times[wide]) * np.sqrt(times[wide + 1])
-        values = np.insert(values, wide + 1, reliability(middles))
-        times = np.insert(times, wide + 1, middles)
-    settled = ((values[:-1] + values[1:]) / 2 * widths)[~unsettled].sum() + tail
+        middle = np.sqrt(start[wide]) * np.sqrt(end[wide])
+        later = stretches[:, wide]
+        later[[1, 3]] = middle, reliability(owner[wide], middle)
+        end[wide], last[wide] = later[[1, 3]]
+        stretches = np.hstack([stretches, later])
+    settled += np.bincount(owner, (first + last) / 2 * width * ~unsettled, count)
 
-    def in_logarithm(_: Array, points: Array) -> Array:
+    def in_logarithm(curve: Array, points: Array) -> Array:
         at = np.exp(points)
-        return np.asarray(reliability(at.ravel()).reshape(at.shape) * at)
-
-    start, end = np.log(times[:-1][unsettled]), np.log(times[1:][unsettled])
-    owner = np.zeros(len(start), int)
-    area, error = integrate(in_logarithm, owner, start, end, 1, 5e-7, 5e-7 * settled)
-    total = float(settled + area[0])
-    if error[0] + doubt > 2 * _MTTF_TOLERANCE * total:
-        note(
-            "The MTTF misses its tolerance: it may be off by "
-            f"{(error[0] + doubt) / total:.1e} of itself."
+        return np.asarray(
+            reliability(np.repeat(curve, at.shape[1]), at.ravel()).reshape(at.shape) * at
         )
+
+    start, end = np.log(start[unsettled]), np.log(end[unsettled])
+    area, error = integrate(in_logarithm, owner[unsettled], start, end, count, 3e-7, 3e-7 * settled)
+    total: Array = settled + area
+    note_mttf_error(error + doubt, total, note)
     return total
 
 
-def _tail(times: Array, values: Array) -> tuple[float, float]:
-    """The area past the last time, were the curve a power of time, and how doubtful that is."""
-    if values.min() < 1e-280:
-        return 0.0, 0.0
-    earlier, decay = -np.diff(np.log(values * times)) / np.diff(np.log(times))
-    if decay < 1e-9:
-        return math.inf, float(decay - earlier > 1e-3)
-    area = values[-1] * times[-1] / decay
-    return float(area), float(area * abs(decay - earlier) / decay)
+def note_mttf_error(error: Array, mttf: Array, note: Callable[[str], None]) -> None:
+    if np.any(error > 2 * _TOLERANCE * mttf):
+        note("The MTTF misses its tolerance of 1e-6.")
 
 
-def crossings(measures: Measures, targets: Sequence[float]) -> Array:
-    """The first times at which reliability is each target or less; inf if it never is."""
-    # A plateau at the target must count despite rounding, but an asymptote must not. Only on an
-    # asymptote does the time depend on how much rounding is forgiven, so two amounts are tried.
-    wanted = np.array(targets, float)
-    doubt = np.array([exact.complement(float(target)) for target in targets])
-    slack = np.array([[1e-12], [1e-14]])
-    most = np.maximum(wanted * (1 + slack), [[1e-200], [0.0]])
+def _tails(times: Array, values: Array) -> tuple[Array, Array]:
+    """The area past the last time, were each curve a power of time, and how doubtful that is."""
+    earlier, decay = (-np.diff(np.log(values * times)) / np.diff(np.log(times))).T
+    area = values[:, -1] * times[-1] / decay
+    gone, endless = values.min(axis=1) < 1e-280, decay < 1e-9
+    doubt = np.where(endless, decay - earlier > 1e-3, area * np.abs(decay - earlier) / decay)
+    return np.where(gone, 0, np.where(endless, np.inf, area)), np.where(gone, 0, doubt)
 
-    def reached(times: Array) -> Array:
-        r, q = (measure.reshape(times.shape) for measure in measures(times.ravel()))
-        return np.asarray(np.where(wanted > 0.5, q >= doubt * (1 - slack), r <= most))
 
-    first, last = np.full(most.shape, PROBES[0]), np.full(most.shape, PROBES[-1])
-    at_once, ever = reached(np.stack([0 * first, last]))
-    loose, tight = least(reached, first, np.where(at_once | ~ever, first, last), fan=15)
-    end_r, end_q = measures(PROBES[-1:])
-    ends_there = np.where(wanted > 0.5, end_q <= doubt * (1 + 1e-12), end_r >= wanted * (1 - 1e-12))
-    asymptote = ends_there & ~(ever[1] & (tight < loose * 1.001))
-    found = np.where(ever[1] & (tight < loose * 1.001), tight, loose)
-    return np.where(at_once[0], 0.0, np.where(~ever[0] | asymptote, np.inf, found))
+def crossings(
+    measures: Measures,
+    targets: Sequence[float],
+    note: Callable[[str], None],
+    bounded: set[bool],
+    noise: float,
+) -> Array:
+    """The first times at which reliability is each target or less; inf if it never is.
+
+    `noise` is the relative error of the curve, and `bounded` has True if some lifetime has a last
+    possible moment and False if some has none. A plateau at the target must count despite noise,
+    but an asymptote must not. So each target is sought with two allowances for it, and where
+    their times differ, the curve is too flat there to tell by its values alone.
+    """
+    wanted = np.tile(np.array(targets, float), 2)
+    doubt = np.array([exact.complement(target) for target in wanted.tolist()])
+    slack = np.repeat([noise, noise / 100], len(targets))
+    most = np.maximum(wanted * (1 + slack), np.repeat([1e-250, 1e-300], len(targets)))
+
+    def margin(which: Array, r: Array, q: Array) -> Array:
+        early = np.log(np.maximum(q, 1e-320) / (doubt * (1 - slack))[which])
+        return np.asarray(np.where(wanted[which] > 0.5, early, np.log(most[which] / r)))
+
+    times = np.array([0, *PROBES])
+    probed = measures(times)
+    margins = margin(np.arange(len(wanted)), *(side[:, None] for side in probed))
+    after = np.argmax(margins >= 0, axis=0)
+    found = np.where((margins >= 0).any(axis=0), 0.0, np.inf)
+    rest = np.flatnonzero(after > 1)
+    around = np.array([after[rest] - 1, after[rest]])
+    found[rest] = root(
+        lambda i, t: margin(rest[i], *measures(t)), times[around], margins[around, rest]
+    )
+    loose, tight = found.reshape(2, -1)
+    clear, near = (tight <= loose * (1 + spread) for spread in (_TOLERANCE, 1e-3))
+    clear |= loose == 0
+    ends_there = ((margins[-1] <= 2 * noise) | (wanted == 0))[: len(targets)]
+    asymptote = ~clear & ends_there & (False in bounded) & (~near | (True not in bounded))
+    for target in np.array(targets)[~clear & ~(asymptote & (True not in bounded))]:
+        note(f"The curve is almost flat at {target:.12g}, so that life may miss its tolerance.")
+    return np.where(asymptote, np.inf, np.where(near, tight, loose))
 
 
 def fall(reliability: Curve) -> tuple[float, float, float] | None:

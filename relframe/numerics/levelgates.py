@@ -18,14 +18,17 @@ from relframe.laws.base import Reading
 from relframe.laws.imprecise import Imprecise, Quantity
 from relframe.model.system import Link, Weighted
 from relframe.numerics.levelgraph import Row
-from relframe.numerics.search import least
+from relframe.numerics.quadrature import CutIntegral
+from relframe.numerics.search import root
 from relframe.numerics.weights import whole_array
 
 Gate = Callable[[Array, Array], Any]
 
 # Searches run between these hazards. Outside them a belief is 1 or 0 to every digit that matters.
 _SURE, _HOPELESS = 1e-30, 745.0
-# Sums of imprecise weights are rounded, so a tie is granted within this share of their size.
+# A sum of lives within this share of a time is equal to it, so that 1.1 + 2.2 does not outlast 3.3.
+ROUNDING = 2e-15
+# Likewise a sum of weights and its threshold, where they can stay equal over a range of levels.
 _TIE = 1e-14
 # A threshold that is met only at the very end of a bounded range must not pass for such a tie.
 _RANGE_END = 2e-10
@@ -48,16 +51,47 @@ def gate(row: Row, read: Reading, lives: bool) -> Gate:
     return vote.life if lives else vote.hazard
 
 
-def search_standby(negated_life: Callable[[Array], Array]) -> Gate:
-    return lambda _, times: _search(lambda hazard: -negated_life(hazard) > times, len(times))
+def search_standby(negated_life: Callable[[Array, Array], Array], times: Array) -> Array:
+    """From negated_life(columns, hazards), the hazard at which a group outlasts each time."""
+    outlasted = np.maximum(times * (1 + ROUNDING), 5e-324)
+
+    def margin(columns: Array, hazard: Array) -> Any:
+        return np.log(np.abs(negated_life(columns, hazard)) / outlasted[columns])
+
+    return _search(margin, len(times))
 
 
-def _search(survives: Callable[[Array], Array], columns: int) -> Array:
-    """The least hazard at which something survives."""
-    sure, hopeless = np.full(columns, _SURE), np.full(columns, _HOPELESS)
-    always, never = survives(sure), ~survives(hopeless)
-    found = least(survives, sure, np.where(always | never, sure, hopeless))
-    return np.where(always, 0.0, np.where(never, np.inf, found))
+def _search(
+    margin: Callable[[Array, Array], Array], count: int, jumps: Array | None = None
+) -> Array:
+    """The least hazard at which margin(columns, hazards), which rises, is at least 0.
+
+    `jumps` has, down each column, the hazards at which it may jump. Trying those first leaves a
+    smooth stretch, where the search is quick.
+    """
+    ends = np.repeat([[_SURE], [_HOPELESS]], count, axis=1)
+    values = np.array([margin(np.arange(count), end) for end in ends])
+    found = np.where(values[0] >= 0, 0.0, np.inf)
+    rest = np.flatnonzero((values[0] < 0) & (values[1] >= 0))
+    if not len(rest):
+        return found
+
+    def narrow(trial: Array) -> Array:
+        value = margin(rest, trial)
+        side = (value >= 0).astype(int)
+        ends[side, rest], values[side, rest] = trial, value
+        return side
+
+    if jumps is not None:
+        ordered = np.sort(jumps[:, rest], axis=0)
+        span = np.repeat([[0], [len(ordered) - 1]], len(rest), axis=1)
+        for _ in range(len(ordered).bit_length()):
+            middle, each = np.clip(span.sum(axis=0) // 2, 0, len(ordered) - 1), np.arange(len(rest))
+            side = narrow(np.clip(ordered[middle, each], *ends[:, rest]))
+            span[side, each] = middle + 1 - 2 * side
+        narrow(np.nextafter(ends[1, rest], 0))
+    found[rest] = root(lambda columns, h: margin(rest[columns], h), ends[:, rest], values[:, rest])
+    return found
 
 
 class _Levels:
@@ -67,6 +101,14 @@ class _Levels:
         self._bank, self._helps = ValueBank(values, read), np.array(helps)[:, None]
         closed = all(value.closed for value in values if isinstance(value, Imprecise))
         self._least_alpha = _RANGE_END if closed else 1e-300
+        # The values that change at every level, judged inside each of their straight pieces.
+        knots = np.array(CutIntegral(values).knots)
+        low, high = self._bank.alpha_cuts(
+            (knots[:-1, None] + np.diff(knots)[:, None] * [0.3, 0.7]).ravel()[:256]
+        )
+        self.moving: Any = ((low[:, ::2] < low[:, 1::2]) & (high[:, ::2] > high[:, 1::2])).all(
+            axis=1
+        )
 
     def __call__(self, hazard: Array) -> Array:
         belief, doubt = np.exp(-hazard), -np.expm1(-hazard)
@@ -101,29 +143,36 @@ class _ImpreciseVote:
         helps = [self._counts_working] * len(node.weights) + [not self._counts_working]
         self._levels = _Levels([*node.weights, node.threshold], helps, read)
 
-    def _at(self, hazard: Array) -> tuple[Array, Array]:
-        """The weights, and the sum that counts as reaching the threshold."""
-        numbers = self._levels(hazard)
-        threshold = numbers[-1]
-        return numbers[:-1], np.where(threshold > 0, threshold * (1 - _TIE), threshold)
+    def _goal(self, threshold: Array, moving: Array) -> Array:
+        """The sum that counts as reaching the threshold. If a value in play moves with the level,
+        a tie lasts for no range of levels, and granting one would only shift the answer."""
+        strict = moving | self._levels.moving[-1] | (threshold <= 0)
+        return np.where(strict, threshold, threshold * (1 - _TIE))
 
     def hazard(self, values: Array, _: Array) -> Array:
-        def survives(hazard: Array) -> Any:
-            weights, threshold = self._at(hazard)
-            counted = (values[0] <= hazard) == self._counts_working
+        def margin(columns: Array, hazard: Array) -> Any:
+            numbers = self._levels(hazard)
+            counted = (values[0][:, columns] <= hazard) == self._counts_working
             # Transposed so that NumPy sums pairwise, which keeps the rounding below the tie.
-            total = np.ascontiguousarray(np.where(counted, weights, 0).T).sum(axis=1)
-            return (total >= threshold) == self._counts_working
+            total = np.ascontiguousarray(np.where(counted, numbers[:-1], 0).T).sum(axis=1)
+            goal = self._goal(numbers[-1], counted[self._levels.moving[:-1]].any(axis=0))
+            size = np.maximum(np.abs(total - goal) / (total + np.abs(goal)), 1e-300)
+            return np.where((total >= goal) == self._counts_working, 1, -1) * np.nan_to_num(
+                size, nan=1
+            )
 
-        return _search(survives, values.shape[2])
+        return _search(margin, values.shape[2], values[0])
 
     def life(self, values: Array, hazard: Array) -> Array:
-        weights, threshold = self._at(hazard)
+        numbers = self._levels(hazard)
         # Count the items from the last to fail, or from the first, until the threshold is reached.
         sign = 1 if self._counts_working else -1
         order = np.argsort(sign * values[0], axis=0)
-        sums = np.cumsum(np.take_along_axis(weights, order, axis=0), axis=0, dtype=np.longdouble)
-        counted = (threshold > 0) + np.count_nonzero((sums < threshold), axis=0)
+        sums = np.cumsum(
+            np.take_along_axis(numbers[:-1], order, axis=0), axis=0, dtype=np.longdouble
+        )
+        goal = self._goal(numbers[-1], np.logical_or.accumulate(self._levels.moving[order], axis=0))
+        counted = (numbers[-1] > 0) + np.count_nonzero(sums < goal, axis=0)
         ends = np.repeat([[-np.inf], [0.0]][::sign], len(hazard), axis=1)
         ladder = np.vstack([ends[:1], np.take_along_axis(values[0], order, axis=0), ends[1:]])
         return np.asarray(ladder[counted, np.arange(len(hazard))])

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -66,7 +67,7 @@ class Levelwise:
         scenario = scenario or Scenario()
         hazard = np.empty(len(times))
         for block in column_blocks(self._program.size, len(times), self._program.steps):
-            hazard[block] = self._program.bind(scenario.columns(block))(times[block])
+            hazard[block] = self._program.run(times[block], scenario.columns(block))
         survives, fails = np.exp(-hazard), -np.expm1(-hazard)
         if scenario.alpha is None:  # a stated 0.9 comes back as 0.9, not as exp(ln 0.9)
             levels, works, failed = self._stated
@@ -123,39 +124,40 @@ class _Program:
             return program
         return levelgates.gate(row, graph.rules.read, self._lives)
 
-    def bind(self, scenario: Scenario) -> Callable[[Array], Array]:
-        """The program as a function of times or hazards. A search binds once and calls often."""
-        lifetimes, fixed = self._lifetimes.nominal(), self._fixed
+    def run(self, argument: Array, scenario: Scenario) -> Array:
+        """The root's value at each time, or at each hazard."""
+        lifetimes, fixed, stretch = self._lifetimes.nominal(), self._fixed, self._stretch
         if scenario.alpha is not None:
             lifetimes = self._lifetimes.extreme(scenario.alpha, scenario.best)
             if self._vague:
                 fixed = np.repeat(fixed, len(scenario.alpha), axis=1)
                 ends = self._vague_bank.ends(scenario.alpha, scenario.best)
                 fixed[self._vague] = -np.log(np.clip(ends, 0, 1))
-        force = self._forcing(scenario)
         first, second = self._lifetimes.size, self._lifetimes.size + len(fixed)
-        gates = [
-            levelgates.search_standby(gate.bind(scenario)) if isinstance(gate, _Program) else gate
-            for _, _, gate in self._batches
-        ]
-
-        def run(argument: Array) -> Array:
-            values = np.empty((self._slots, len(argument)))
-            stretch = self._stretch
-            if first and self._lives:
-                values[:first] = lifetimes.lives(argument) * (-1 if stretch is None else -stretch)
-            elif first:
-                same = scenario.forced is not None and np.all(argument == argument[0])
-                times = argument[:1] if same else argument
-                values[:first] = lifetimes.hazards(times if stretch is None else times / stretch)
-            values[first:second] = np.where(fixed <= argument, -np.inf, 0) if self._lives else fixed
-            force(values, slice(0, second))
-            for (span, items, _), gate in zip(self._batches, gates, strict=True):
+        values = np.empty((self._slots, len(argument)))
+        if first and self._lives:
+            values[:first] = lifetimes.lives(argument) * (-1 if stretch is None else -stretch)
+        elif first:
+            same = scenario.forced is not None and np.all(argument == argument[0])
+            times = argument[:1] if same else argument
+            if stretch is not None:
+                times = times * np.where(stretch == 1, 1, (1 + levelgates.ROUNDING) / stretch)
+            values[:first] = lifetimes.hazards(times)
+        values[first:second] = np.where(fixed <= argument, -np.inf, 0) if self._lives else fixed
+        force = self._forcing(scenario)
+        force(values, slice(0, second))
+        for span, items, gate in self._batches:
+            if isinstance(gate, _Program):
+                values[span] = levelgates.search_standby(
+                    partial(gate.on_columns, scenario), argument
+                )
+            else:
                 values[span] = gate(values[items], argument)
-                force(values, span)
-            return np.asarray(values[self._root])
+            force(values, span)
+        return np.asarray(values[self._root])
 
-        return run
+    def on_columns(self, scenario: Scenario, columns: Array, argument: Array) -> Array:
+        return self.run(argument, scenario.columns(columns))
 
     def _forcing(self, scenario: Scenario) -> Callable[[Array, slice], None]:
         if scenario.forced is None or scenario.up is None:

@@ -21,7 +21,7 @@ TO_COEFFICIENTS = np.linalg.inv(np.cos(np.outer(_ORDERS, np.arccos(NODES))))
 WEIGHTS = TO_COEFFICIENTS @ np.array([0 if k % 2 else 2 / (1 - k * k) for k in _ORDERS])
 _TAIL = np.ascontiguousarray(TO_COEFFICIENTS[:, -3:])
 
-_DEEPEST = 660  # -ln α, near the end of the floats
+_DEEPEST = 200  # -ln α; a value that grows as 1/α is then still far from the end of the floats
 _MOST_ROUNDS = 60
 _MOST_PANELS = 4000  # for each function, at one time
 
@@ -59,11 +59,14 @@ def integrate(
         areas, errors = samples @ WEIGHTS * width / 2, roughness(samples) * width / 2
         panels = np.bincount(owner, minlength=count)
         allowed = rtol * np.abs(total + np.bincount(owner, areas, count)) + atol
-        # Each round may spend half of what is left, shared between the function's panels.
-        share = np.maximum(allowed - error, allowed / 16) / (2 * np.maximum(panels, 1))
+        # Each round may spend part of what is left. A panel's error is as likely to be over as
+        # under, so errors add in squares, and a function with hundreds of bends stays affordable.
+        share = np.maximum(allowed - error, allowed / 8) / (2 * np.sqrt(np.maximum(panels, 1)))
         done = ~(errors > share[owner]) | (panels[owner] > _MOST_PANELS) | (remaining == 0)
         total += np.bincount(owner[done], areas[done], count)
-        error += np.bincount(owner[done], errors[done], count)
+        unit = np.maximum(share, 1e-300)  # keeps the squares within the floats
+        spent = unit * np.sqrt(np.bincount(owner[done], (errors / unit[owner])[done] ** 2, count))
+        error = np.hypot(error, spent)
         owner = np.tile(owner[~done], 2)
         start, end = halves(start[~done], end[~done])
     return total, error
@@ -80,7 +83,7 @@ class CutIntegral:
         self._open = not all(value.closed for value in imprecise)
         edges = self.knots[:: len(self.knots) // 64 + 1]
         if self._open:
-            edges = [*-np.log(edges[1:]), 0, 2, 6, 16, 40, 120, _DEEPEST]
+            edges = [*-np.log(edges[1:]), 0, 2, 6, 16, 40, 100, _DEEPEST]
         self._edges = np.unique([*edges, 1.0])
 
     def __call__(self, f: Integrand, count: int, rtol: float, atol: Floor) -> tuple[Array, Array]:
@@ -92,12 +95,15 @@ class CutIntegral:
         start, end = np.tile(self._edges[:-1], count), np.tile(self._edges[1:], count)
         return integrate(in_logarithm if self._open else f, owner, start, end, count, rtol, atol)
 
-    def unbounded(self, f: Integrand, count: int, rtol: float, atol: Floor) -> Array:
+    def unbounded(self, f: Integrand, count: int, rtol: float, atol: Floor) -> tuple[Array, Array]:
         """For functions that may grow without end as α falls to 0; inf where that diverges."""
-        total = self(f, count, rtol, atol)[0]
+        total, error = self(f, count, rtol, atol)
         if self._open:  # the rest is taken to be a power of α
-            alpha = np.tile(np.exp([60.0 - _DEEPEST, -_DEEPEST]), (count, 1))
-            before, last = (f(np.arange(count), alpha) * alpha).T
-            rest = np.where(last < before * (1 - 1e-7), 60 * last / np.log(before / last), np.inf)
-            total = np.where(np.abs(last) <= 1e-15 * np.abs(total), total, total + rest)
-        return np.where(np.isnan(total), np.inf, total)
+            alpha = np.tile(np.exp([80.0 - _DEEPEST, 40.0 - _DEEPEST, -_DEEPEST]), (count, 1))
+            values = np.abs(f(np.arange(count), alpha)) * alpha
+            earlier, decay = -np.diff(np.log(values)).T / 40
+            rest = np.where(decay > 1e-7, values[:, -1] / decay, np.inf)
+            matters = ~(values[:, -1] <= 1e-15 * np.abs(total))
+            total = np.where(matters, total + np.copysign(rest, total), total)
+            error = np.where(matters, error + rest * np.abs(decay - earlier) / decay, error)
+        return np.where(np.isnan(total), np.inf, total), error

@@ -1,14 +1,16 @@
-"""Bisection over the floats themselves, so that it lands exactly on a jump."""
+"""Searches on monotone functions, which land exactly on a jump."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import count
 
 import numpy as np
 
 from relframe.arrays import Array
 
 _SIGN = np.uint64(1 << 63)
+_CLOSE = 2e-15  # a smooth root is found to a few of these, as a share of itself
 
 
 def _rank(x: Array) -> Array:
@@ -36,3 +38,40 @@ def least(holds: Callable[[Array], Array], low: Array, high: Array, fan: int = 1
         above = np.where(held, points, above).min(axis=0)
         below = np.where(~held & (points < above), points, below).max(axis=0)
     return _unrank(above)
+
+
+def root(rising: Callable[[Array, Array], Array], ends: Array, values: Array) -> Array:
+    """For each column, the least x between its positive `ends` at which a rising function is at
+    least 0. `values` are those at the ends, below 0 and not, and rising(columns, x) gives more.
+
+    Chandrupatla's method in ln x, on the columns that are still open. It needs a dozen calls where
+    the function is smooth; where it is not, it bisects and ends exactly on the jump.
+    """
+    found, columns = np.array(ends[1]), np.arange(ends.shape[1])
+    (a, b), (fa, fb) = ends, values  # a is the newest point, and b the other end of the bracket
+    share = np.full(len(a), 0.5)
+    for step in count():
+        low, high = np.minimum(a, b), np.maximum(a, b)
+        found[columns] = high
+        smooth = (high < low * (1 + 4 * _CLOSE)) & (np.abs(fa - fb) < 1e-9)
+        live = ~smooth & (np.nextafter(low, np.inf) < high)
+        if not live.any():
+            break
+        columns, a, b, fa, fb, share, low, high = (
+            v[live] for v in (columns, a, b, fa, fb, share, low, high)
+        )
+        width = np.where(high < 2 * low, np.log1p((b - a) / a), np.log(b / a))
+        margin = np.minimum(_CLOSE / np.abs(width), 0.5)
+        move = width * np.clip(share, margin, 1 - margin)
+        x = np.where(np.abs(move) < 1, a + a * np.expm1(move), a * np.exp(move))
+        x = np.clip(x, np.nextafter(low, np.inf), np.nextafter(high, 0))
+        fx = rising(columns, x)
+        same_side = (fx >= 0) == (fa >= 0)
+        c, fc = np.where(same_side, a, b), np.where(same_side, fa, fb)
+        a, b, fa, fb = x, np.where(same_side, b, a), fx, np.where(same_side, fb, fa)
+        # Inverse quadratic interpolation, where the last three points make that safe.
+        xi, phi = np.log(a / b) / np.log(c / b), (fa - fb) / (fc - fb)
+        guess = fa / (fb - fa) * fc / (fb - fc) + (1 - 1 / xi) * fa / (fc - fa) * fb / (fc - fb)
+        safe = (phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi) & (step < 20 or step % 2 == 0)
+        share = np.where(safe & np.isfinite(guess), guess, 0.5)
+    return found

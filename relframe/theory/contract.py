@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -12,7 +13,7 @@ from relframe.arrays import Array
 from relframe.errors import PluginError
 from relframe.laws.base import Law
 from relframe.laws.imprecise import Quantity, any_imprecise
-from relframe.model.system import Demand, System
+from relframe.model.system import Demand, Lifetime, System
 from relframe.numerics import curves
 from relframe.theory.options import Option
 
@@ -47,6 +48,7 @@ class Theory:
     probabilistic: ClassVar[bool] = False
     # A column that a plot shades up to the reliability.
     band: ClassVar[str] = ""
+    _noise = 1e-12  # the relative error of the curve, which a life on a plateau must allow for
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         self.system = system
@@ -78,7 +80,11 @@ class Theory:
 
     def life(self, reliabilities: Array) -> Array:
         """The first time at which reliability is each of these or less."""
-        return curves.crossings(lambda times: measured(self, times), reliabilities.tolist())
+        lifetimes = {c.data for c in self.system.components if isinstance(c.data, Lifetime)}
+        bounded = {lifetime.bounded for lifetime in lifetimes}
+        return curves.crossings(
+            partial(measured, self), reliabilities.tolist(), self.note, bounded, self._noise
+        )
 
     def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
         """`works` and `fails` for each of these nodes, and any further measures."""
