@@ -178,3 +178,10 @@ def test_default_times_are_round_and_cover_the_fall(law):
     assert curve.reliability[-1] < 0.03
     assert np.count_nonzero((curve.reliability > 0.05) & (curve.reliability < 0.95)) >= 3
     assert all(float(f"{time:.4g}") == time for time in curve.times)
+
+
+def test_a_life_where_the_curve_is_flat_is_exact_or_has_a_note():
+    narrow = single("~ normal(1000, 0.01)")
+    assert (narrow.life(0), narrow.notes) == (math.inf, [])
+    flat = evaluate("component a ~ linear(0, 10)\nsystem s = series(200 * a)")
+    assert 9 < flat.life(0) <= 10 and "almost flat" in flat.notes[0]

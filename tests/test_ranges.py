@@ -179,3 +179,20 @@ def test_the_published_rule_is_not_monotone_in_its_switch():
         assert evaluation.reliability(t) == approx(
             (printed.min(0) + printed.max(0)).mean() / 2, abs=1e-4
         )
+
+
+def liu_mean(sigma):
+    return sigma * math.sqrt(3) / math.sin(sigma * math.sqrt(3))
+
+
+@pytest.mark.parametrize(
+    ("law", "mttf"),
+    [
+        ("exponential(mean=lognormal(0, 1.7))", liu_mean(1.7)),
+        ("lognormal(normal(0, 1.7), 0.5)", liu_mean(1.7) * liu_mean(0.5)),
+        ("exponential(rate=gamma(shape=1.02, scale=0.01))", 5000),
+    ],
+)
+def test_a_parameter_with_a_heavy_tail(law, mttf):
+    evaluation = evaluate(f"component a ~ {law}\nsystem s = a", "bi-uncertain")
+    assert (evaluation.mttf(), evaluation.notes) == (approx(mttf, rel=1e-6), [])

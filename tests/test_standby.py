@@ -199,3 +199,33 @@ def test_like_units_agree_with_the_same_units_declared_apart(theory):
     )
     assert like.reliability([5, 40, 300]) == approx(apart.reliability([5, 40, 300]), rel=1e-10)
     assert like.mttf() == approx(apart.mttf(), rel=1e-7)
+
+
+@pytest.mark.parametrize(("theory", "tied"), [("probability", 0.75), ("uncertain", 0.5)])
+def test_a_sum_of_lives_ties_with_a_time(theory, tied):
+    units = {
+        "a": "~ empirical(1.1: 0.5, 5: 1)",
+        "b": "~ empirical(2.2: 0.5, 5: 1)",
+        "c": "~ <0.1, 0.1, 0.1>",
+    }
+    assert group(units, "cold(a, b)", theory).reliability([3.2999, 3.3]) == approx([1, tied])
+    assert group(units, "cold(3 * c)", theory).reliability([0.2999, 0.3]).tolist() == [1, 0]
+
+
+def test_warm_units_with_steps_against_simulation():
+    spared = group({"a": "~ empirical(100: 0.3, 200: 0.5, 400: 0.9)"}, "standby(4 * a, decay=0.18)")
+    life = 0
+    for level in np.random.default_rng(3).random((4, 1_000_000)):
+        life = np.maximum(life, 0.82 * life + np.interp(level, [0.3, 0.5, 0.9], [100, 200, 400]))
+    times = np.array([304, 305, 450, 700, 1100])
+    assert spared.reliability(times) == approx((life > times[:, None]).mean(axis=1), abs=1.5e-3)
+
+
+def test_far_tails():
+    units = {"a": "~ exponential(rate=1)", "lucky": "works 0.3"}
+    assert group(units, "cold(3 * a)").life([1e-12, 1e-15]) == approx(
+        stats.gamma(3).isf([1e-12, 1e-15]), rel=1e-6
+    )
+    assert group(units, "cold(a, lucky)").life(0.3) == math.inf
+    raw = stats.gamma(19).cdf(0.1) / stats.gamma(20).cdf(0.1)
+    assert group(units, "cold(20 * a)").importance(0.1)[0].raw == approx(raw, rel=1e-5)

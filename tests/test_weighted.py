@@ -137,3 +137,11 @@ def test_constant_systems():
     assert (model.cuts(system="yes").sets, model.paths(system="yes").sets) == ((), ((),))
     assert (model.cuts(system="no").sets, model.paths(system="no").sets) == (((),), ())
     assert [c.reliability[0] for c in model.compare()] == [1] * 5 + [0] * 5
+
+
+def test_granting_ties_does_not_shift_a_moving_threshold():
+    data = "component a ~ exponential(rate=1)\ncomponent b ~ exponential(rate=0.01)\nsystem s = "
+    plateau = evaluate(data + "wkn(need=linear(100, 102), a: 101, b: 101)", "uncertain")
+    assert plateau.life(0.5) == approx(math.log(2))
+    narrow = evaluate(data + "wkn(need=linear(1e6, 1e6 + 1), a: 1e6 + 0.5)", "uncertain")
+    assert narrow.reliability(0) == approx(0.5, abs=1e-9)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from functools import reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,9 @@ from relframe_probability.relay import Relay
 from relframe_probability.table import Survival, Table, Tolerance, time_scale
 
 _RELATIVE = 1e-7  # of the error estimates, which are cautious by a factor of ten or more
-_MOST_KINKS = 100
+_MOST_KINKS = 300
+_SLIGHT = 5e-8
+_BEND = 0.005  # a bend troubles a polynomial about as much as a step of this size
 _MOST_CHANGEOVERS = 10_000
 _CHEAP_ROWS = 12
 _ZERO = np.zeros(1)
@@ -41,6 +44,7 @@ class Groups:
     def __init__(self, note: Callable[[str], None]) -> None:
         self._note = note
         self._made: dict[Any, Survival] = {}
+        self._kinks: dict[Survival, dict[float, float]] = {}
 
     def unit(self, plan: Plan) -> Survival:
         """A unit is evaluated at very many times, so a large one is tabulated first."""
@@ -96,9 +100,25 @@ class Groups:
             scale = max(time_scale(group), time_scale(unit))
             relay = Relay(group, unit, decay, Tolerance(relative / 2, scale))
             at_zero = r_group + q_group * r_unit, q_group * q_unit
-            kinks = _kinks(group.kinks, unit.kinks, decay)
-            self._made[key] = self._table(relay, kinks, at_zero, Tolerance(relative, scale))
+            kinks = _next_kinks(self._strengths(group), self._strengths(unit), decay)
+            table = self._table(
+                relay, sorted(kinks.keys() - {0}), at_zero, Tolerance(relative, scale)
+            )
+            self._made[key], self._kinks[table] = table, kinks
         return self._made[key]
+
+    def _strengths(self, curve: Survival) -> dict[float, float]:
+        """Time 0 and each kink, with the size of the step there, and a little for a bend."""
+        if curve not in self._kinks:
+            times = np.array([0.0, *(kink for kink in curve.kinks if kink > 0)])
+            before, after = curve(np.outer([1 - 1e-9, 1 + 1e-9], times))[1]
+            before[0] = 0
+            waits = len(times) > 1 and curve(times[1:2] / 2)[1][0] == 0  # nothing happens near 0
+            after[0] -= _BEND * waits
+            self._kinks[curve] = dict(
+                zip(times.tolist(), (after - before + _BEND).tolist(), strict=True)
+            )
+        return {0.0: 0.0} | self._kinks[curve]
 
     def _table(
         self, curve: Any, kinks: Sequence[float], at_zero: tuple[float, float], tolerance: Tolerance
@@ -114,10 +134,23 @@ def _at_zero(curve: Survival) -> tuple[float, float]:
     return float(r[0]), float(q[0])
 
 
-def _kinks(group: Sequence[float], unit: Sequence[float], decay: float) -> list[float]:
-    """Where the next curve bends. Of too many, each is slight, so only the ends stay."""
-    before, own = ([0.0, *(k for k in kinks if k > 0)] for kinks in (group, unit))
-    sums = {(1 - decay) * a + b for a in before for b in own if a * decay <= b}
-    found = sums.union(before, [b / decay for b in own] if decay else [])
-    kinks = sorted({float(f"{kink:.14g}") for kink in found} - {0.0})
-    return kinks if len(kinks) <= _MOST_KINKS else [kinks[0], kinks[-1]]
+def _next_kinks(
+    group: dict[float, float], unit: dict[float, float], decay: float
+) -> dict[float, float]:
+    """Where the next curve bends, and how sharply. Their number multiplies at each changeover
+    while their strengths shrink, so only the strongest are kept; the rest are found by bisection
+    if they matter."""
+    found: dict[float, float] = defaultdict(float)
+    for (a, first), (b, second) in product(group.items(), unit.items()):
+        if a * decay <= b:
+            found[float(f"{(1 - decay) * a + b:.14g}")] += first * second
+    for a, first in group.items():  # where the spare has died waiting, the group's own kinks stay
+        found[a] += first * (1 if decay * a >= min(unit.keys() - {0}, default=0) else unit[0])
+    for b, second in unit.items() if decay else ():
+        found[b / decay] += second * _BEND
+    real = [kink for kink in found if found[kink] > 0]
+    ends = min(real, default=0.0), max(real, default=0.0)
+    strongest = sorted((k for k in found if found[k] > _SLIGHT), key=found.__getitem__)[
+        -_MOST_KINKS:
+    ]
+    return {kink: found[kink] for kink in {*strongest, *ends}}

@@ -78,13 +78,14 @@ class _Group:
         """The sets of parameters among which the best or worst case over the cuts lies."""
         options: list[Sequence[Array]] = [(column,) for column in self.nominal]
         declared = self.law.parameters_for(len(options))
+        distinct, column = np.unique(alpha, return_inverse=True)
         for index, bank in self.banks.items():
             parameter = declared[index]
             floor = parameter.low + 1 / _FAR if parameter.strict else -_FAR
-            ends: Sequence[Array] = bank.alpha_cuts(alpha)
+            ends: Sequence[Array] = bank.alpha_cuts(distinct)
             if parameter.effect in ("longer", "shorter"):
                 ends = [ends[best == (parameter.effect == "longer")]]
-            options[index] = [np.clip(end, floor, _FAR) for end in ends]
+            options[index] = [np.clip(end, floor, _FAR).take(column, axis=1) for end in ends]
         return list(product(*options))
 
 
