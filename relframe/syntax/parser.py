@@ -15,7 +15,7 @@ from relframe.syntax import nodes
 from relframe.syntax.source import COMMA_HINT, Fault, Source
 
 if TYPE_CHECKING:
-    from lark import Lark, Token
+    from lark import Lark
 
 _MOST_FAULTS = 200
 _BOUNDARY = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#[^\n]*+|-->|->|[()<>{}\n]')
@@ -35,30 +35,11 @@ class Parsed:
     unread: frozenset[str] = frozenset()
 
 
-class _Brackets:
-    """Drops the line ends inside brackets, and holds nesting to its limit."""
-
-    always_accept = ("_NL",)
-
-    def process(self, stream: Iterator[Token]) -> Iterator[Token]:
-        depth = 0
-        for token in stream:
-            kind = token.type
-            if kind == "LPAR" or kind == "ANGLE":
-                depth += 1
-                if depth > limits.NESTING:
-                    raise Fault(limits.NESTING_MESSAGE, token.start_pos or 0)
-            elif kind == "RPAR" or kind == "MORETHAN":
-                depth -= 1
-            elif kind == "_NL" and depth > 0:
-                continue
-            yield token
-
-
 @cache
 def _lark() -> Lark:
     from lark import Lark  # late: a model built in Python never needs it
 
+    from relframe.syntax.lexer import ContextualLexer
     from relframe.syntax.tree import TreeBuilder
 
     package = Path(__file__).resolve().parent.parent
@@ -68,7 +49,7 @@ def _lark() -> Lark:
         (folder / "relframe.lark").read_text(encoding="utf-8"),
         parser="lalr",
         start=["start", "lone_expression"],
-        postlex=_Brackets(),
+        lexer=ContextualLexer,
         transformer=TreeBuilder(),
         maybe_placeholders=False,
     )

@@ -7,19 +7,16 @@ import sys
 import unicodedata
 from typing import Any
 
-from lark import Token, Transformer
+from lark import Transformer
 
 from relframe.syntax import nodes
+from relframe.syntax.lexer import Token
 from relframe.syntax.names import name_fault, option_key, theory_key
 from relframe.syntax.numbers import literal
 from relframe.syntax.source import Fault
 
 _ESCAPE = re.compile(r'\\(["\\])')
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
-
-
-def _at(token: Token) -> int:
-    return token.start_pos or 0
 
 
 def _unquoted(text: str) -> str:
@@ -29,14 +26,14 @@ def _unquoted(text: str) -> str:
 def _name(token: Token) -> nodes.Name:
     text = token.value
     if text.isidentifier():
-        return nodes.Name(text, _at(token))
+        return nodes.Name(text, token.start_pos)
     if text[0] == '"':
         text = _unquoted(text)
         if reason := name_fault(text):
-            raise Fault(reason, _at(token))
-        return nodes.Name(text, _at(token))
+            raise Fault(reason, token.start_pos)
+        return nodes.Name(text, token.start_pos)
     index = next(i for i, c in enumerate(text) if not (("_" if i else "") + c).isidentifier())
-    raise odd_character(text[index], _at(token) + index)
+    raise odd_character(text[index], token.start_pos + index)
 
 
 def odd_character(character: str, at: int) -> Fault:
@@ -59,11 +56,11 @@ def _call(kind: type[nodes.Call], word: Token, arguments: list[Any]) -> nodes.Ca
         token, value = argument
         key = sys.intern(_unquoted(token.value).casefold())
         if key in named:
-            raise Fault(f"'{key}' is given twice", _at(token))
+            raise Fault(f"'{key}' is given twice", token.start_pos)
         named[key] = value
-        places.append(_at(token))
+        places.append(token.start_pos)
     text = sys.intern(_name(word).text.casefold())
-    return kind(text, tuple(positional), named, _at(word), tuple(places))
+    return kind(text, tuple(positional), named, word.start_pos, tuple(places))
 
 
 class TreeBuilder(Transformer[Token, Any]):
@@ -83,7 +80,7 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def component(self, parts: list[Any]) -> nodes.Component:
         *names, form, value = parts
-        return nodes.Component(tuple(map(_name, names)), sys.intern(form.lower()), value)
+        return nodes.Component(tuple(map(_name, names)), sys.intern(form.value.lower()), value)
 
     def states_component(self, parts: list[Any]) -> nodes.Component:
         split = next(i for i, part in enumerate(parts) if part.type == "STATES")
@@ -94,13 +91,13 @@ class TreeBuilder(Transformer[Token, Any]):
         return nodes.Theory(self.theory_names(parts[:1])[0], tuple(parts[1:]))
 
     def option(self, parts: list[Token]) -> tuple[nodes.Name, str]:
-        return nodes.Name(option_key(parts[0]), _at(parts[0])), _unquoted(parts[1].value)
+        return nodes.Name(option_key(parts[0].value), parts[0].start_pos), _unquoted(parts[1].value)
 
     def under(self, parts: list[Any]) -> nodes.Under:
         return nodes.Under(parts[0], tuple(parts[1:]))
 
     def theory_names(self, tokens: list[Token]) -> tuple[nodes.Name, ...]:
-        return tuple(nodes.Name(theory_key(token), _at(token)) for token in tokens)
+        return tuple(nodes.Name(theory_key(token.value), token.start_pos) for token in tokens)
 
     def binary(self, parts: list[Any]) -> nodes.Binary:
         left, operator, right = parts
@@ -108,10 +105,10 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def signed(self, parts: list[Any]) -> nodes.Expr:
         operand: nodes.Expr = parts[1]
-        return operand if parts[0] == "+" else nodes.Negation(operand, _at(parts[0]))
+        return operand if parts[0].value == "+" else nodes.Negation(operand, parts[0].start_pos)
 
     def number(self, tokens: list[Token]) -> nodes.Number:
-        at = _at(tokens[0])
+        at = tokens[0].start_pos
         return nodes.Number(literal(tokens[0].value.replace("–", "-"), at), at)
 
     def name(self, tokens: list[Token]) -> nodes.Name:
@@ -121,21 +118,21 @@ class TreeBuilder(Transformer[Token, Any]):
         return _call(nodes.Call, parts[0], parts[1:])
 
     def triangle(self, parts: list[Any]) -> nodes.Call:
-        return nodes.Call("triangular", tuple(parts[1:]), {}, _at(parts[0]))
+        return nodes.Call("triangular", tuple(parts[1:]), {}, parts[0].start_pos)
 
     def structure(self, parts: list[Any]) -> nodes.Call:
         return _call(nodes.Structure, parts[0], parts[1:])
 
     def network(self, parts: list[Any]) -> nodes.Network:
-        return nodes.Network(parts[1], parts[2], tuple(parts[3:]), _at(parts[0]))
+        return nodes.Network(parts[1], parts[2], tuple(parts[3:]), parts[0].start_pos)
 
     def link(self, parts: list[Any]) -> nodes.Link:
         tail, arrow, head, item = parts
-        return nodes.Link(tail, arrow[-1] not in ">→", head, item)
+        return nodes.Link(tail, arrow.value[-1] not in ">→", head, item)
 
     def node(self, tokens: list[Token]) -> nodes.Name:
         token = tokens[0]
-        return _name(token) if token.type == "NAME" else nodes.Name(token.value, _at(token))
+        return _name(token) if token.type == "NAME" else nodes.Name(token.value, token.start_pos)
 
     def named(self, parts: list[Any]) -> tuple[Token, nodes.Expr]:
         return parts[0], parts[1]
