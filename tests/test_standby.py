@@ -221,6 +221,12 @@ def test_warm_units_with_steps_against_simulation():
     assert spared.reliability(times) == approx((life > times[:, None]).mean(axis=1), abs=1.5e-3)
 
 
+def test_like_cold_units_have_equal_importance():
+    units = {"a": "~ weibull(scale=90, shape=1.5)", "b": "works 0.9"}
+    found = group(units, "cold(3 * series(a, b))").importance(80)
+    assert len({item.birnbaum for item in found if item.name.endswith(".b")}) == 1
+
+
 def test_far_tails():
     units = {"a": "~ exponential(rate=1)", "lucky": "works 0.3"}
     assert group(units, "cold(3 * a)").life([1e-12, 1e-15]) == approx(

@@ -44,6 +44,7 @@ class Groups:
     def __init__(self, note: Callable[[str], None]) -> None:
         self._note = note
         self._made: dict[Any, Survival] = {}
+        self._rank: dict[Survival, int] = {}
         self._kinks: dict[Survival, dict[float, float]] = {}
 
     def unit(self, plan: Plan) -> Survival:
@@ -70,7 +71,10 @@ class Groups:
     ) -> Survival:
         relative = _RELATIVE / max(1, len(units) ** 0.5 / 3)
         if decay == 0 and sticks == 0:  # a plain sum: any order will do, and copies can double
-            sums = [self._copies(unit, count, relative) for unit, count in Counter(units).items()]
+            counts = Counter(units)
+            # One order for all variants, so that like units get the very same importance.
+            ordered = sorted(counts, key=lambda unit: self._rank.setdefault(unit, len(self._rank)))
+            sums = [self._copies(unit, counts[unit], relative) for unit in ordered]
             return reduce(lambda a, b: self._relay(a, b, 0.0, relative), sums)
         if len(units) > _MOST_CHANGEOVERS:
             raise EvaluationError(
