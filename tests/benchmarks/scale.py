@@ -54,7 +54,9 @@ def run():
         detail=f"{ms(times[0])}, {ms(times[1])}",
     )
     for theory in ("probability", "uncertain", "posbist", "bi-uncertain", "fuzzy-triangular"):
-        seconds, peak, _, result = in_new_process("scale", "stages", 10_000, theory, 1000)
+        seconds, peak, _, result = min(
+            in_new_process("scale", "stages", 10_000, theory, 1000) for _ in range(3)
+        )
         agree(result, expected(10_000, theory))
         report(
             f"10,000 Weibulls, 1,000 times, {theory}: seconds",
@@ -63,10 +65,11 @@ def run():
             detail="parsing included",
         )
         report("  its peak MB", peak, at_most=500)
-    small, large = (
-        min(in_new_process("scale", "stages", n, "probability", 100) for _ in range(3))
-        for n in (10_000, 100_000)
-    )
+    turns = [
+        [in_new_process("scale", "stages", n, "probability", 100) for n in (10_000, 100_000)]
+        for _ in range(3)
+    ]
+    small, large = (min(runs) for runs in zip(*turns, strict=True))
     agree(large[3], expected(100_000, "probability"))
     report(
         "10,000 to 100,000 components: growth in time",
