@@ -2,6 +2,6 @@
 
 import sys
 
-from relframe.cli import main
+from relframe.cli import script
 
-sys.exit(main())
+sys.exit(script())

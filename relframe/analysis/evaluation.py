@@ -174,6 +174,7 @@ class Evaluation:
             extra = self._extras("importance", given, shape, nan=True)
             order = np.argsort(-birnbaum, kind="stable")
             table = np.array([works, fails, birnbaum, *extra.values()]).T[order].tolist()
+            keys = tuple(extra)
             ranked = [system.nodes[nodes[i]] for i in order.tolist()]
             items = [
                 ItemImportance(
@@ -182,7 +183,8 @@ class Evaluation:
                     row[0],
                     row[1],
                     row[2],
-                    dict(zip(extra, row[3:], strict=True)),
+                    keys,
+                    tuple(row[3:]),
                 )
                 for node, row in zip(ranked, table, strict=True)
             ]

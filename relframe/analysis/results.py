@@ -205,10 +205,15 @@ class ItemImportance:
     works: float
     fails: float
     birnbaum: float
-    extra: Mapping[str, float]
+    _keys: Sequence[str] = field(repr=False)  # one sequence for all the items
+    _values: Sequence[float] = field(repr=False)
+
+    @property
+    def extra(self) -> dict[str, float]:
+        return dict(zip(self._keys, self._values, strict=True))
 
     def __getattr__(self, name: str) -> float:
-        if name != "extra" and name in self.extra:
+        if not name.startswith("_") and name in self.extra:
             return self.extra[name]
         raise AttributeError(name)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 
@@ -10,6 +11,16 @@ import click
 from relframe.cli.commands import relframe
 from relframe.cli.output import say
 from relframe.errors import ModelError, RelframeError, printable
+
+
+def script() -> int:
+    """`main` in a process of its own, where collecting cycles is mostly wasted: start-up makes
+    many objects and no garbage, and the exit frees everything anyway."""
+    gc.set_threshold(200_000)
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: list[str] | None = None) -> int:

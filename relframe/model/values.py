@@ -55,7 +55,7 @@ class Values:
         self._declarations, self._overrides, self._laws = declarations, overrides, laws
         self._lets: dict[str, Value | None] = {}
         self._open: dict[str, None] = {}
-        self._bindings: dict[tuple[Any, ...], tuple[Law, tuple[int, ...]]] = {}
+        self._bindings: dict[tuple[Any, ...], tuple[Law, list[tuple[int, Parameter]]]] = {}
 
     def comma_hint(self, at: int, otherwise: str = "") -> str:
         """A wrong count of arguments is often a decimal comma."""
@@ -208,10 +208,14 @@ class Values:
                 if len(arguments) != 1 or call.named:
                     raise Fault(f"{call.word} takes one number", call.at, self.comma_hint(call.at))
                 return _calculated(call.word, [_as_quantity(arguments[0], call)], call.at)
-            self._bindings[key] = self._bind(called, call, len(arguments))
-        law, order = self._bindings[key]
+            form, order = self._bind(called, call, len(arguments))
+            self._bindings[key] = (
+                form,
+                list(zip(order, form.parameters_for(len(order)), strict=True)),
+            )
+        law, places = self._bindings[key]
         parameters = []
-        for index, parameter in zip(order, law.parameters_for(len(order)), strict=True):
+        for index, parameter in places:
             argument = arguments[index]
             if not (type(argument) in _LITERALS and parameter.low < argument < parameter.high):
                 written = self._flat_arguments(call)[index]
