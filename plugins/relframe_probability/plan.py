@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from relframe.arrays import column_blocks
+from relframe.laws.base import hazard_from
 from relframe.laws.imprecise import any_imprecise
 from relframe.numerics.bdd import Diagrams
 from relframe.numerics.circuit import Circuit, Gate, Tangle
@@ -179,8 +180,8 @@ def _series(r: Array, q: Array) -> Pair:
 
 
 def _series_of_copies(copies: Array, r: Array, q: Array) -> Pair:
-    total = (copies[:, None] * np.where(q < 0.5, np.log1p(-q), np.log(r))).sum(axis=0)
-    return np.exp(total), -np.expm1(total)
+    hazard = (copies[:, None] * hazard_from(q, r)).sum(axis=0)
+    return np.exp(-hazard), -np.expm1(-hazard)
 
 
 def _vote_of_copies(count: int, need: int, r: Array, q: Array) -> Pair:

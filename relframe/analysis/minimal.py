@@ -14,6 +14,7 @@ from relframe.analysis.document import Document, Request
 from relframe.analysis.evaluation import guarded, require_binary
 from relframe.analysis.results import Bounds, MinimalSets
 from relframe.errors import EvaluationError, RelframeError
+from relframe.laws.base import hazard_from
 from relframe.laws.imprecise import any_imprecise
 from relframe.model.system import Standby, System, Weighted
 from relframe.numerics.bdd import Diagrams
@@ -94,13 +95,9 @@ def bounds(document: Document, request: Request, time: float | None) -> Bounds:
                 notes += [note for note in part.notes if "tolerance" in note]
             measures.append(known[key])
         r, q = np.reshape(measures, (-1, 2)).T
-        log_r, log_q = (
-            np.where(q < 0.5, np.log1p(-q), np.log(r)),
-            np.where(r < 0.5, np.log1p(-r), np.log(q)),
-        )
         associated = (
-            math.exp(-diagram.cheapest(WORKING, -log_r)),
-            -math.expm1(-diagram.cheapest(FAILED, -log_q)),
+            math.exp(-diagram.cheapest(WORKING, hazard_from(q, r))),
+            -math.expm1(-diagram.cheapest(FAILED, hazard_from(r, q))),
         )
         unknown = max(1 - diagram.cheapest(WORKING, q), 0.0), min(diagram.cheapest(FAILED, r), 1.0)
     if any(type(system.nodes[leaf]) is Standby for leaf in leaves):
