@@ -1,0 +1,28 @@
+"""Long work says how far it has come, and whoever watches may show that."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+# (what is being done, steps done, steps in all or None if that is not known)
+Watcher = Callable[[str, int, int | None], None]
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+def advance(what: str, done: int, total: int | None = None) -> None:
+    """Report a step. This costs next to nothing when nobody watches."""
+    if watcher := _watcher.get():
+        watcher(what, done, total)
+
+
+@contextmanager
+def watched_by(watcher: Watcher) -> Iterator[None]:
+    """Send the steps of the work inside to a watcher."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
