@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from relframe.laws.banks import ValueBank
+from relframe.numerics.allowance import Allowance
 from relframe.numerics.generating import TIE, Composition
 from relframe.numerics.search import least
 from relframe.numerics.statetree import StateModel, nominals
@@ -65,7 +66,9 @@ class MultiStatePosbist(MultiStateTheory):
         self.note("Under posbist, a state's probability is its possibility degree.")
         self.note_nominal("performances", self._model.performances)
         performances = nominals(self._model.performances)[:, None]
-        terms = Composition(self._model.tree, performances, self.settings["max_terms"])
+        allowance = Allowance(self.settings["max_terms"], self._model.tree.leaves)
+        terms = Composition(self._model.tree, performances, allowance)
+        allowance.spend_on_table(len(terms.performance))
         degree = terms.probabilities(self._degrees[:, None], np.minimum, np.maximum)[:, 0]
         performance = terms.performance[:, 0]
         # The credibilistic expected value: the integral of Cr{performance >= x}.

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from relframe.numerics.allowance import Allowance
 from relframe.numerics.generating import TIE, Composition, outcomes
 from relframe.numerics.statetree import StateModel, nominals
 from relframe.plugin import Array, MultiStateTheory, Quantity, StateArrays, System
@@ -28,27 +29,25 @@ class MultiStateProbability(MultiStateTheory):
         )
 
     def meets(self, demands: Sequence[Quantity]) -> tuple[Array, Array]:
-        model = self.model
-        return self.meets_with(
-            nominals(model.performances), nominals(model.probabilities), nominals(demands)
-        )
+        needs = nominals(demands) * (1 - TIE)
+        terms = self._deciding(nominals(self.model.performances), needs, self._allowance())
+        probability = self._of_terms(terms, nominals(self.model.probabilities))
+        return outcomes(terms.performance[:, 0], probability, needs)
 
-    def meets_with(
-        self, performances: Array, probabilities: Array, demands: Array
-    ) -> tuple[Array, Array]:
-        needs = demands * (1 - TIE)
+    def _allowance(self, questions: float = 1) -> Allowance:
+        return Allowance(self.settings["max_terms"], self.model.tree.leaves, questions)
+
+    def _deciding(self, performances: Array, needs: Array, allowance: Allowance) -> Composition:
+        """No more terms than it takes to tell which of these needs are met."""
         window = float(needs.min()), float(needs.max())
-        terms = Composition(
-            self.model.tree, performances[:, None], self.settings["max_terms"], window, dense=True
-        )
-        return outcomes(terms.performance[:, 0], self._of_terms(terms, probabilities), needs)
+        return Composition(self.model.tree, performances[:, None], allowance, window, dense=True)
 
     def states(self) -> StateArrays:
         model = self.model
         self.note_nominal("values", [*model.performances, *model.probabilities])
-        terms = Composition(
-            model.tree, nominals(model.performances)[:, None], self.settings["max_terms"]
-        )
+        allowance = self._allowance()
+        terms = Composition(model.tree, nominals(model.performances)[:, None], allowance)
+        allowance.spend_on_table(len(terms.performance))
         probability, performance = (
             self._of_terms(terms, nominals(model.probabilities)),
             terms.performance[:, 0],

@@ -8,23 +8,22 @@ import numpy as np
 
 from relframe.numerics.quadrature import CutIntegral
 from relframe.plugin import Array, Imprecise, Quantity
+from relframe.progress import advance
 from relframe_uncertain.laws import read
 
 # (which variables, a row of α for each) -> the lower and the upper ends of those cuts
 Ends = Callable[[Array, Array], Array]
 
 _RELATIVE = 1e-12
-_CELLS = 100_000
+_BLOCK = 1000
 
 
-def moment(
-    cuts: CutIntegral, ends: Ends, count: int, about: Array | None = None, cost: int = 1
-) -> Array:
-    """The means of `count` variables or, given those, their variances. `cost` is how many arrays
-    `ends` holds at once."""
+def moment(cuts: CutIntegral, ends: Ends, count: int, about: Array | None = None) -> Array:
+    """The means of `count` variables or, given those, their variances."""
     result = np.empty(count)
-    size = max(1, _CELLS // cost)
+    size = max(1, _BLOCK // min(len(cuts.knots) - 1, 64))
     for start in range(0, count, size):
+        advance("integrating states", start, count)
         block = np.arange(start, min(start + size, count))
         result[block] = _block(cuts, ends, block, about)
     return result

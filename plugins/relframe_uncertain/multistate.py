@@ -6,26 +6,29 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
+from relframe.arrays import column_blocks
 from relframe.laws.banks import ValueBank
 from relframe.laws.imprecise import any_imprecise
-from relframe.numerics.generating import EVERYTHING, Composition, Window, outcomes
+from relframe.numerics.allowance import Allowance
+from relframe.numerics.generating import EVERYTHING, Composition, outcomes
 from relframe.numerics.quadrature import CutIntegral
 from relframe.numerics.statetree import Operation, StateModel, Tree, summands
 from relframe.plugin import (
     Array,
     Component,
-    Imprecise,
     MultiStateTheory,
     Quantity,
     StateArrays,
     System,
 )
 from relframe_uncertain.laws import read
-from relframe_uncertain.moments import expected_values, moment
+from relframe_uncertain.moments import expected_values
+from relframe_uncertain.terms import UncertainTerms
 
 # An expected performance ties with the demand within this share of it, far above the error of
 # the integration that gives them both.
@@ -44,14 +47,15 @@ class MultiStateUncertain(MultiStateTheory):
     def meets(self, demands: Sequence[Quantity]) -> tuple[Array, Array]:
         needs = expected_values(demands) * (1 - _TIE)
         window = float(needs.min()), float(needs.max())
+        allowance = self._allowance()
         if any_imprecise(self._model.performances):
-            performance, probability = self._expected_terms(needs)
+            performance, probability = self._expected_terms(needs, allowance)
         else:
             exact = np.array(self._model.performances, float)[:, None]
-            terms = Composition(self._model.tree, exact, self.settings["max_terms"], window)
+            terms = Composition(self._model.tree, exact, allowance, window)
             performance = terms.performance[:, 0]
-            probability = terms.probabilities(self._at_levels(self._model))
-        works, fails = outcomes(performance, probability @ self._weights, needs)
+            probability = self._expected(terms, self._at_levels(self._model))
+        works, fails = outcomes(performance, probability, needs)
         if works.max() > 1 + 1e-9:
             self.note(
                 f"The sum of expected probabilities is {works.max():.6g}, and is reported as 1: "
@@ -67,18 +71,17 @@ class MultiStateUncertain(MultiStateTheory):
             works + fails, 1, 0, 1e-12
         ) else 1 - works
 
-    def _expected_terms(self, needs: Array) -> tuple[Array, Array]:
-        """Each term's expected performance, and its probability at each level.
+    def _expected_terms(self, needs: Array, allowance: Allowance) -> tuple[Array, Array]:
+        """Each term's expected performance and expected probability.
 
         Expectation passes through a sum but not through a series. So each part of the topmost
         sum is reduced to expected values first, after which like terms are plain numbers.
         """
-        parts, budget = summands(self.system), self.settings["max_terms"]
+        parts = summands(self.system)
         if len(parts) == 1:
-            terms = _Terms(self._model, budget, (float(needs.min()), math.inf))
-            return terms.deciding(needs), terms.composition.probabilities(
-                self._at_levels(self._model)
-            )
+            terms = UncertainTerms(self._model, allowance, (float(needs.min()), math.inf))
+            given = self._at_levels(self._model)
+            return terms.deciding(needs), self._expected(terms, given)
         made: dict[Any, tuple[Array, Array]] = {}
         reduced = []
         for part in parts:
@@ -86,11 +89,9 @@ class MultiStateUncertain(MultiStateTheory):
             key = node.data if isinstance(node, Component) else part
             if key not in made:
                 model = StateModel(self.system, part)
-                terms = _Terms(model, budget, EVERYTHING)
-                made[key] = (
-                    terms.moment(terms.all),
-                    terms.composition.probabilities(self._at_levels(model)),
-                )
+                terms = UncertainTerms(model, allowance, EVERYTHING)
+                terms.pay_for(len(self._weights))
+                made[key] = terms.means(), terms.probabilities(self._at_levels(model))
             reduced.append(made[key])
         means, probabilities = (np.concatenate(column) for column in zip(*reduced, strict=True))
         tree = Tree(
@@ -100,31 +101,46 @@ class MultiStateUncertain(MultiStateTheory):
         total = Composition(
             tree,
             np.minimum(means, 1e290)[:, None],
-            budget,
+            allowance,
             (float(needs.min()), float(needs.max())),
         )
-        return total.performance[:, 0], total.probabilities(probabilities)
+        return total.performance[:, 0], self._expected(total, probabilities)
 
     def states(self) -> StateArrays:
-        terms = _Terms(self._model, self.settings["max_terms"], EVERYTHING)
+        allowance = self._allowance()
+        terms = UncertainTerms(self._model, allowance, EVERYTHING)
+        terms.merge_all_alike()
+        allowance.spend_on_table(len(terms.performance))
+        terms.pay_for(len(self._weights))
         given = self._at_levels(self._model)
         # The first column is a shift that keeps the variance from cancelling.
-        shift = terms.composition.probabilities(given @ self._weights[:, None])[:, 0]
+        shift = terms.probabilities(given @ self._weights[:, None])[:, 0]
         first, second = np.zeros((2, len(shift)))
         for start in range(0, len(self._weights), 8):  # a few levels at a time bounds the memory
             block = slice(start, start + 8)
-            offset = terms.composition.probabilities(given[:, block]) - shift[:, None]
+            offset = terms.probabilities(given[:, block]) - shift[:, None]
             first += offset @ self._weights[block]
             second += offset**2 @ self._weights[block]
-        probability, performance = shift + first, terms.moment(terms.all)
+        probability, performance = shift + first, terms.means()
         return StateArrays(
             probability,
             performance,
             float(probability @ np.where(probability > 0, performance, 0)),
             np.maximum(second - first**2, 0),
-            terms.moment(terms.all, about=performance),
-            terms.inverse,
+            terms.variances(performance),
+            partial(_inverse, terms, self._model.probabilities),
         )
+
+    def _allowance(self) -> Allowance:
+        return Allowance(self.settings["max_terms"], self._model.tree.leaves)
+
+    def _expected(self, terms: Composition, given: Array) -> Array:
+        """Each term's expected probability, from each state's at every level."""
+        terms.pay_for(len(self._weights))
+        expected = np.zeros(len(terms.performance))
+        for block in column_blocks(len(expected), len(self._weights)):
+            expected += terms.probabilities(given[:, block]) @ self._weights[block]
+        return expected
 
     def _at_levels(self, model: StateModel) -> Array:
         low, high = ValueBank(model.probabilities, read).alpha_cuts(self._alpha)
@@ -150,75 +166,15 @@ def _gauss_rule(model: StateModel) -> tuple[Array, Array]:
     )
 
 
-class _Terms:
-    """The terms of one subtree, merged where their performances have the same distribution."""
-
-    def __init__(self, model: StateModel, max_terms: int, window: Window) -> None:
-        self._tree, self._probabilities = model.tree, model.probabilities
-        position: dict[Quantity, int] = {}
-        self._row = np.array(
-            [position.setdefault(value, len(position)) for value in model.performances]
-        )
-        self._bank, self._cuts = ValueBank(list(position), read), CutIntegral(position)
-        imprecise = [value for value in position if isinstance(value, Imprecise)]
-        self._closed = all(value.closed for value in imprecise)
-        # Distributions are compared at every bend, and at a few unremarkable levels between.
-        self._alpha = np.union1d(
-            np.maximum(self._cuts.knots, 0 if self._closed else 1e-6), [0.13, 0.41, 0.77]
-        )
-        low, high = self._bank.alpha_cuts(self._alpha)
-        marks = np.hstack([low, high]) if imprecise else low[:, -1:]
-        self.composition = Composition(
-            self._tree, marks[self._row], max_terms, window if self._closed else EVERYTHING
-        )
-        self.all = np.arange(len(self.composition.performance))
-
-    def _ends(self, terms: Array, alpha: Array) -> Array:
-        """The two ends of each term's α-cuts, for a row of α each."""
-        distinct, column = np.unique(alpha, return_inverse=True)
-        table = np.reshape(self._bank.alpha_cuts(distinct), (2, -1))
-        column = column.reshape(alpha.shape)
-        states = self.composition.states_of(terms)
-        return self._tree.performance(
-            [
-                table.take(self._row[state, None] * len(distinct) + column, axis=1)
-                for state in states
-            ]
-        )
-
-    def moment(self, terms: Array, about: Array | None = None) -> Array:
-        """The expected performance of these terms or, given that, their variance."""
-        marks = self.composition.performance[terms]
-        result: Array = marks[:, 0] * (about is None)  # exact, for the terms that are precise
-        vague = np.flatnonzero(np.ptp(marks, axis=1))
-
-        def ends(which: Array, alpha: Array) -> Array:
-            return self._ends(terms[vague[which]], alpha)
-
-        means = None if about is None else about[vague]
-        result[vague] = moment(self._cuts, ends, len(vague), means, self._tree.leaves)
-        return result
-
-    def deciding(self, needs: Array) -> Array:
-        """For each term, a number on the same side of every need as its expected performance."""
-        if not self._closed:
-            return self.moment(self.all)
-        low, high = np.split(self.composition.performance, 2, axis=1)
-        widths = np.diff(self._alpha) / 2  # the ends of a cut are monotone, which bounds the mean
-        least, most = (low[:, :-1] + high[:, 1:]) @ widths, (low[:, 1:] + high[:, :-1]) @ widths
-        ordered = np.sort(needs)
-        close = np.flatnonzero(
-            np.searchsorted(ordered, least, "right") != np.searchsorted(ordered, most, "right")
-        )
-        least[close] = self.moment(close)
-        return np.asarray(least)
-
-    def inverse(
-        self, term: int, what: Literal["probability", "performance"], levels: Array
-    ) -> Array:
-        alpha, upper = 2 * np.minimum(levels, 1 - levels), levels > 0.5
-        if what == "performance":
-            low, high = self._ends(np.array([term]), alpha[None])[:, 0]
-            return np.asarray(np.where(upper, high, low))
-        given = ValueBank(self._probabilities, read).ends(alpha, upper)
-        return np.asarray(self.composition.probabilities(given)[term])
+def _inverse(
+    terms: UncertainTerms,
+    probabilities: Sequence[Quantity],
+    term: int,
+    what: Literal["probability", "performance"],
+    levels: Array,
+) -> Array:
+    alpha, upper = 2 * np.minimum(levels, 1 - levels), levels > 0.5
+    if what == "performance":
+        low, high = terms.cuts(term, alpha)
+        return np.asarray(np.where(upper, high, low))
+    return np.asarray(terms.probabilities(ValueBank(probabilities, read).ends(alpha, upper))[term])

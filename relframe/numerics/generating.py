@@ -15,16 +15,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relframe.arrays import Array, column_blocks
-from relframe.errors import BudgetError
+from relframe.numerics.allowance import Allowance
 from relframe.numerics.statetree import COMBINE, Operation, Tree
 from relframe.numerics.votes import running_sums, sum_distribution
 from relframe.numerics.weights import whole_numbers
+from relframe.progress import advance
 
-MAX_TERMS = 2_000_000
 TIE = 1e-12  # performances this close, as a share of their size, are equal
 
-_WORK = 50  # the terms of all the steps together may be this many budgets
 _LATTICE = 512
+_FEW_PAIRS = 1000
 
 # Of a part's performance: below the first number the system fails, and from the second up it
 # makes no difference how much more there is.
@@ -32,9 +32,10 @@ Window = tuple[float, float]
 EVERYTHING: Window = (-math.inf, math.inf)
 
 
-class _Pairs(NamedTuple):
+class Pairs(NamedTuple):
     """Pair i * len(right) + j joins two terms. Term t is the pairs order[starts[t]:starts[t+1]]."""
 
+    kind: str
     left: int
     right: int
     order: Array
@@ -61,27 +62,24 @@ class _Lattice(NamedTuple):
 class Composition:
     """`performance` has a row for each term, sorted if it has one column.
 
-    The given performances have a row for each state, and a column for each level that it takes
-    to tell their distributions apart. With a `window`, terms that can no longer change the
-    outcome are settled early, as performance 0 or inf. `dense` allows convolution, which is
-    faster but keeps terms that cannot occur.
+    The given performances have a row for each state, and one column. With a `window`, terms that
+    can no longer change the outcome are settled early, as performance 0 or inf. `dense` allows
+    convolution, which is faster but keeps terms that cannot occur.
     """
 
     def __init__(
         self,
         tree: Tree,
         performances: Array,
-        max_terms: int,
+        allowance: Allowance,
         window: Window = EVERYTHING,
         dense: bool = False,
     ) -> None:
-        self.tree, self._states, self._max_terms, self._dense = tree, performances, max_terms, dense
-        self._steps: list[_Pairs | _Threshold | _Lattice] = []
+        self.tree, self._states, self._allowance, self._dense = tree, performances, allowance, dense
+        self._steps: list[Pairs | _Threshold | _Lattice] = []
         self._sizes: list[int] = np.diff(tree.starts).tolist()
         self._terms: dict[int, Array] = {}
-        self._work = 0
-        # Terms are told apart by two weighted sums of their columns, with unrelated weights.
-        self._mix = np.sqrt(np.arange(2 * performances.shape[1]) + math.pi).reshape(-1, 2) % 1 + 1
+        self.work = 0.0  # the pairs joined, in all the steps
         with np.errstate(all="ignore"):
             self._low: list[float] = np.minimum.reduceat(
                 performances.min(1), tree.starts[:-1]
@@ -97,20 +95,13 @@ class Composition:
 
     def probabilities(self, given: Array, times: Any = np.multiply, plus: Any = np.add) -> Array:
         """Each term's measure from each state's, in as many columns as are given."""
-        widest = max(len(s.order) if isinstance(s, _Pairs) else 1 for s in self._steps)
+        widest = max(len(s.order) if isinstance(s, Pairs) else 1 for s in self._steps)
         blocks = column_blocks(widest, given.shape[1])
         return np.hstack([self._replay(given[:, block], times, plus) for block in blocks])
 
-    def states_of(self, terms: Array) -> list[Array]:
-        """For each leaf, its state in one combination that makes each term. Needs no window cap."""
-        chosen = {self._root: terms}
-        for made in range(self._root, self.tree.leaves - 1, -1):
-            step = self._steps[made - self.tree.leaves]
-            assert isinstance(step, _Pairs)
-            pair = step.order[step.starts[chosen.pop(made)]]
-            width = self._sizes[step.right] if step.right >= 0 else 1
-            chosen[step.left], chosen[step.right] = np.divmod(pair, width)
-        return [chosen[leaf] + self.tree.starts[leaf] for leaf in range(self.tree.leaves)]
+    def pay_for(self, columns: int) -> None:
+        """Spend what sending this many columns through `probabilities` will cost."""
+        self._allowance.spend(self.work * columns / 10)
 
     def _compose(self, window: Window) -> int:
         leaves, operations = self.tree.leaves, self.tree.operations
@@ -135,13 +126,18 @@ class Composition:
         kind, items = operation
         if self._dense and kind == "sum" and (lattice := self._lattice(items, window)) is not None:
             return lattice
-        if kind != "sum" or window[0] != window[1] or len(items) < 4:
+        sizes = np.cumsum(np.log([self._sizes[made[item]] for item in items]))
+        few = sizes[-1] < math.log(_FEW_PAIRS)
+        if kind == "flow" or few or window[0] != window[1] or not 0 < window[0] < math.inf:
             return self._fold(kind, items, (), made, window)
         # Only a yes or no is wanted, so two halves meet in the middle: n terms in place of n².
-        halves = items[: len(items) // 2], items[len(items) // 2 :]
+        middle = int(np.argmin(np.abs(sizes[:-1] - sizes[-1] / 2))) + 1
+        halves = items[:middle], items[middle:]
         left = self._fold(kind, halves[0], halves[1], made, window)
         right = self._fold(kind, halves[1], halves[0], made, window)
-        enough = np.searchsorted(self._take(right)[:, 0], window[0] - self._take(left)[:, 0])
+        if right < self.tree.leaves:  # a component's own states are in no order
+            right = self._join("sum", right, -1, EVERYTHING)
+        enough = _enough(kind, self._take(left)[:, 0], self._take(right)[:, 0], window[0])
         return self._record(_Threshold(left, right, enough), np.array([[0.0], [np.inf]]))
 
     def _fold(
@@ -154,16 +150,10 @@ class Composition:
         result = made[items[0]]
         for done, item in enumerate(items[1:], 1):
             pairs = self._sizes[result] * self._sizes[made[item]]
-            if (
-                pairs > self._max_terms
-                or self._work + pairs * (len(items) - done) > _WORK * self._max_terms
-            ):
-                raise BudgetError(
-                    f"this system has more states than the budget of {self._max_terms:,} "
-                    "terms allows; "
-                    "raise it with the option max_terms (--option max_terms=N)"
-                )
-            self._work += pairs
+            self._allowance.expect(pairs * (len(items) - done), pairs)
+            self._allowance.spend(pairs)
+            self.work += pairs
+            advance("combining states", len(self._steps), self.tree.leaves - 1)
             result = self._join(
                 kind, result, made[item], _narrow(kind, window, low[done], high[done])
             )
@@ -172,21 +162,9 @@ class Composition:
     def _join(self, kind: str, left: int, right: int, window: Window) -> int:
         """Every pair of terms, with like ones merged. A right of -1 merges the left's alone."""
         a, b = self._take(left), self._take(right)
-        keys = []
-        for block in column_blocks(b.size, len(a)):
-            values = _settle(COMBINE[kind](a[block, None], b[None]).reshape(-1, b.shape[1]), window)
-            keys.append(values if b.shape[1] == 1 else values @ self._mix)
-        key = np.concatenate(keys)
-        order = np.argsort(key[:, 0], kind="stable").astype(np.int32)
-        before, after = key[order[:-1]], key[order[1:]]
-        differs = (np.maximum(before, after) * (1 - TIE / 8) > np.minimum(before, after)).any(
-            axis=1
-        )
-        starts = np.flatnonzero(np.concatenate([[True], differs])).astype(np.int32)
-        i, j = np.divmod(order[starts], len(b))
-        return self._record(
-            _Pairs(left, right, order, starts), _settle(COMBINE[kind](a[i], b[j]), window)
-        )
+        values = settle(COMBINE[kind](a[:, None], b[None]).reshape(-1, 1), window)
+        order, starts = like_rows(values)
+        return self._record(Pairs(kind, left, right, order, starts), values[order[starts]])
 
     def _lattice(self, items: Sequence[int], window: Window) -> int | None:
         if len(items) < 16 or max(items) >= self.tree.leaves:
@@ -204,10 +182,10 @@ class Composition:
             return None
         cap = whole[-1] // unit * len(items)
         cap = min(cap, math.ceil(min(max(window[1] * scale / unit, 0), cap)) + 1)
-        if cap > self._max_terms // 10:
+        if cap > self._allowance.max_terms // 10:
             return None
         step = _Lattice(states, leaf, np.array([w // unit for w in whole])[which], cap)
-        return self._record(step, _settle(np.arange(cap + 1.0)[:, None] * (unit / scale), window))
+        return self._record(step, settle(np.arange(cap + 1.0)[:, None] * (unit / scale), window))
 
     def _take(self, made: int) -> Array:
         if made < 0:
@@ -216,7 +194,7 @@ class Composition:
             return self._states[self.tree.starts[made] : self.tree.starts[made + 1]]
         return self._terms.pop(made)
 
-    def _record(self, step: _Pairs | _Threshold | _Lattice, terms: Array) -> int:
+    def _record(self, step: Pairs | _Threshold | _Lattice, terms: Array) -> int:
         self._steps.append(step)
         self._terms[len(self._sizes)] = terms
         self._sizes.append(len(terms))
@@ -236,7 +214,7 @@ class Composition:
                 made[index] = sum_distribution(spread, step.cap)
                 continue
             left, right = take(step.left), take(step.right)
-            if isinstance(step, _Pairs):
+            if isinstance(step, Pairs):
                 pairs = times(left[:, None], right[None]).reshape(-1, columns)
                 made[index] = plus.reduceat(pairs.take(step.order, axis=0), step.starts)
             else:
@@ -254,10 +232,30 @@ def outcomes(performance: Array, probability: Array, needs: Array) -> tuple[Arra
     return ample[enough], short[enough]
 
 
-def _settle(values: Array, window: Window) -> Array:
+def like_rows(keys: Array, tie: float = TIE / 8) -> tuple[Array, Array]:
+    """The rows in order of their first column, and where each run of like ones starts."""
+    order = np.argsort(keys[:, 0], kind="stable").astype(np.int32)
+    new = np.zeros(len(keys), bool)
+    new[0] = True
+    for column in keys.T:
+        ordered = column[order]
+        before, after = ordered[:-1], ordered[1:]
+        new[1:] |= np.maximum(before, after) * (1 - tie) > np.minimum(before, after)
+    return order, np.flatnonzero(new).astype(np.int32)
+
+
+def _enough(kind: str, left: Array, right: Array, need: float) -> Array:
+    """For each left term, the first of the sorted right ones with which it reaches the need."""
+    if kind == "sum":
+        return np.searchsorted(right, need - left)
+    return np.searchsorted(-1 / right, 1 / left - 1 / need)
+
+
+def settle(values: Array, window: Window) -> Array:
+    """In place. A row's first value is its least, and its last the greatest."""
     if window != EVERYTHING:
-        ample = values.min(axis=1) >= window[1]
-        values[values.max(axis=1) < window[0]] = 0
+        ample = values[:, 0] >= window[1]
+        values[values[:, -1] < window[0]] = 0
         values[ample] = np.inf
     return values
 

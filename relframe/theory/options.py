@@ -8,8 +8,8 @@ from typing import Any
 
 from attrs import frozen
 
+from relframe.numerics.allowance import MAX_TERMS
 from relframe.numerics.diagram import MAX_NODES
-from relframe.numerics.generating import MAX_TERMS
 
 
 @frozen
