@@ -7,21 +7,39 @@ and a spread, whose direction turns with time, needs no special case.
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
+from relframe import progress
 from relframe.laws.imprecise import any_imprecise
-from relframe.numerics.curves import mean_lives, note_mttf_error
+from relframe.numerics import curves
 from relframe.numerics.levelwise import Levelwise, Scenario
-from relframe.numerics.quadrature import CutIntegral
-from relframe.plugin import Array, Quantity
+from relframe.numerics.work import Budget
+from relframe.plugin import Array, Option, Quantity
+from relframe.theory.options import whole_number
+from relframe_bi_uncertain.averages import PANEL, CutAverage
+from relframe_bi_uncertain.lives import lives
 from relframe_uncertain import Uncertain
 from relframe_uncertain.multistate import MultiStateUncertain
 
-_TOLERANCE = 1e-6
-_RELATIVE = 2e-7  # an error estimate at a bend can be a few times too low
-_TIMES_AT_ONCE = 2000
+EFFORT = Option(
+    "effort",
+    1,
+    "how many times the usual work an integration may take",
+    parse=whole_number(1, 10_000),
+)
+_ADVICE = " A higher value of the option effort allows more work."
+
+# Both are below the tolerance of 1e-6, since an estimate at a bend can be a few times too low.
+_RELATIVE, _MISSED = 2e-7, 5e-7
+_NOISE = 1e-14  # what rounding leaves of a belief that should be 0
+_TIMES_AT_ONCE = 12
+
+# The work allowed in a small system: for a dozen times, the MTTF, a few lives, and importance.
+_TIMES_WORK, _MTTF_WORK, _LIVES_WORK, _IMPORTANCE_WORK = 3e8, 6e8, 5e8, 8e8
+_SMALL = 30  # components
 
 
 class _MultiState(MultiStateUncertain):
@@ -31,6 +49,7 @@ class _MultiState(MultiStateUncertain):
 class BiUncertain(Uncertain):
     name = "bi-uncertain"
     summary = "the expected belief degree, with the parameters as uncertain variables too"
+    options = (*Uncertain.options, EFFORT)
     multistate = _MultiState
 
     def _note_parameters(self) -> None:
@@ -40,51 +59,115 @@ class BiUncertain(Uncertain):
         return value
 
     @cached_property
-    def _cuts(self) -> CutIntegral | None:
-        parameters = list(self.system.parameters())
-        return CutIntegral(parameters) if any_imprecise(parameters) else None
+    def _ranged(self) -> bool:
+        return any_imprecise(self.system.parameters())
 
-    def _beliefs(self, engine: Levelwise, times: Array, scenario: Scenario) -> tuple[Array, Array]:
-        if not self._cuts:
-            return engine.beliefs(times, scenario)
-        expected, error = np.empty((2, len(times)))
-        for start in range(0, len(times), _TIMES_AT_ONCE):
-            block = slice(start, start + _TIMES_AT_ONCE)
-            middle = partial(_middle, engine, times[block], scenario.columns(block))
-            expected[block], error[block] = self._cuts(middle, len(times[block]), _RELATIVE, 1e-14)
-        if error.max() > _TOLERANCE:
-            self.note("The integration over the parameters missed its tolerance of 1e-6.")
-        expected[expected > 1 - 1e-15] = 1
-        return expected, 1 - expected
+    @cached_property
+    def _average(self) -> CutAverage:
+        return CutAverage(self.system.parameters())
+
+    def _budget(self, engine: Levelwise, work: float) -> Budget:
+        growth = max(1, 2 * len(self.system.components) / _SMALL - 1)
+        return Budget(engine.meter, work * growth * self.settings["effort"])
+
+    def _expected(
+        self, engine: Levelwise, times: Array, scenario: Scenario, rtol: float, budget: Budget
+    ) -> tuple[Array, Array, Array]:
+        """Reliability, unreliability, and their error."""
+
+        def beliefs(which: Array, alpha: Array, best: Array) -> Array:
+            cases = scenario.columns(which).over_cuts(alpha, best, rtol / 20)
+            return np.array(engine.beliefs(times[which], cases))
+
+        panels = budget.left / 3 / (engine.cost.per_column * PANEL * len(times))
+        return _from_smaller(*self._average(beliefs, (2, len(times)), rtol, 0, budget, panels))
+
+    def _checked(self, what: str, r: Array, q: Array, error: Array) -> tuple[Array, Array]:
+        missed = (error > _MISSED * np.minimum(r, q)) & (error > _NOISE)
+        if missed.any():
+            share = np.max(error[missed] / np.minimum(r, q)[missed])
+            self.note(curves.missed_tolerance(what, share) + _ADVICE)
+        return r, q
+
+    def _sketch(self, times: Array) -> tuple[Array, Array]:
+        """The curve from a few α-cuts, which is enough to see where it falls."""
+        alpha, best = np.tile([0.1, 0.3, 0.5, 0.7, 0.9], 2), np.repeat([False, True], 5)
+        cases = Scenario(np.tile(alpha, len(times)), np.tile(best, len(times)), rtol=1e-3)
+        r, q = self._engine.beliefs(np.repeat(times, len(alpha)), cases)
+        return r.reshape(len(times), -1).mean(axis=1), q.reshape(len(times), -1).mean(axis=1)
+
+    def measures(self, times: Array) -> tuple[Array, Array]:
+        if not self._ranged:
+            return super().measures(times)
+        engine = self._engine
+        if curves.sketching.get():
+            if engine.searches:
+                return self._sketch(times)
+            return self._expected(engine, times, Scenario(), 1e-3, Budget(engine.meter, 0))[:2]
+        found = np.empty((3, len(times)))
+        for start in range(0, len(times), 2000):
+            block = slice(start, start + 2000)
+            dozens = max(1, len(times[block]) / _TIMES_AT_ONCE)
+            budget = self._budget(engine, _TIMES_WORK * dozens)
+            found[:, block] = self._expected(engine, times[block], Scenario(), _RELATIVE, budget)
+            progress.advance("times", start + len(times[block]), len(times))
+        return self._checked("The smaller of reliability and unreliability", *found)
+
+    def _forced(self, time: float, nodes: Sequence[int]) -> tuple[Array, Array]:
+        if not self._ranged:
+            return super()._forced(time, nodes)
+        engine, count = self._levelwise(forcing=True), 2 * len(nodes)
+        budget = self._budget(engine, _IMPORTANCE_WORK)
+        if engine.small and engine.searches:  # each search is then worth doing only where needed
+            each = engine.each_forced(nodes)
+            found = self._expected(engine, np.full(count, time), each, _RELATIVE, budget)
+        else:
+
+            def beliefs(_: Array, alpha: Array, best: Array) -> Array:
+                return np.vstack(engine.forced(time, nodes, Scenario(alpha, best, rtol=1e-8)))
+
+            tails = self._average(beliefs, (2 * count, 1), _RELATIVE, 0, budget, 8)
+            found = _from_smaller(*(part.reshape(2, count) for part in tails))
+        return self._checked("Importance", *found)
+
+    def life(self, reliabilities: Array) -> Array:
+        if not self._ranged:
+            return super().life(reliabilities)
+        budget = self._budget(self._engine, _LIVES_WORK * max(1, len(reliabilities) / 3))
+
+        def curve(times: Array, rtol: float, share: float) -> tuple[Array, Array, Array]:
+            part = budget.part(share * budget.left)
+            return self._expected(self._engine, times, Scenario(), rtol, part)
+
+        found, error = lives(curve, reliabilities, self._bounded(), self.note)
+        if error > _MISSED:
+            self.note(curves.missed_tolerance("A life", error) + _ADVICE)
+        return found
 
     def mttf(self) -> float:
-        """Time is integrated first. What is left is smooth in α, however the curves bend, and
-        each long tail is followed on its own."""
-        if not self._cuts:
+        """Each α-cut's mean life is found first. What is left is smoother in α than the curves
+        are, and each long tail is followed on its own."""
+        if not self._ranged:
             return super().mttf()
+        engine = self._engine
+        budget = self._budget(engine, _MTTF_WORK)
+        for_each = budget.left / 150
+        # A large system bends hundreds of times, and its cuts' errors then largely cancel.
+        rtol, left_over = (1e-6, 1) if len(self.system.components) <= _SMALL else (7e-6, 0.25)
 
-        def side(alpha: Array, best: bool) -> Array:
-            def reliability(which: Array, times: Array) -> Array:
-                return self._engine.beliefs(times, Scenario(alpha[which], best))[0]
+        def means(_: Array, alpha: Array, best: Array) -> Array:
+            cases = Scenario(alpha, best, rtol=1e-8)
+            part = Budget(engine.meter, for_each * len(alpha))
+            mean, error = engine.mean_lives(self.note, cases, rtol=rtol, budget=part)
+            return np.array([mean, error * left_over])
 
-            return mean_lives(reliability, len(alpha), self.note)
-
-        def middle(_: Array, alpha: Array) -> Array:
-            return (
-                np.reshape(side(alpha.ravel(), False) + side(alpha.ravel(), True), alpha.shape) / 2
-            )
-
-        mttf, error = self._cuts.unbounded(middle, 1, 2 * _RELATIVE, 0)
-        note_mttf_error(error, mttf, self.note)
-        return float(mttf[0])
+        mttf, error = self._average.unbounded(means, max(rtol / 7, 4e-7), budget, 3)
+        curves.note_mttf_error(np.array([2 * error]), np.array([mttf]), self.note, _ADVICE)
+        return mttf
 
 
-def _middle(
-    engine: Levelwise, times: Array, scenario: Scenario, owner: Array, alpha: Array
-) -> Array:
-    columns = np.repeat(owner, alpha.shape[1])
-    own, at = scenario.columns(columns), times[columns]
-    worst, best = (
-        engine.beliefs(at, own.over_cuts(alpha.ravel(), side))[0] for side in (False, True)
-    )
-    return np.reshape((worst + best) / 2, alpha.shape)
+def _from_smaller(tails: Array, errors: Array) -> tuple[Array, Array, Array]:
+    """Reliability, unreliability and their error, by whichever of the two has more digits."""
+    r, q = np.maximum(tails, 0) / np.maximum(tails, 0).sum(axis=0)
+    error = np.where(r <= q, errors[0], errors[1])
+    return np.where(r <= q, r, 1 - q), np.where(r <= q, 1 - r, q), error

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from relframe.laws import exact
-from relframe.numerics.levelgraph import Rules
-from relframe.numerics.levelwise import Levelwise
+from relframe.numerics.curves import note_mttf_error
+from relframe.numerics.levelwise import Levelwise, Rules
 from relframe.plugin import Array, Quantity, System, Theory, Timeless, nominal
 from relframe.theory.options import TERM_BUDGET
 from relframe_posbist.measures import columns, possibility
@@ -56,8 +56,18 @@ class Posbist(Theory):
         reaches = self._engine.beliefs(times * (1 - 1e-14))[0]
         return columns(times, possibility(survives), possibility(fails), possibility(reaches))
 
+    def mttf(self) -> float:
+        half, error = self._engine.mean_lives(self.note, cap=0.5)
+        note_mttf_error(error, half, self.note)
+        return 2 * float(half[0])
+
+    def life(self, reliabilities: Array) -> Array:
+        if self._engine.searches and reliabilities.all():
+            return np.where(reliabilities < 1, self._engine.lives((reliabilities / 2).tolist()), 0)
+        return super().life(reliabilities)
+
     def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
         engine = Levelwise(self.system, Rules(_credibility), forcing=True)
-        survives, _ = engine.beliefs(np.full(2 * len(nodes), time), engine.each_forced(nodes))
+        survives, _ = engine.forced(time, nodes)
         works, fails = possibility(survives).reshape(2, -1)
         return {"works": works, "fails": fails}

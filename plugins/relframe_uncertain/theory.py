@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from relframe.laws.imprecise import calculate
-from relframe.numerics.levelgraph import Rules
-from relframe.numerics.levelwise import Levelwise, Scenario
+from relframe.numerics.curves import note_mttf_error
+from relframe.numerics.levelwise import Levelwise, Rules
 from relframe.plugin import Array, Option, Quantity, Standby, System, Theory, nominal
 from relframe.theory.options import TERM_BUDGET
 from relframe_uncertain.laws import read
@@ -27,7 +27,7 @@ SWITCH_RULE = Option(
 class Uncertain(Theory):
     name = "uncertain"
     summary = "a belief degree; a series is as good as its worst item, a parallel as its best"
-    options = (SWITCH_RULE, TERM_BUDGET)
+    options: ClassVar[Sequence[Option]] = (SWITCH_RULE, TERM_BUDGET)
     multistate = MultiStateUncertain
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
@@ -71,18 +71,27 @@ class Uncertain(Theory):
     def _engine(self) -> Levelwise:
         return self._levelwise(forcing=False)
 
-    def _beliefs(self, engine: Levelwise, times: Array, scenario: Scenario) -> tuple[Array, Array]:
-        return engine.beliefs(times, scenario)
-
     def reliability(self, times: Array) -> Array:
         return self.measures(times)[0]
 
     def measures(self, times: Array) -> tuple[Array, Array]:
-        return self._beliefs(self._engine, times, Scenario())
+        return self._engine.beliefs(times)
+
+    def mttf(self) -> float:
+        mttf, error = self._engine.mean_lives(self.note)
+        note_mttf_error(error, mttf, self.note)
+        return float(mttf[0])
+
+    def life(self, reliabilities: Array) -> Array:
+        if self._engine.searches and reliabilities.all():
+            return self._engine.lives(reliabilities.tolist())
+        return super().life(reliabilities)
+
+    def _forced(self, time: float, nodes: Sequence[int]) -> tuple[Array, Array]:
+        return self._levelwise(forcing=True).forced(time, nodes)
 
     def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
-        engine = self._levelwise(forcing=True)
-        r, q = self._beliefs(engine, np.full(2 * len(nodes), time), engine.each_forced(nodes))
+        r, q = self._forced(time, nodes)
         (works, fails), (q_works, q_fails) = r.reshape(2, -1), q.reshape(2, -1)
         birnbaum = np.maximum(np.where(fails > 0.5, q_fails - q_works, works - fails), 0)
         return {

@@ -15,17 +15,18 @@ import numpy as np
 from relframe.arrays import Array
 from relframe.laws.banks import ValueBank
 from relframe.laws.base import Reading
-from relframe.laws.imprecise import Imprecise, Quantity
+from relframe.laws.imprecise import Imprecise, Quantity, nominal
 from relframe.model.system import Link, Weighted
 from relframe.numerics.levelgraph import Row
 from relframe.numerics.quadrature import CutIntegral
 from relframe.numerics.search import root
 from relframe.numerics.weights import whole_array
+from relframe.numerics.work import Cost
 
 Gate = Callable[[Array, Array], Any]
 
-# Searches run between these hazards. Outside them a belief is 1 or 0 to every digit that matters.
-_SURE, _HOPELESS = 1e-30, 745.0
+# A search steps outward along these hazards, down or up. Beyond them a belief is 1 or 0.
+_LADDER = ((0.5, 0.5), (0.02, 4.0), (1e-7, 30.0), (1e-307, 745.0))
 # A sum of lives within this share of a time is equal to it, so that 1.1 + 2.2 does not outlast 3.3.
 ROUNDING = 2e-15
 # Likewise a sum of weights and its threshold, where they can stay equal over a range of levels.
@@ -35,6 +36,7 @@ _RANGE_END = 2e-10
 
 
 def gate(row: Row, read: Reading, lives: bool) -> Gate:
+    """Standby and imprecise votes have a gate for lives only. Their hazards take a search."""
     if row.operation == "series":
         return lambda values, _: values.max(axis=1)
     if row.operation == "parallel":
@@ -46,51 +48,67 @@ def gate(row: Row, read: Reading, lives: bool) -> Gate:
     if row.operation == "network":
         return _bottleneck(row.detail, *((-np.inf, 0.0) if lives else (0.0, np.inf)))
     if row.operation == "standby":
-        return _standby(_Levels([row.detail], [False], read))
-    vote = _ImpreciseVote(row.detail, read)
-    return vote.life if lives else vote.hazard
+        return _standby(row.detail, read)
+    return ImpreciseVote(row.detail, read).life
 
 
-def search_standby(negated_life: Callable[[Array, Array], Array], times: Array) -> Array:
+def gate_cost(row: Row, read: Reading) -> Cost:
+    """The work of one use of a row's gate, without any search."""
+    size = len(row.items)
+    if row.operation == "imprecise vote":
+        numbers = ValueBank([*row.detail.weights, row.detail.threshold], read)
+        return numbers.cost + Cost(70, 60 + 50 * size)
+    if row.operation == "standby":
+        decay = ValueBank([row.detail], read).cost + Cost(15, 30)
+        relay = Cost(5 + 3 * size, 4 * size)
+        return relay + decay if isinstance(row.detail, Imprecise) else relay
+    if row.operation == "network":
+        return Cost(15 * size, 15 * size)
+    return {"vote": Cost(20, 25 * size), "kofn": Cost(8, 8 * size)}.get(
+        row.operation, Cost(6, 2 * size)
+    )
+
+
+def outlasting(
+    negated_life: Callable[[Array, Array], Array], times: Array, jumps: Array, rtol: float
+) -> Array:
     """From negated_life(columns, hazards), the hazard at which a group outlasts each time."""
     outlasted = np.maximum(times * (1 + ROUNDING), 5e-324)
 
     def margin(columns: Array, hazard: Array) -> Any:
         return np.log(np.abs(negated_life(columns, hazard)) / outlasted[columns])
 
-    return _search(margin, len(times))
+    return search(margin, jumps, rtol)
 
 
-def _search(
-    margin: Callable[[Array, Array], Array], count: int, jumps: Array | None = None
-) -> Array:
+def search(margin: Callable[[Array, Array], Array], jumps: Array, rtol: float) -> Array:
     """The least hazard at which margin(columns, hazards), which rises, is at least 0.
 
-    `jumps` has, down each column, the hazards at which it may jump. Trying those first leaves a
+    `jumps` has, down each column, hazards at which it may jump. Trying those first leaves a
     smooth stretch, where the search is quick.
     """
-    ends = np.repeat([[_SURE], [_HOPELESS]], count, axis=1)
-    values = np.array([margin(np.arange(count), end) for end in ends])
-    found = np.where(values[0] >= 0, 0.0, np.inf)
-    rest = np.flatnonzero((values[0] < 0) & (values[1] >= 0))
-    if not len(rest):
-        return found
+    count = jumps.shape[1]
+    ends, values = np.repeat([[0.0], [np.inf]], count, axis=1), np.zeros((2, count))
 
-    def narrow(trial: Array) -> Array:
-        value = margin(rest, trial)
+    def narrow(columns: Array, trial: Array) -> None:
+        value = margin(columns, trial)
         side = (value >= 0).astype(int)
-        ends[side, rest], values[side, rest] = trial, value
-        return side
+        ends[side, columns], values[side, columns] = trial, value
 
-    if jumps is not None:
-        ordered = np.sort(jumps[:, rest], axis=0)
-        span = np.repeat([[0], [len(ordered) - 1]], len(rest), axis=1)
-        for _ in range(len(ordered).bit_length()):
-            middle, each = np.clip(span.sum(axis=0) // 2, 0, len(ordered) - 1), np.arange(len(rest))
-            side = narrow(np.clip(ordered[middle, each], *ends[:, rest]))
-            span[side, each] = middle + 1 - 2 * side
-        narrow(np.nextafter(ends[1, rest], 0))
-    found[rest] = root(lambda columns, h: margin(rest[columns], h), ends[:, rest], values[:, rest])
+    for lower, higher in _LADDER:
+        if len(rest := np.flatnonzero((ends[0] == 0) | (ends[1] == np.inf))):
+            narrow(rest, np.where(ends[0, rest] == 0, lower, higher))
+    bracketed = (ends[0] > 0) & (ends[1] < np.inf)
+    ordered = np.sort(jumps, axis=0)
+    while True:
+        first, last = (ordered <= ends[0]).sum(axis=0), (ordered < ends[1]).sum(axis=0)
+        if not len(rest := np.flatnonzero(bracketed & (first < last))):
+            break
+        narrow(rest, ordered[(first + last)[rest] // 2, rest])
+    if len(rest := np.flatnonzero(bracketed & (ordered == ends[1]).any(axis=0))):
+        narrow(rest, np.nextafter(ends[1, rest], 0))
+    found, rest = np.where(ends[0] == 0, 0.0, np.inf), np.flatnonzero(bracketed)
+    found[rest] = root(lambda i, h: margin(rest[i], h), ends[:, rest], values[:, rest], rtol)
     return found
 
 
@@ -116,9 +134,12 @@ class _Levels:
         return self._bank.ends(alpha, self._helps == (belief <= doubt))
 
 
-def _standby(decay: _Levels) -> Gate:
+def _standby(decay: Quantity, read: Reading) -> Gate:
+    levels = _Levels([decay], [False], read) if isinstance(decay, Imprecise) else None
+    steady = float(nominal(decay))
+
     def negated_life(values: Array, hazard: Array) -> Any:
-        kept = 1 - decay(hazard)[0]
+        kept = 1 - (levels(hazard)[0] if levels else steady)
         total = values[0, 0]
         for unit in values[0, 1:]:
             total = np.fmin(total, kept * total + unit)  # fmin: 0 * inf is not a life
@@ -137,7 +158,7 @@ def _vote(weights: Array, need: int) -> Gate:
     return value
 
 
-class _ImpreciseVote:
+class ImpreciseVote:
     def __init__(self, node: Weighted, read: Reading) -> None:
         self._counts_working = node.form == "need"
         helps = [self._counts_working] * len(node.weights) + [not self._counts_working]
@@ -149,19 +170,18 @@ class _ImpreciseVote:
         strict = moving | self._levels.moving[-1] | (threshold <= 0)
         return np.where(strict, threshold, threshold * (1 - _TIE))
 
-    def hazard(self, values: Array, _: Array) -> Array:
-        def margin(columns: Array, hazard: Array) -> Any:
-            numbers = self._levels(hazard)
-            counted = (values[0][:, columns] <= hazard) == self._counts_working
-            # Transposed so that NumPy sums pairwise, which keeps the rounding below the tie.
-            total = np.ascontiguousarray(np.where(counted, numbers[:-1], 0).T).sum(axis=1)
-            goal = self._goal(numbers[-1], counted[self._levels.moving[:-1]].any(axis=0))
-            size = np.maximum(np.abs(total - goal) / (total + np.abs(goal)), 1e-300)
-            return np.where((total >= goal) == self._counts_working, 1, -1) * np.nan_to_num(
-                size, nan=1
-            )
+    def margin(self, values: Array, hazard: Array) -> Any:
+        """At least 0 where the vote holds at the hazard, given its items' hazards down a column."""
+        numbers = self._levels(hazard)
+        counted = (values <= hazard) == self._counts_working
+        # Transposed so that NumPy sums pairwise, which keeps the rounding below the tie.
+        total = np.ascontiguousarray(np.where(counted, numbers[:-1], 0).T).sum(axis=1)
+        moving = counted[self._levels.moving[:-1]].any(axis=0)
+        return self._margin(total, self._goal(numbers[-1], moving))
 
-        return _search(margin, values.shape[2], values[0])
+    def _margin(self, total: Array, goal: Array) -> Any:
+        size = np.maximum(np.abs(total - goal) / (total + np.abs(goal)), 1e-300)
+        return np.where((total >= goal) == self._counts_working, 1, -1) * np.nan_to_num(size, nan=1)
 
     def life(self, values: Array, hazard: Array) -> Array:
         numbers = self._levels(hazard)

@@ -6,12 +6,15 @@ cannot hide between panels. The last Chebyshev coefficients give the error.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from relframe.arrays import Array
 from relframe.laws.imprecise import Imprecise, Quantity
+from relframe.numerics.work import Budget
 
 DEGREE = 16
 _ORDERS = np.arange(DEGREE + 1)
@@ -24,6 +27,7 @@ _TAIL = np.ascontiguousarray(TO_COEFFICIENTS[:, -3:])
 _DEEPEST = 200  # -ln α; a value that grows as 1/α is then still far from the end of the floats
 _MOST_ROUNDS = 60
 _MOST_PANELS = 4000  # for each function, at one time
+_MOST_SAMPLES = 1 << 21  # in one call of the integrand
 
 # (which function each panel belongs to, a row of points for each panel) -> values
 Integrand = Callable[[Array, Array], Array]
@@ -46,30 +50,108 @@ def halves(start: Array, end: Array) -> tuple[Array, Array]:
     return np.concatenate([start, middle]), np.concatenate([middle, end])
 
 
+def _differences() -> Array:
+    """samples @ this are the fourth divided differences of each five neighbours, scaled alike."""
+    matrix = np.eye(DEGREE + 1)
+    for order in range(1, 5):
+        matrix = np.diff(matrix, axis=1) / (NODES[order:] - NODES[:-order])
+    return np.asarray(matrix / np.linalg.norm(matrix, axis=0))
+
+
+_DIFFERENCES = _differences()
+# Which of those differences span each gap between two nodes.
+_SPANS = np.array([[0 <= gap - first < 4 for gap in range(DEGREE)] for first in range(13)], float)
+
+
+def _cut_points(points: Array, samples: Array) -> Array:
+    """Two points at which to divide each panel: either side of a lone bend or step, which closes
+    in on it ten times as fast as halving does, and otherwise the middle twice."""
+    differences = np.abs(samples @ _DIFFERENCES)
+    around = differences @ _SPANS
+    gap, each = around.argmax(axis=1), np.arange(len(points))
+    lone = around[each, gap] > 0.9 * differences.sum(axis=1)
+    return np.where(lone, [points[each, gap], points[each, gap + 1]], points[:, DEGREE // 2])
+
+
+class _Panels(NamedTuple):
+    """The last axis of each runs over the panels."""
+
+    owner: Array
+    edges: Array  # the start, two cut points, and the end
+    areas: Array  # a row for each of the function's outputs
+    errors: Array
+
+    def chosen(self, which: Array) -> _Panels:
+        return _Panels(*(field[..., which] for field in self))
+
+
+def _joined(parts: Sequence[_Panels]) -> _Panels:
+    return _Panels(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
+
+
+def _sampled(f: Integrand, owner: Array, start: Array, end: Array) -> _Panels:
+    points = panel_points(start, end)
+    samples = f(owner, points).reshape(-1, *points.shape)
+    areas, errors = samples @ (WEIGHTS / 2) * (end - start), roughness(samples) * (end - start) / 2
+    roughest = np.argmax(errors / (np.abs(areas) + 1e-300), axis=0)
+    cuts = _cut_points(points, samples[roughest, np.arange(len(owner))])
+    return _Panels(owner, np.vstack([start, cuts, end]), areas, errors)
+
+
+def _by_owner(owner: Array, values: Array, count: int) -> Array:
+    cells = owner + count * np.arange(len(values))[:, None]
+    return np.bincount(cells.ravel(), values.ravel(), count * len(values)).reshape(-1, count)
+
+
 def integrate(
-    f: Integrand, owner: Array, start: Array, end: Array, count: int, rtol: float, atol: Floor
+    f: Integrand,
+    owner: Array,
+    start: Array,
+    end: Array,
+    count: int,
+    rtol: float,
+    atol: Floor,
+    budget: Budget | None = None,
+    outputs: int | None = None,
 ) -> tuple[Array, Array]:
-    """The integrals of `count` functions over their panels, and an estimate of each error."""
-    total, error = np.zeros(count), np.zeros(count)
+    """The integrals of `count` functions over their panels, and an estimate of each error.
+
+    With `outputs`, each function gives that many values, along a new first axis. With a `budget`,
+    which `f` draws on, the worst panels are divided first, for as long as it lasts.
+    """
+    total, error = np.zeros((2, outputs or 1, count))
+    waiting: list[_Panels] = []
+    at_once = max(1, _MOST_SAMPLES // (DEGREE * len(total)))
     for remaining in reversed(range(_MOST_ROUNDS)):
         if not len(owner):
             break
-        samples = f(owner, panel_points(start, end))
-        width = end - start
-        areas, errors = samples @ WEIGHTS * width / 2, roughness(samples) * width / 2
-        panels = np.bincount(owner, minlength=count)
-        allowed = rtol * np.abs(total + np.bincount(owner, areas, count)) + atol
+        before = budget.left if budget else 0
+        blocks = [slice(first, first + at_once) for first in range(0, len(owner), at_once)]
+        panels = _joined([*waiting, *(_sampled(f, owner[b], start[b], end[b]) for b in blocks)])
+        # How many panels can be divided in three, at the price of the last ones.
+        room = budget.left * len(owner) / max(before - budget.left, 1) / 3 if budget else np.inf
+        owner, number = panels.owner, np.bincount(panels.owner, minlength=count)
+        allowed = rtol * np.abs(total + _by_owner(owner, panels.areas, count)) + atol
         # Each round may spend part of what is left. A panel's error is as likely to be over as
         # under, so errors add in squares, and a function with hundreds of bends stays affordable.
-        share = np.maximum(allowed - error, allowed / 8) / (2 * np.sqrt(np.maximum(panels, 1)))
-        done = ~(errors > share[owner]) | (panels[owner] > _MOST_PANELS) | (remaining == 0)
-        total += np.bincount(owner[done], areas[done], count)
-        unit = np.maximum(share, 1e-300)  # keeps the squares within the floats
-        spent = unit * np.sqrt(np.bincount(owner[done], (errors / unit[owner])[done] ** 2, count))
-        error = np.hypot(error, spent)
-        owner = np.tile(owner[~done], 2)
-        start, end = halves(start[~done], end[~done])
-    return total, error
+        share = np.maximum(allowed - error, allowed / 8) / (2 * np.sqrt(np.maximum(number, 1)))
+        unit = np.maximum(share, 1e-305)
+        excess = np.nan_to_num(panels.errors / unit[:, owner]).max(axis=0)
+        done = (excess <= 1) | (number[owner] > _MOST_PANELS) | (remaining == 0) | (room < 1)
+        finished = panels.chosen(done)
+        total += _by_owner(finished.owner, finished.areas, count)
+        np.hypot.at(error.T, finished.owner, finished.errors.T)
+        worst = np.flatnonzero(~done)
+        if len(worst) > room / 2:  # half is kept for the rounds to come
+            worst = worst[np.argsort(-excess[worst], kind="stable")]
+            waiting = [panels.chosen(worst[math.ceil(room / 2) :])] if len(worst) else []
+            worst = worst[: math.ceil(room / 2)]
+        else:
+            waiting = []
+        edges = panels.edges[:, worst]
+        wide = edges[1:] > edges[:-1]
+        owner, start, end = np.tile(owner[worst], (3, 1))[wide], edges[:-1][wide], edges[1:][wide]
+    return (total, error) if outputs else (total[0], error[0])
 
 
 class CutIntegral:
@@ -80,9 +162,9 @@ class CutIntegral:
         self.knots = sorted({0.0, 1.0}.union(*(value.knots() for value in imprecise)))
         self.straight = all(value.straight for value in imprecise)
         # Cuts that move without end as α falls to 0 are smooth in -ln α.
-        self._open = not all(value.closed for value in imprecise)
+        self.open = not all(value.closed for value in imprecise)
         edges = self.knots[:: len(self.knots) // 64 + 1]
-        if self._open:
+        if self.open:
             edges = [*-np.log(edges[1:]), 0, 2, 6, 16, 40, 100, _DEEPEST]
         self._edges = np.unique([*edges, 1.0])
 
@@ -93,12 +175,12 @@ class CutIntegral:
 
         owner = np.repeat(np.arange(count), len(self._edges) - 1)
         start, end = np.tile(self._edges[:-1], count), np.tile(self._edges[1:], count)
-        return integrate(in_logarithm if self._open else f, owner, start, end, count, rtol, atol)
+        return integrate(in_logarithm if self.open else f, owner, start, end, count, rtol, atol)
 
     def unbounded(self, f: Integrand, count: int, rtol: float, atol: Floor) -> tuple[Array, Array]:
         """For functions that may grow without end as α falls to 0; inf where that diverges."""
         total, error = self(f, count, rtol, atol)
-        if self._open:  # the rest is taken to be a power of α
+        if self.open:  # the rest is taken to be a power of α
             alpha = np.tile(np.exp([80.0 - _DEEPEST, 40.0 - _DEEPEST, -_DEEPEST]), (count, 1))
             values = np.abs(f(np.arange(count), alpha)) * alpha
             earlier, decay = -np.diff(np.log(values)).T / 40

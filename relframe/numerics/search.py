@@ -40,12 +40,15 @@ def least(holds: Callable[[Array], Array], low: Array, high: Array, fan: int = 1
     return _unrank(above)
 
 
-def root(rising: Callable[[Array, Array], Array], ends: Array, values: Array) -> Array:
+def root(
+    rising: Callable[[Array, Array], Array], ends: Array, values: Array, rtol: float = 0
+) -> Array:
     """For each column, the least x between its positive `ends` at which a rising function is at
     least 0. `values` are those at the ends, below 0 and not, and rising(columns, x) gives more.
 
     Chandrupatla's method in ln x, on the columns that are still open. It needs a dozen calls where
-    the function is smooth; where it is not, it bisects and ends exactly on the jump.
+    the function is smooth; where it is not, it bisects and ends exactly on the jump. With
+    `rtol` it stops once x is known to that share of itself.
     """
     found, columns = np.array(ends[1]), np.arange(ends.shape[1])
     (a, b), (fa, fb) = ends, values  # a is the newest point, and b the other end of the bracket
@@ -54,14 +57,14 @@ def root(rising: Callable[[Array, Array], Array], ends: Array, values: Array) ->
         low, high = np.minimum(a, b), np.maximum(a, b)
         found[columns] = high
         smooth = (high < low * (1 + 4 * _CLOSE)) & (np.abs(fa - fb) < 1e-9)
-        live = ~smooth & (np.nextafter(low, np.inf) < high)
+        live = ~smooth & (high - low > rtol * low) & (np.nextafter(low, np.inf) < high)
         if not live.any():
             break
         columns, a, b, fa, fb, share, low, high = (
             v[live] for v in (columns, a, b, fa, fb, share, low, high)
         )
         width = np.where(high < 2 * low, np.log1p((b - a) / a), np.log(b / a))
-        margin = np.minimum(_CLOSE / np.abs(width), 0.5)
+        margin = np.minimum(max(_CLOSE, rtol / 3) / np.abs(width), 0.5)
         move = width * np.clip(share, margin, 1 - margin)
         x = np.where(np.abs(move) < 1, a + a * np.expm1(move), a * np.exp(move))
         x = np.clip(x, np.nextafter(low, np.inf), np.nextafter(high, 0))

@@ -80,11 +80,13 @@ class Theory:
 
     def life(self, reliabilities: Array) -> Array:
         """The first time at which reliability is each of these or less."""
-        lifetimes = {c.data for c in self.system.components if isinstance(c.data, Lifetime)}
-        bounded = {lifetime.bounded for lifetime in lifetimes}
         return curves.crossings(
-            partial(measured, self), reliabilities.tolist(), self.note, bounded, self._noise
+            partial(measured, self), reliabilities.tolist(), self.note, self._bounded(), self._noise
         )
+
+    def _bounded(self) -> set[bool]:
+        lifetimes = {c.data for c in self.system.components if isinstance(c.data, Lifetime)}
+        return {lifetime.bounded for lifetime in lifetimes}
 
     def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
         """`works` and `fails` for each of these nodes, and any further measures."""
