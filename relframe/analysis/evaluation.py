@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from typing import Any, overload
 
@@ -14,8 +14,10 @@ from relframe.analysis.results import Curve, Importance, ItemImportance, State, 
 from relframe.arrays import Array, numbers_in, shaped_like
 from relframe.errors import EvaluationError, PluginError, RelframeError
 from relframe.laws.imprecise import nominal
-from relframe.model.system import Component, System
+from relframe.model.system import Component, Standby, System
 from relframe.numerics import curves
+from relframe.numerics.allowance import is_small
+from relframe.numerics.effort import metered
 from relframe.theory.contract import (
     Level,
     MultiStateTheory,
@@ -27,6 +29,8 @@ from relframe.theory.contract import (
 from relframe.walk import building
 
 Many = Sequence[float] | Array
+
+_POINTS = 200  # an MTTF takes about this many times
 
 _RESERVED = {"system", "theory", "notes", "values", "time", "times", "error"}
 _RESERVED |= {"reliability", "unreliability", "mttf", "life", "levels", "name", "kind"}
@@ -64,7 +68,9 @@ class Evaluation:
     ) -> None:
         self.system, self.theory = system.name, theory.name
         self._system, self._class, self._remake = system, theory, remake
-        self._guard = partial(guarded, f"the theory '{theory.name}' ({theory.__module__})")
+        # Standby groups evaluate their units over and over, and have limits of their own.
+        prompt = is_small(system) and not any(type(node) is Standby for node in system.nodes)
+        self._max_nodes: int | None = settings.get("max_nodes") if prompt else None
         self._mttf: float | None = None
         chosen = theory.multistate if system.multistate else theory
         if chosen is None:
@@ -115,14 +121,18 @@ class Evaluation:
         targets = numbers_in(reliability, "a reliability", 0, 1)
         if targets.size:
             require_binary(self._system, "a life")
-            with self._guard():
+            with self._guard(20 * targets.size):
                 targets = self._durations("life", self._theory.life(targets), targets.shape)
         return shaped_like(reliability, targets)
 
     def curve(self, times: float | Many | None = None, life: float | Many = ()) -> Curve:
         """All that `relframe eval` prints. Without times, round ones over which the curve falls."""
-        at = curves.round_times([self._fall()]) if times is None else numbers_in(times, "a time", 0)
+        at = None if times is None else numbers_in(times, "a time", 0)
         targets = numbers_in(life, "a reliability", 0, 1)
+        with self._metered((0 if at is None else at.size) + 20 * targets.size):
+            return self._curve(curves.round_times([self._fall()]) if at is None else at, targets)
+
+    def _curve(self, at: Array, targets: Array) -> Curve:
         lives = dict(zip(targets.tolist(), self.life(targets).tolist(), strict=True))
         reliability, unreliability = self._measures(at)
         theory, mttf = self._theory, self.mttf()
@@ -151,9 +161,12 @@ class Evaluation:
     def importance(self, time: float | None = None, *, blocks: bool = True) -> Importance:
         """Of each component and, with `blocks`, each named block. Without a time, a round one
         at which about half the fall in reliability has happened."""
+        require_binary(self._system, "importance")
+        with self._metered(1):
+            return self._importance(self._one_time(time), blocks)
+
+    def _importance(self, at: float, blocks: bool) -> Importance:
         system = self._system
-        require_binary(system, "importance")
-        at = self._one_time(time)
         nodes = [
             index
             for index, node in enumerate(system.nodes)
@@ -239,11 +252,23 @@ class Evaluation:
     def __reduce__(self) -> tuple[Any, ...]:
         return self._remake, ()
 
+    @contextmanager
+    def _guard(self, points: int = 1) -> Iterator[None]:
+        theory = self._class
+        with guarded(f"the theory '{theory.name}' ({theory.__module__})"), self._metered(points):
+            yield
+
+    def _metered(self, points: int) -> AbstractContextManager[None]:
+        """Limits the work on one question about a small system. More points are allowed more."""
+        if self._max_nodes is None:
+            return nullcontext()
+        return metered(self._max_nodes, max(1, points / _POINTS))
+
     def _head(self) -> dict[str, Any]:
         return {"system": self.system, "theory": self.theory, "notes": tuple(self.notes)}
 
     def _measures(self, times: Array) -> tuple[Array, Array]:
-        with self._guard():
+        with self._guard(times.size):
             return measured(self._theory, times.copy()) if times.size else (times, times)
 
     def _fall(self) -> tuple[float, float, float] | None:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from contextlib import nullcontext
 from itertools import islice
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from attrs import evolve
@@ -17,10 +18,13 @@ from relframe.errors import EvaluationError, RelframeError
 from relframe.laws.base import hazard_from
 from relframe.laws.imprecise import any_imprecise
 from relframe.model.system import Standby, System, Weighted
+from relframe.numerics.allowance import is_small
 from relframe.numerics.bdd import Diagrams
 from relframe.numerics.circuit import Circuit
 from relframe.numerics.diagram import FAILED, WORKING, Diagram
+from relframe.numerics.effort import metered
 from relframe.numerics.families import Family
+from relframe.numerics.ordering import pulled_by_module
 from relframe.syntax.printing import expression_text
 from relframe.theory.contract import measured
 from relframe.theory.options import NODE_BUDGET
@@ -42,9 +46,14 @@ def minimal_sets(
     max_nodes = document.settings([NODE_BUDGET], request.options, f"the search for {kind} sets")[
         "max_nodes"
     ]
-    with guarded(f"the search for {kind} sets"):
-        diagram, leaves = _diagram(system, max_nodes)
-        family = Family(diagram, FAILED if kind == "cut" else WORKING, max_nodes)
+    prompt = is_small(system) or any(type(node) is Weighted for node in system.nodes)
+    with guarded(f"the search for {kind} sets"), metered(max_nodes) if prompt else nullcontext():
+        diagram, leaves, is_vote = _diagram(system, max_nodes)
+        terminal = FAILED if kind == "cut" else WORKING
+        if is_vote:
+            family = Family.of_vote(diagram, terminal)
+        else:
+            family = Family.of(diagram, terminal, max_nodes)
         total = family.count()
         count = total if max_order is None else family.count(max_order)
         names = _names(system, leaves)
@@ -79,7 +88,8 @@ def bounds(document: Document, request: Request, time: float | None) -> Bounds:
     require_binary(system, "a bound under dependence")
     at = evaluation._one_time(time)
     with evaluation._guard():
-        diagram, leaves = _diagram(system, whole.settings.get("max_nodes", NODE_BUDGET.default))
+        max_nodes = whole.settings.get("max_nodes", NODE_BUDGET.default)
+        diagram, leaves, _ = _diagram(system, max_nodes)
         known: dict[Any, Any] = {}
         measures = []
         for leaf in leaves:
@@ -112,11 +122,23 @@ def bounds(document: Document, request: Request, time: float | None) -> Bounds:
     )
 
 
-def _diagram(system: System, max_nodes: int) -> tuple[Diagram, list[int]]:
-    """The structure function, and the node that each of its variables stands for."""
+class _Structure(NamedTuple):
+    """The structure function, the node that each of its variables stands for, and whether it is
+    just one vote."""
+
+    diagram: Diagram
+    leaves: list[int]
+    is_vote: bool
+
+
+def _diagram(system: System, max_nodes: int) -> _Structure:
     circuit = Circuit(system, len(system.nodes) - 1)
     tangle, leaves = circuit.whole()
-    return Diagrams(max_nodes).of(tangle), [circuit.leaf_node(leaf) for leaf in leaves]
+    return _Structure(
+        Diagrams(max_nodes).of(tangle, lambda _: pulled_by_module(circuit, leaves)),
+        [circuit.leaf_node(leaf) for leaf in leaves],
+        tangle.is_one_gate and tangle.gates[0].kind == "vote",
+    )
 
 
 def _names(system: System, leaves: list[int]) -> list[str]:

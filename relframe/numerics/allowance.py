@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
+from itertools import islice
+
 from relframe.errors import BudgetError
+from relframe.model.system import Component, System
 
 MAX_TERMS = 2_000_000
 SMALL = 30  # a model of fewer components than this is answered, or refused, in a second or two
 
 _STEPS, _SMALL_STEPS = 50, 5  # all the work together may be this many budgets of terms
+
+
+def is_small(system: System) -> bool:
+    components = (node for node in system.nodes if type(node) is Component)
+    return len(list(islice(components, SMALL))) < SMALL
 
 
 class Allowance:

@@ -3,88 +3,152 @@
 from __future__ import annotations
 
 import heapq
+import math
 import mmap
 import os
 import tempfile
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
+from contextvars import copy_context
+from functools import cache
 from itertools import accumulate
 from operator import and_, or_
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from relframe.errors import BudgetError
+from relframe.numerics import effort
 from relframe.numerics.circuit import Gate, Tangle
-from relframe.numerics.diagram import MAX_NODES, Diagram, over_budget
-from relframe.numerics.ordering import Order, largest_first, nearest_first, smallest_first
+from relframe.numerics.diagram import Diagram, over_budget
+from relframe.numerics.ordering import (
+    Order,
+    largest_first,
+    nearest_first,
+    pulled_together,
+    smallest_first,
+)
+from relframe.numerics.truthtable import MOST_INPUTS, table_diagram, table_work
 from relframe.numerics.votes import vote_diagram
+from relframe.progress import advance
 
 T = TypeVar("T")
 
-# The first order is the best on most trees, so the others start late and count their nodes more.
-_ORDERS = (nearest_first, largest_first, smallest_first)
-_HEAD_START = 1 << 18
-_HANDICAP = 3
+_TRIAL = 20_000  # nodes that a race may always try before a truth table
+_FEW = 12
 _DEEP = 2000  # variables; oxidd recurses once for each, on the calling thread
 _STACK, _FRAME = 8 << 20, 320
 _SETUP = threading.Lock()
 
 
+class _Rival(NamedTuple):
+    """An order that joins the race once the first has made `start` nodes, and whose own nodes
+    count `handicap` times. It gives up at `most` nodes."""
+
+    order: Order
+    start: int
+    handicap: float
+    most: int = 1 << 30
+
+
+def _rivals(force: Order) -> list[_Rival]:
+    """The first order is the best on most trees. FORCE wins by far or loses by far, and a single
+    step of a loser may make millions of nodes, so its early try is a short one."""
+    force = cache(force)
+    return [
+        _Rival(nearest_first, 0, 1),
+        _Rival(force, 1 << 15, 1.5, most=200_000),
+        _Rival(force, 700_000, 0.75),
+        _Rival(largest_first, 1 << 20, 3),
+        _Rival(smallest_first, 1 << 20, 3),
+    ]
+
+
 class Diagrams:
     """Makes the diagram of a gate or a tangle, once for each shape, within a budget of nodes."""
 
-    def __init__(self, max_nodes: int = MAX_NODES) -> None:
+    def __init__(self, max_nodes: int = effort.MAX_NODES) -> None:
         self.max_nodes = max_nodes
         self._made: dict[Any, Diagram] = {}
 
-    def of(self, structure: Gate | Tangle) -> Diagram:
+    def of(self, structure: Gate | Tangle, force: Order = pulled_together) -> Diagram:
+        """`force` is for a caller who has a better way to find the FORCE order of a tangle."""
         key = structure if isinstance(structure, Tangle) else structure.detail
         if key not in self._made:
-            if isinstance(structure, Tangle):
-                made = with_stack(structure.inputs, lambda: self._race(structure))
-            elif structure.kind == "vote":
-                weights, need = structure.detail
-                made = vote_diagram(weights, need, self.max_nodes)
-            else:
-                from relframe.numerics.frontier import network_diagram
-
-                source, target, links = structure.detail
-                made = network_diagram(source, target, links, self.max_nodes)
-            self._made[key] = made
+            with effort.metered(self.max_nodes) if is_weighted(structure) else nullcontext():
+                self._made[key] = self._make(structure, force)
         return self._made[key]
 
-    def _race(self, tangle: Tangle) -> Diagram:
+    def _make(self, structure: Gate | Tangle, force: Order) -> Diagram:
+        if isinstance(structure, Tangle):
+            return self._of_tangle(structure, force)
+        if structure.kind == "vote":
+            weights, need = structure.detail
+            return vote_diagram(weights, need, self.max_nodes)
+        from relframe.numerics.frontier import network_diagram
+
+        source, target, links = structure.detail
+        return network_diagram(source, target, links, self.max_nodes)
+
+    def _of_tangle(self, tangle: Tangle, force: Order) -> Diagram:
+        if tangle.is_one_gate and tangle.gates[0].detail:
+            return self.of(tangle.gates[0])
+        affordable = 0.7 * min(effort.left(), max(self.max_nodes, effort.MAX_NODES))
+        if tangle.inputs > MOST_INPUTS or (work := table_work(tangle)) > affordable:
+            return with_stack(tangle.inputs, lambda: self._race(tangle, force))
+        # The table's cost is known, but a race often costs far less, and finds a better order.
+        with suppress(BudgetError), effort.at_most(max(work / 4, _TRIAL)):
+            return self._race(tangle, force)
+        diagram = table_diagram(tangle, force(tangle))
+        if len(diagram) > self.max_nodes:
+            raise over_budget(self.max_nodes)
+        return diagram
+
+    def _race(self, tangle: Tangle, force: Order) -> Diagram:
         """Several orders take turns, the one that has cost least so far going next."""
         edges = sum(len(gate.items) for gate in tangle.gates)
-        head_start = max(_HEAD_START, 16 * edges)
+        rivals = _rivals(force)
+        starts = [rival.start and max(rival.start, 16 * edges) for rival in rivals]
         turns = [
-            (float(head_start * bool(rank)), rank, self._attempt(tangle, order, edges))
-            for rank, order in enumerate(_ORDERS)
+            (float(starts[rank]), rank, self._attempt(tangle, rival, edges))
+            for rank, rival in enumerate(rivals)
         ]
+        nodes = [0] * len(rivals)
         while turns:
             _, rank, attempt = turns[0]
             try:
-                cost = (head_start + _HANDICAP * next(attempt)) if rank else next(attempt)
-                heapq.heapreplace(turns, (cost, rank, attempt))
+                made = max(next(attempt) - nodes[rank], 0)
             except StopIteration as done:
                 diagram: Diagram = done.value
                 return diagram
             except MemoryError:
                 heapq.heappop(turns)
+                effort.spend(max(self._room(rivals[rank]) - nodes[rank], 0))
             except BudgetError:  # a rival that finds no room leaves the field to the others
                 heapq.heappop(turns)
                 if not turns:
                     raise
+            else:
+                effort.spend(made)
+                nodes[rank] += made
+                advance("decision diagram nodes", sum(nodes))
+                cost = starts[rank] + rivals[rank].handicap * nodes[rank]
+                heapq.heapreplace(turns, (cost, rank, attempt))
         raise over_budget(self.max_nodes)
 
-    def _attempt(self, tangle: Tangle, choose: Order, edges: int) -> Generator[int, None, Diagram]:
+    def _room(self, rival: _Rival) -> int:
+        return effort.room(min(self.max_nodes, rival.most))
+
+    def _attempt(self, tangle: Tangle, rival: _Rival, edges: int) -> Generator[int, None, Diagram]:
         """Builds in one order, and yields the number of nodes after each step."""
         from oxidd.bdd import BDDManager
 
-        order = choose(tangle)
-        manager = new_manager(BDDManager, self.max_nodes, 256 * edges, tangle.inputs)
+        order = rival.order(tangle)
+        room = self._room(rival)
+        # A vote or a network takes an operation for each node of its own diagram.
+        wide = any(gate.detail and len(gate.items) > _FEW for gate in tangle.gates)
+        manager = new_manager(BDDManager, room, room if wide else 256 * edges, tangle.inputs)
         level = {variable: position for position, variable in enumerate(order)}
         made: list[Any] = [manager.var(level[variable]) for variable in range(tangle.inputs)]
         for gate in tangle.gates:
@@ -107,6 +171,7 @@ class Diagrams:
             yield from accumulate(reversed(operands), and_ if gate.kind == "series" else or_)
             return
         diagram = self.of(gate)
+        effort.spend(4 * len(diagram))
         made = [manager.false(), manager.true()]
         for variable, span in diagram.levels():
             choose = operands[variable].ite
@@ -114,6 +179,12 @@ class Diagrams:
             made += [choose(made[high], made[low]) for high, low in edges]
             yield made[-1]
         yield made[diagram.root]
+
+
+def is_weighted(structure: Gate | Tangle) -> bool:
+    """Whether it has a vote with unlike weights, whose diagram may grow exponentially."""
+    gates = structure.gates if isinstance(structure, Tangle) else [structure]
+    return any(gate.kind == "vote" and len(set(gate.detail[0])) > 1 for gate in gates)
 
 
 @contextmanager
@@ -156,7 +227,7 @@ def with_stack(variables: int, work: Callable[[], T]) -> T:
 
     with _SETUP:
         before = threading.stack_size((_STACK + _FRAME * variables) >> 20 << 20)
-        thread = threading.Thread(target=run, daemon=True)
+        thread = threading.Thread(target=copy_context().run, args=(run,), daemon=True)
         thread.start()
         threading.stack_size(before)
     thread.join()
@@ -171,6 +242,7 @@ def export(manager: Any, function: Any, variables: Sequence[int]) -> Diagram:
 
     Going through a DDDMP file is twice as fast as walking the nodes from Python.
     """
+    effort.spend(3 * function.node_count() if effort.left() < math.inf else 0)
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "diagram")
         manager.export_dddmp(path, [function], ascii=True)

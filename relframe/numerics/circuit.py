@@ -38,6 +38,11 @@ class Tangle(NamedTuple):
     inputs: int
     gates: tuple[Gate, ...]
 
+    @property
+    def is_one_gate(self) -> bool:
+        """Whether nothing is shared or nested after all."""
+        return len(self.gates) == 1 and self.gates[0].items == tuple(range(self.inputs))
+
 
 class Circuit:
     """Nodes keep their indices in the system. A node without a gate is a leaf: a component, or a

@@ -11,9 +11,9 @@ import numpy as np
 
 from relframe.arrays import Array, column_blocks
 from relframe.errors import BudgetError
+from relframe.numerics.effort import spend
 
 FAILED, WORKING = 0, 1
-MAX_NODES = 1 << 23
 
 # A difference this much smaller than its terms is computed again with more digits.
 _CANCELLED = 1e-5
@@ -77,6 +77,7 @@ class Diagram:
 
     def probabilities(self, r: Array, q: Array) -> tuple[Array, Array]:
         """R and Q from the inputs' (variables x columns). Neither is taken from the other."""
+        spend(len(self) * (r.shape[1] + 2) / 50)
         result = np.empty((2, r.shape[1]))
         for block in column_blocks(2 * len(self), r.shape[1], 8 * len(self.variables)):
             result[:, block] = self._upward(r[:, block], q[:, block])[self.root]
@@ -95,11 +96,13 @@ class Diagram:
 
     def conditional(self, r: Array, q: Array) -> Conditional:
         """For one column of inputs, by one pass up and one down."""
+        spend(2 * len(self))
         values, reach = self._passes(r, q)
         birnbaum, size = self._differences(values, reach, len(r))
         for digits in (60, 400):
             if np.all(birnbaum >= _CANCELLED * size):
                 break
+            spend(len(self) * (10 + digits / 10))
             with localcontext(prec=digits):
                 doubts = [
                     Decimal(b) if b < a else 1 - Decimal(a) for a, b in zip(r, q, strict=True)

@@ -9,17 +9,34 @@ from typing import Any
 
 import numpy as np
 
+from relframe.numerics import effort
 from relframe.numerics.bdd import export, new_manager, with_stack
-from relframe.numerics.diagram import Diagram, over_budget
+from relframe.numerics.diagram import WORKING, Diagram, over_budget
+from relframe.progress import advance
 
 
 class Family:
     """The minimal sets of variables that alone take a monotone diagram to a terminal."""
 
-    def __init__(self, diagram: Diagram, terminal: int, max_nodes: int) -> None:
-        self._sets = with_stack(
-            len(diagram.variables), lambda: _minimal(diagram, terminal, max_nodes)
+    def __init__(self, sets: Diagram) -> None:
+        self._sets = sets
+
+    @classmethod
+    def of(cls, diagram: Diagram, terminal: int, max_nodes: int) -> Family:
+        return cls(
+            with_stack(len(diagram.variables), lambda: _minimal(diagram, terminal, max_nodes))
         )
+
+    @classmethod
+    def of_vote(cls, diagram: Diagram, terminal: int) -> Family:
+        """For a vote's own diagram, heaviest item first. The item that settles the vote is then
+        the lightest of its set, so no other can be spared: every path is a minimal set."""
+        effort.spend(len(diagram) / 2)
+        if terminal == WORKING:
+            return cls(diagram)
+        swapped = np.concatenate([[1, 0], np.arange(2, len(diagram))])
+        high, low = swapped[diagram.low], swapped[diagram.high]
+        return cls(Diagram(diagram.variables, diagram.bounds, high, low, swapped[diagram.root]))
 
     def count(self, max_order: int | None = None) -> int:
         sets = self._sets
@@ -74,15 +91,21 @@ def _minimal(diagram: Diagram, terminal: int, max_nodes: int) -> Diagram:
 
     variables = diagram.variables[::-1]
     chosen, other = (diagram.high, diagram.low) if terminal else (diagram.low, diagram.high)
+    # oxidd does not say how much work a difference of families was. This is what they tend to take.
+    effort.spend(len(diagram) * (4 + len(diagram) ** 0.5 / 40))
     try:
         # oxidd keeps a node of its own for each variable, and aborts without room for them.
-        capacity = max_nodes + 2 * len(variables) + 16
-        manager = new_manager(ZBDDManager, capacity, 8 * len(diagram), len(variables))
+        capacity = effort.room(max_nodes) + 2 * len(variables) + 16
+        manager = new_manager(ZBDDManager, capacity, 32 * len(diagram), len(variables))
         made = [manager.empty(), manager.base()][:: 1 if terminal else -1]
+        nodes = 0
         for depth, (_, span) in enumerate(diagram.levels()):
             node = manager.singleton(len(variables) - 1 - depth).make_node
             edges = zip(chosen[span].tolist(), other[span].tolist(), strict=True)
             made += [node(made[a] - made[b], made[b]) for a, b in edges]
+            before, nodes = nodes, manager.approx_num_inner_nodes()
+            effort.spend(2 * max(nodes - before, 0))
+            advance("minimal sets", span.stop, len(diagram))
         return export(manager, made[diagram.root], variables)
     except MemoryError:
         raise over_budget(max_nodes) from None

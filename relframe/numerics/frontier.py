@@ -19,6 +19,8 @@ from relframe.arrays import Array
 from relframe.errors import BudgetError
 from relframe.model.system import Link
 from relframe.numerics.diagram import FAILED, WORKING, Diagram, over_budget
+from relframe.numerics.effort import spend
+from relframe.progress import advance
 
 _WIDEST = 62
 
@@ -127,6 +129,8 @@ def network_diagram(source: str, target: str, links: Sequence[Link], max_nodes: 
                     states[slot] = 1
         rows = max(slots.values()) + 1
         count, a, b = states.shape[1], slots[link.tail], slots[link.head]
+        advance("links of a network", index, len(links))
+        spend(count * rows / 12)
         after = np.concatenate([states[:rows], states[:rows]], axis=1)
         for tail, head in [(a, b), (b, a)] if link.two_way else [(a, b)]:
             _connect(after[:, :count], tail, head, bits)

@@ -1,19 +1,24 @@
 """Orders of the variables for a decision diagram.
 
-All are depth-first, and differ in which item of a gate they enter next. No one rule suits every
+Three are depth-first, and differ in which item of a gate they enter next. No one rule suits every
 structure: on the Aralia fault trees each of these is ten times better than another somewhere.
+Where several trains hang on the same support systems none of them does, but FORCE does.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from relframe.numerics.circuit import Tangle
+import numpy as np
+
+from relframe.arrays import Array
+from relframe.numerics.circuit import Circuit, Tangle
 
 _MOST_BITS = 100_000_000  # for the sets of inputs under the gates
 _RESORTED = 64  # a gate with more items is sorted only once
+_PULLS = 200
 
 Order = Callable[[Tangle], list[int]]
 
@@ -47,6 +52,58 @@ def largest_first(tangle: Tangle) -> list[int]:
 
 def smallest_first(tangle: Tangle) -> list[int]:
     return _depth_first(tangle, _sizes(tangle).__getitem__)
+
+
+def pulled_together(tangle: Tangle) -> list[int]:
+    """FORCE (Aloul, Markov and Sakallah, 2003), from each depth-first order; the tightest wins.
+
+    A gate and its items are a set. Again and again, each input and gate moves to the mean of the
+    centres of its sets.
+    """
+    sets = [(*gate.items, index) for index, gate in enumerate(tangle.gates, tangle.inputs)]
+    members, sizes = np.concatenate(sets), np.array(list(map(len, sets)))
+
+    def from_start(start: list[int]) -> tuple[float, list[int]]:
+        place = np.argsort(start).tolist()
+        for gate in tangle.gates:
+            place.append(sum(place[item] for item in gate.items) / max(len(gate.items), 1))
+        span, rank = _pulled(np.array(place, float), members, sizes)
+        return span, np.argsort(rank[: tangle.inputs]).tolist()
+
+    starts = (order(tangle) for order in (nearest_first, largest_first, smallest_first))
+    return min(map(from_start, starts))[1]
+
+
+def pulled_by_module(circuit: Circuit, leaves: Sequence[int]) -> list[int]:
+    """FORCE for a whole circuit, whose inputs are `leaves`. It does better one module at a time."""
+    inputs_of = {
+        index: [inputs[i] for i in pulled_together(how)] if isinstance(how, Tangle) else inputs
+        for index, how, inputs in circuit.modules()
+    }
+    variable = {leaf: position for position, leaf in enumerate(leaves)}
+    order, stack = [], [circuit.root]
+    while stack:
+        if (index := stack.pop()) in inputs_of:
+            stack += reversed(inputs_of[index])
+        else:
+            order.append(variable[index])
+    return order
+
+
+def _pulled(place: Array, members: Array, sizes: Array) -> tuple[float, Array]:
+    """The total span of the sets, which lie end to end in `members`, and each member's rank."""
+    owner, memberships = np.repeat(np.arange(len(sizes)), sizes), np.bincount(members)
+    order, ranks = np.argsort(place, kind="stable"), np.arange(len(place))
+    for _ in range(_PULLS):
+        place[order] = ranks
+        centres = np.bincount(owner, place[members]) / sizes
+        pulled = np.bincount(members, centres[owner]) / memberships
+        before, order = order, order[pulled[order].argsort(kind="stable")]
+        if (before == order).all():
+            break
+    starts, places = np.cumsum(sizes) - sizes, place[members]
+    spans = np.maximum.reduceat(places, starts) - np.minimum.reduceat(places, starts)
+    return float(spans.sum()), place
 
 
 def _sizes(tangle: Tangle) -> list[float]:

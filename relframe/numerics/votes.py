@@ -9,9 +9,12 @@ import numpy as np
 
 from relframe.arrays import Array, column_blocks
 from relframe.numerics.diagram import FAILED, WORKING, Diagram, over_budget
+from relframe.numerics.effort import spend
 from relframe.numerics.weights import whole_array
+from relframe.progress import advance
 
 _LONG = 48  # from this length np.convolve on each column beats broadcasting over columns
+_SUMS_FOR_A_NODE = 256  # a table of sums is cheaper than a diagram, and keeps only one row
 
 
 def vote_diagram(weights: Sequence[int], need: int, max_nodes: int) -> Diagram:
@@ -20,29 +23,55 @@ def vote_diagram(weights: Sequence[int], need: int, max_nodes: int) -> Diagram:
         return Diagram.constant(need <= 0)
     array = whole_array(weights)
     rest = list(accumulate(reversed(weights), initial=0))[::-1]
+    # Sums too long for a machine word take several times the memory and the work.
+    size = 1 if array.dtype != object else 6 + rest[0].bit_length() // 256
     # Needs between the same two sums of the remaining weights are alike. That bounds a layer by
     # 2^(n/2), however fine the weights are.
-    sums = {len(weights): np.zeros(1, array.dtype)}
+    sums, kept = {len(weights): np.zeros(1, array.dtype)}, 0
     for i in range(len(weights) - 1, len(weights) // 2, -1):
-        if len(sums[i + 1]) > min(max_nodes // 4, rest[i + 1] // 2 + 1):
+        kept += size * len(sums[i + 1])
+        if kept > max_nodes // 2 or len(sums[i + 1]) > rest[i + 1] // 2 + 1:
             break
-        sums[i] = np.union1d(sums[i + 1], sums[i + 1] + weights[i])
+        spend(size * len(sums[i + 1]) / 10)
+        sums[i] = _merged(np.concatenate([sums[i + 1], sums[i + 1] + weights[i]]))[0]
     layers, needs, total = [], np.array([need], array.dtype), 0
     for i, weight in enumerate(weights):
+        advance("items of a vote", i, len(weights))
+        spend(size * len(needs) / 5)
         after = np.concatenate([needs - weight, needs])
         undecided = (after > 0) & (after <= rest[i + 1])
         edges, still = np.where(after <= 0, WORKING, FAILED), after[undecided]
         if i + 1 in sums:
             still = sums[i + 1][np.searchsorted(sums[i + 1], still)]
         count = len(needs)
-        needs, position = np.unique(still, return_inverse=True)
+        needs, position = _merged(still)
         edges[undecided] = position + 2
         layers.append((i, edges[:count], edges[count:]))
-        if (total := total + len(needs)) > max_nodes:
+        if (total := total + size * len(needs)) > max_nodes:
             raise over_budget(max_nodes)
         if not len(needs):
             break
     return Diagram.from_layers(layers)
+
+
+def _merged(runs: Array) -> tuple[Array, Array]:
+    """The different values of a few rising runs, and which of them each value is."""
+    order = np.argsort(runs, kind="stable")  # which merges runs in linear time
+    ordered, new = runs[order], np.ones(len(runs), bool)
+    new[1:] = ordered[1:] != ordered[:-1]
+    position = np.empty(len(runs), np.int32)
+    position[order] = np.cumsum(new) - 1
+    return ordered[new], position
+
+
+def sums_are_few(weights: Sequence[int], need: int, max_nodes: int) -> bool:
+    """Whether `vote_probabilities` suits a vote better than its diagram does, within the budget."""
+    span = min(need, sum(weights) - need + 1)
+    if set(weights) == {1}:
+        return span <= max_nodes
+    # With few, fine weights the sums that occur are far fewer than those in the span.
+    most = min(2 ** min(len(weights) // 2 + 4, 60), _SUMS_FOR_A_NODE * max_nodes)
+    return span <= max_nodes and span * len(weights) <= most
 
 
 def vote_probabilities(
@@ -53,6 +82,7 @@ def vote_probabilities(
     if tolerated + 1 < need:  # the failed weight has the shorter way to go
         failed, working = vote_probabilities(weights, tolerated + 1, q, r)
         return working, failed
+    spend(len(weights) * need * r.shape[1] / 300)
     result = np.empty((2, r.shape[1]))
     if len(weights) > 16 and set(weights) == {1}:
         for block in column_blocks(2 * len(weights), r.shape[1]):
@@ -65,6 +95,7 @@ def vote_probabilities(
             ]
     else:
         for block in column_blocks(need, r.shape[1]):
+            advance("sums of a vote", block.start, r.shape[1])
             result[:, block] = _accumulate(weights, need, r[:, block], q[:, block])
     return result[0], result[1]
 

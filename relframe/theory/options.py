@@ -9,7 +9,7 @@ from typing import Any
 from attrs import frozen
 
 from relframe.numerics.allowance import MAX_TERMS
-from relframe.numerics.diagram import MAX_NODES
+from relframe.numerics.effort import MAX_NODES
 
 
 @frozen
