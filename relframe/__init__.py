@@ -21,6 +21,7 @@ from relframe.errors import (
     Diagnostic,
     EvaluationError,
     ModelError,
+    ModelWarning,
     PluginError,
     RelframeError,
 )
@@ -63,6 +64,7 @@ __all__ = [
     "MinimalSets",
     "Model",
     "ModelError",
+    "ModelWarning",
     "PluginError",
     "RelframeError",
     "State",

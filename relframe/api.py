@@ -5,16 +5,18 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Literal
 
 from attrs import field, frozen
 
-from relframe.analysis import minimal, studies
+from relframe.analysis import minimal, review, studies
 from relframe.analysis.document import BUILT, Document, Request
 from relframe.analysis.evaluation import Evaluation, Many
 from relframe.analysis.results import Bounds, MinimalSets, Study
+from relframe.arrays import refuse_times
 from relframe.errors import Diagnostic, ModelError, RelframeError
 from relframe.model.builders import Item, Number, Value, statements_of
+from relframe.progress import step
 from relframe.syntax.source import Source
 from relframe.walk import building
 
@@ -42,13 +44,19 @@ class Model:
         statements = statements_of(systems, theory, options or {}, under or {})
         self._document = Document(Source("", BUILT), statements)
         self._document.verify()
+        review.warn_of_model(self._document)
 
     @classmethod
     def _of(cls, document: Document) -> Model:
         model = cls.__new__(cls)
         model._document = document
-        model._document.verify()
+        document.verify()
+        review.warn_of_model(document)
         return model
+
+    def _reviewed(self, request: Request, every_theory: bool = False) -> Request:
+        review.announce(review.of_request(self._document, request, every_theory))
+        return request
 
     @property
     def systems(self) -> tuple[str, ...]:
@@ -69,7 +77,7 @@ class Model:
         options: Options | None = None,
     ) -> Evaluation:
         """One system under one theory. `system` may be left out if there is only one."""
-        return self._document.evaluate(Request(theory, system, values, options))
+        return self._document.evaluate(self._reviewed(Request(theory, system, values, options)))
 
     def compare(
         self,
@@ -81,9 +89,8 @@ class Model:
         options: Options | None = None,
     ) -> Study:
         """Every system under every installed theory. An option reaches those that have it."""
-        return studies.Comparison(self._document, Request(None, system, values, options)).at(
-            times, life=life
-        )
+        request = self._reviewed(Request(None, system, values, options), every_theory=True)
+        return studies.Comparison(self._document, request).at(times, life=life)
 
     def sweep(
         self,
@@ -98,13 +105,17 @@ class Model:
         jobs: int = 1,
         executor: Executor | None = None,
         progress: Callable[[int, int], None] | None = None,
+        max_points: int = studies.MAX_POINTS,
     ) -> Study:
         """Every system at every combination of the lets' values. A point that fails is recorded.
 
         It runs here, in `jobs` processes, or on an executor. `progress` gets (done, total).
+        A grid of more than `max_points` raises BudgetError before any work is done.
         """
         request = Request(theory, system, values, options)
-        return studies.sweep(self._document, request, vary, times, life, jobs, executor, progress)
+        return studies.sweep(
+            self._document, request, vary, times, life, jobs, executor, progress, max_points
+        )
 
     def cuts(
         self,
@@ -117,8 +128,8 @@ class Model:
         options: Options | None = None,
     ) -> MinimalSets:
         """The minimal cut sets. All are counted, and the `limit` smallest are listed."""
-        request = Request(theory, system, values, options)
-        return minimal.minimal_sets(self._document, request, "cut", limit, max_order)
+        request = self._reviewed(Request(theory, system, values, options))
+        return self._sets(request, "cut", limit, max_order)
 
     def paths(
         self,
@@ -131,8 +142,16 @@ class Model:
         options: Options | None = None,
     ) -> MinimalSets:
         """The minimal path sets, as `cuts`."""
-        request = Request(theory, system, values, options)
-        return minimal.minimal_sets(self._document, request, "path", limit, max_order)
+        request = self._reviewed(Request(theory, system, values, options))
+        return self._sets(request, "path", limit, max_order)
+
+    def _sets(
+        self, request: Request, kind: Literal["cut", "path"], limit: int, max_order: int | None
+    ) -> MinimalSets:
+        refuse_times(limit, "limit")
+        refuse_times(max_order, "max_order")
+        with step(f"{kind} sets"):
+            return minimal.minimal_sets(self._document, request, kind, limit, max_order)
 
     def bounds(
         self,
@@ -144,7 +163,8 @@ class Model:
         options: Options | None = None,
     ) -> Bounds:
         """Bounds on the probability when the components may be dependent."""
-        return minimal.bounds(self._document, Request(theory, system, values, options), time)
+        request = self._reviewed(Request(theory, system, values, options))
+        return minimal.bounds(self._document, request, time)
 
     def draw(
         self, *, theory: str | None = None, system: str | None = None, values: Values | None = None
@@ -152,7 +172,7 @@ class Model:
         """The reliability block diagram of every system, as SVG text."""
         from relframe.formats.blocks import diagram
 
-        return diagram(self._document, Request(theory, system, values))
+        return diagram(self._document, self._reviewed(Request(theory, system, values)))
 
     def report(
         self,
@@ -166,7 +186,8 @@ class Model:
         """A self-contained HTML page for a reviewer. Needs the `plot` extra."""
         from relframe.formats.report import report
 
-        return report(self._document, Request(theory, system, values, options), times)
+        request = self._reviewed(Request(theory, system, values, options), every_theory=True)
+        return report(self._document, request, times)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._document.canonical == other._document.canonical
@@ -182,9 +203,15 @@ class Model:
         return self.draw()
 
 
-def load(file: File) -> Model:
-    """Read a .rel file, given its path or a binary stream. Raises ModelError with every fault."""
-    return Model._of(Document(_source(file)))
+def load(file: File, *, encoding: str | None = None) -> Model:
+    """Read a .rel file, given its path or a binary stream. Raises ModelError with every fault.
+
+    `encoding` is for a file that is not Unicode, such as "gbk" or "cp1251". What is valid but
+    probably not meant gives a ModelWarning.
+    """
+    source = _source(file, encoding)
+    with step("reading the model"):
+        return Model._of(Document(source))
 
 
 def loads(text: str, *, name: str = "<text>") -> Model:
@@ -207,11 +234,14 @@ def check(
     theory: str | None = None,
     values: Values | None = None,
     options: Options | None = None,
+    encoding: str | None = None,
 ) -> list[Diagnostic]:
     """The faults and then the warnings of a file or a model, without evaluating it."""
     try:
-        document = model._document if isinstance(model, Model) else Document(_source(model))
-        return document.diagnose(Request(theory, None, values, options))
+        given = model._document if isinstance(model, Model) else _source(model, encoding)
+        with step("checking the model"):
+            document = Document(given) if isinstance(given, Source) else given
+            return review.diagnose(document, Request(theory, None, values, options))
     except ModelError as error:
         return list(error.diagnostics)
 
@@ -225,22 +255,27 @@ class Imported:
     notes: tuple[str, ...]
 
 
-def import_mef(path: str | os.PathLike[str], *more: str | os.PathLike[str]) -> Imported:
-    """Read Open-PSA MEF files that together make one model. What it cannot read, it refuses."""
+def import_mef(
+    path: str | os.PathLike[str], *more: str | os.PathLike[str], encoding: str | None = None
+) -> Imported:
+    """Read Open-PSA MEF files that together make one model. What it cannot read, it refuses.
+
+    `encoding` takes the place of the one that the files declare.
+    """
     from relframe.formats.mef.translation import Translation
 
     if not all(isinstance(file, str | os.PathLike) for file in (path, *more)):
         raise RelframeError("import_mef takes the paths of XML files")
-    with building():
-        translation = Translation([path, *more])
+    with building(), step("importing"):
+        translation = Translation([path, *more], encoding)
         model = Model._of(Document(Source("", BUILT), translation.statements))
         return Imported(translation.text(), model, translation.notes)
 
 
-def _source(file: Any) -> Source:
+def _source(file: Any, encoding: str | None) -> Source:
     if isinstance(file, str | os.PathLike):
-        return Source.open(file)
+        return Source.open(file, encoding)
     stream = getattr(file, "buffer", file)
     if not hasattr(stream, "readinto"):
         raise RelframeError(f"expected a path or a binary stream, not {type(file).__name__}")
-    return Source.read(stream, str(getattr(file, "name", "<stream>")))
+    return Source.read(stream, str(getattr(file, "name", "<stream>")), encoding)

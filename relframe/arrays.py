@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +16,7 @@ Array = NDArray[Any]
 
 _CACHED = 1 << 17
 _LARGEST = 1 << 22
+_TIMES = (np.timedelta64, np.datetime64, datetime.timedelta, datetime.date, datetime.time)
 
 
 def column_blocks(rows: int, columns: int, steps: int = 1) -> Iterator[slice]:
@@ -27,9 +29,24 @@ def column_blocks(rows: int, columns: int, steps: int = 1) -> Iterator[slice]:
     return (slice(start, min(start + width, columns)) for start in range(0, columns, width))
 
 
+def refuse_times(given: Any, what: str) -> None:
+    """NumPy would read a duration or a date as a count of its own ticks, such as nanoseconds."""
+    if isinstance(given, np.ndarray):
+        kind = given.dtype.kind
+        found = kind in "mM" or (kind == "O" and any(isinstance(x, _TIMES) for x in given.flat))
+    else:
+        found = isinstance(given, _TIMES)
+    if found:
+        raise RelframeError(
+            f"{what} must be a number, not a timedelta or a date, since a model has no unit of "
+            "time; divide a timedelta by the model's unit, as in t / np.timedelta64(1, 'h')"
+        )
+
+
 def numbers_in(given: Any, what: str, low: float = -math.inf, high: float = math.inf) -> Array:
     """A user's number, or any array of them, as a flat array of finite floats in a range."""
     try:
+        refuse_times(np.asarray(given), what)
         values = np.array(given, float).ravel()
     except (TypeError, ValueError, OverflowError):
         raise RelframeError(f"{what} must be a number, not {given!r:.60}") from None

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import difflib
 import re
+import sys
 import unicodedata
+import warnings
 from collections.abc import Iterable
 from itertools import islice
+from types import FrameType
 from typing import Any
 
 from attrs import frozen
 
 _EXCERPT_WIDTH = 100
 _SHOWN = 50
+_TAG = re.compile(r"[0-9]+|(?<![^\W_])[^\W\d_](?![^\W_])|(?<=[a-z0-9])[A-Z]\b|(?<=[0-9])[a-z]\b")
 _WORD = re.compile(r'"[^"]*"|[\w.%]+')
 
 
@@ -78,6 +82,23 @@ class ModelError(RelframeError):
         return type(self), (self.diagnostics,)
 
 
+class ModelWarning(UserWarning):
+    """A model is valid, but may not say what was meant. `diagnostic` has the place and a hint."""
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        super().__init__(diagnostic)
+        self.diagnostic = diagnostic
+
+
+def warn(diagnostic: Diagnostic) -> None:
+    """Issue a ModelWarning from the line of the user's program that led here."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith("relframe."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(ModelWarning(diagnostic), stacklevel=level)
+
+
 def printable(text: str) -> str:
     """Text that cannot steer a terminal."""
     if text.isprintable():
@@ -95,17 +116,46 @@ def display_width(text: str) -> int:
     )
 
 
-def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
-    """A hint that names the known word nearest to a misspelt one."""
+def _nearest(word: str, known: Iterable[str]) -> list[str]:
+    """The known words like this one, nearest first. pump_b is no misspelling of pump_a."""
     # The cap keeps a typo in a huge model from costing more than reading it.
     folded = {name.casefold(): name for name in islice(known, 5000)}
-    near = difflib.get_close_matches(word.casefold()[:100], folded, n=1)
-    return f"did you mean '{folded[near[0]]}'?" if near else otherwise
+    near = [folded[n] for n in difflib.get_close_matches(word.casefold()[:100], folded, n=5)]
+    return [name for name in near if _tags(name) == _tags(word) or _bare(name) == _bare(word)]
+
+
+def _tags(name: str) -> list[str]:
+    """The numbers and single letters that tell like things apart."""
+    return [tag.casefold() for tag in _TAG.findall(name)]
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def misspelt(word: str, known: Iterable[str]) -> str:
+    """The known word that this one misses by a letter or, if it is long, two; or nothing."""
+    for name in _nearest(word, known):
+        changes = difflib.SequenceMatcher(None, word.casefold()[:100], name.casefold()[:100])
+        kept = sum(block.size for block in changes.get_matching_blocks())
+        if max(len(word), len(name)) - kept <= (2 if len(word) > 6 else 1):
+            return name
+    return ""
+
+
+def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """A hint that names the known word nearest to a misspelt one."""
+    near = _nearest(word, known)
+    return f"did you mean '{near[0]}'?" if near else otherwise
+
+
+def listing(known: Iterable[str], plural: str) -> str:
+    names = list(dict.fromkeys(known))
+    listed = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
+    return f"the {plural} are {listed}" if names else f"there are no {plural}"
 
 
 def choices(word: str, known: Iterable[str], plural: str) -> str:
     """A hint for an unknown word out of a short list."""
     names = list(known)
-    listed = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
-    listing = f"the {plural} are {listed}" if names else f"there are no {plural}"
-    return suggest(word, names, listing)
+    return suggest(word, names, listing(names, plural))

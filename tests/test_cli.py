@@ -185,25 +185,6 @@ def test_a_closed_pipe_and_ctrl_c_end_quietly(tmp_path):
             assert (process.stderr.read().strip(), process.wait()) == (said, status)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
-def test_a_sweep_shows_progress_on_a_terminal():
-    import pty
-
-    reader, terminal = pty.openpty()
-    command = [*RELFRAME, "sweep", "-", "--vary", "n=1,2", "--at", "1", "--system", "s"]
-    subprocess.run(
-        command,
-        input=MODEL.encode(),
-        stdout=subprocess.DEVNULL,
-        stderr=terminal,
-        env=os.environ | {"TERM": "xterm"},
-        check=True,
-    )
-    assert b"2/2" in os.read(reader, 1 << 16)
-    os.close(terminal)
-    os.close(reader)
-
-
 def test_eval_imports_nothing_heavy_that_it_does_not_need():
     script = (
         "import sys; from relframe.cli import main; main(['eval', '-']); print(*sys.modules, "

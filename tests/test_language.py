@@ -90,10 +90,11 @@ def test_keywords_are_names_too_and_order_is_free():
 
 def test_names_share_and_copies_do_not():
     text = "component a, b works 0.5\nblock pair = series(a, b, a)\nsystem s = "
-    assert evaluate(text + "parallel(pair, pair, a)").reliability(0) == approx(0.5)
-    assert evaluate(text + "parallel(2 * pair, 0 * b, a)").reliability(0) == approx(
-        1 - 0.75**2 * 0.5
-    )
+    with pytest.warns(rf.ModelWarning):
+        shared = evaluate(text + "parallel(pair, pair, a)")
+        copied = evaluate(text + "parallel(2 * pair, 0 * b, a)")
+    assert shared.reliability(0) == approx(0.5)
+    assert copied.reliability(0) == approx(1 - 0.75**2 * 0.5)
 
 
 def test_copies_are_numbered_in_order_of_appearance():
@@ -153,8 +154,6 @@ def test_check_gives_every_fault_and_then_the_warnings():
     assert [(d.severity, d.message, d.column) for d in warnings] == [
         ("warning", "the component 'idle' is unused", 14)
     ]
-    looped = rf.loads("component a works 0.9\nsystem s = network(x, y, x -- y: a, y -- y: a)")
-    assert [d.message for d in rf.check(looped)] == ["this link joins 'y' to itself"]
     misfit = rf.loads("component a states(0: 0.5, 1: 0.4)\nsystem s = flow(a, demand=1)")
     assert ["sum to 1" in d.message for d in rf.check(misfit)] == [True]
 

@@ -9,6 +9,8 @@ import pytest
 
 import relframe as rf
 
+pytestmark = pytest.mark.filterwarnings("ignore::relframe.ModelWarning")
+
 ROOT = Path(__file__).parent.parent
 MODELS = [ROOT / "tests/formats/1.rel", *sorted((ROOT / "examples").glob("*.rel"))]
 ODD = [

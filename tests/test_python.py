@@ -144,6 +144,7 @@ def models(draw):
 
 
 @settings(max_examples=30)
+@pytest.mark.filterwarnings("ignore::relframe.ModelWarning")
 @given(models())
 def test_dumps_loads_back_to_the_same_model(model):
     again = rf.loads(rf.dumps(model))

@@ -9,7 +9,7 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from relframe.analysis.evaluation import Evaluation, guarded
-from relframe.errors import Diagnostic, EvaluationError, ModelError, RelframeError, choices
+from relframe.errors import EvaluationError, ModelError, RelframeError, choices
 from relframe.model.builders import literal
 from relframe.model.checker import Checked
 from relframe.model.declarations import Declarations
@@ -17,8 +17,9 @@ from relframe.model.system import System
 from relframe.syntax import nodes
 from relframe.syntax.names import option_key, theory_key
 from relframe.syntax.parser import Parsed, parse, parse_expression
-from relframe.syntax.printing import statements_text
-from relframe.syntax.source import Fault, Source, tidy
+from relframe.syntax.printing import expression_text, statements_text
+from relframe.syntax.slips import Slips
+from relframe.syntax.source import Doubt, Fault, Source, tidy
 from relframe.theory.contract import Theory
 from relframe.theory.options import Option
 from relframe.theory.registry import DEFAULT_THEORY, registry
@@ -57,12 +58,58 @@ class Request:
 
 
 class Document:
-    def __init__(self, source: Source, statements: Sequence[nodes.Statement] | None = None) -> None:
-        self.source, self._built = source, statements is not None
+    """`statements` are those of a built model. `points` are the offsets of the raised dots that
+    are decimal points, if that has been settled."""
+
+    def __init__(
+        self,
+        source: Source,
+        statements: Sequence[nodes.Statement] | None = None,
+        points: tuple[int, ...] | None = None,
+    ) -> None:
+        self.source, self.built = source, statements is not None
+        self._statements, self._slips = statements, Slips(source)
+        if points is None and (points := self._slips.decimal_points()):
+            points = self._valid_points(points)
+        self._read(points)
+
+    def _read(self, points: tuple[int, ...]) -> None:
         with building():
-            parsed = parse(source) if statements is None else Parsed(tuple(statements))
-            self.declarations = Declarations(parsed, source)
+            given = self._statements
+            parsed = parse(self.source, points) if given is None else Parsed(tuple(given))
+            self.declarations = Declarations(parsed, self.source)
+        self._points = points
         self._checked: dict[str, Checked] = {}
+        self._last_overridden: dict[str, tuple[dict[str, str], Checked]] = {}
+
+    def _valid_points(self, points: tuple[int, ...]) -> tuple[int, ...]:
+        """0·02 is 0.02, unless the file is valid only if that is a product."""
+        faulty = self._faulty_lines(points)
+        if faulty:
+            elsewhere = tuple(at for at in points if self.source.line_of(at) not in faulty)
+            for fewer in dict.fromkeys([elsewhere, ()]):
+                if fewer != points and not self._faulty_lines(fewer):
+                    return fewer
+        return points
+
+    def _faulty_lines(self, points: tuple[int, ...]) -> set[int]:
+        try:
+            self._read(points)
+        except ModelError as error:
+            return {diagnostic.line for diagnostic in error.diagnostics}
+        return {self.source.line_of(fault.at) for fault in self.faults()}
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """What is valid but probably not meant, under any theory, in the order of the file."""
+        found = [
+            *self.declarations.doubts(registry().theories),
+            *self._slips.doubts(self._points, self.declarations.statements),
+        ]
+        for theory in ("", *self.declarations.under):
+            found += self.checked(theory, {}).doubts
+        distinct = {(doubt.at, doubt.topic): doubt for doubt in found}
+        return sorted(distinct.values(), key=lambda doubt: doubt.at)
 
     @cached_property
     def canonical(self) -> str:
@@ -70,41 +117,22 @@ class Document:
 
     @property
     def text(self) -> str:
-        return self.canonical if self._built else self.source.text
+        return self.canonical if self.built else self.source.text
 
     @property
     def theory(self) -> str:
         return self.declarations.theory.name.text if self.declarations.theory else DEFAULT_THEORY
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reread, (self.text, self.source.name)  # text is flat, however deep the model is
+        # Text is flat, however deep the model is.
+        return _reread, (self.text, self.source.name, self._points)
 
     def verify(self) -> None:
         """Raise a ModelError with every fault, under every theory that the file has data for."""
-        if faults := self._faults():
-            if self._built:  # its text has places to point at
+        if faults := self.faults():
+            if self.built:  # its text has places to point at
                 Document(Source(self.canonical, BUILT)).verify()
             raise self.source.error(faults)
-
-    def diagnose(self, request: Request) -> list[Diagnostic]:
-        """Every fault and warning, including what the chosen theory cannot take."""
-        if self._built:
-            return Document(Source(self.canonical, BUILT)).diagnose(request)
-        found: list[Diagnostic] = []
-        faults = self._faults()
-        for name in self.declarations.systems[: 1 if faults else None] or [""]:
-            try:
-                self.find_theory(request)
-                if not faults:
-                    self.evaluate(Request(request.theory, name, request.values, request.options))
-            except ModelError as error:
-                found += error.diagnostics
-        found += self.source.error(faults).diagnostics
-        found += (
-            self.source.diagnostic(w, "warning")
-            for w in self.declarations.warnings(registry().theories)
-        )
-        return sorted(dict.fromkeys(found), key=lambda d: (d.severity, d.line, d.column))
 
     def find_theory(self, request: Request) -> type[Theory]:
         if request.theory is None and (stated := self.declarations.theory):
@@ -134,7 +162,7 @@ class Document:
         theory = (
             self.theory if request.theory is None else theory_key(self.find_theory(request).name)
         )
-        return self._check(theory, self.overrides(request.values)).system(names[0])
+        return self.checked(theory, self.overrides(request.values)).system(names[0])
 
     def evaluate(self, request: Request) -> Evaluation:
         theory = self.find_theory(request)
@@ -179,21 +207,33 @@ class Document:
             raise self.source.error([fault]) from None
         return settings | _given_options(known, given, owner)
 
-    def _check(self, theory: str, overrides: Mapping[str, nodes.Expr]) -> Checked:
+    def checked(self, theory: str, overrides: Mapping[str, nodes.Expr]) -> Checked:
         key = theory if theory in self.declarations.under else ""
-        if overrides or key not in self._checked:
-            with guarded("a law"):
-                checked = Checked(self.declarations, registry().laws, key, overrides)
-            if overrides:
-                return checked
-            self._checked[key] = checked
-        return self._checked[key]
+        if not overrides:
+            if key not in self._checked:
+                self._checked[key] = self._check(key, {})
+            return self._checked[key]
+        # The warnings, and then each system and theory, ask for the same values in turn.
+        texts = {name: expression_text(value) for name, value in overrides.items()}
+        last = self._last_overridden.get(key)
+        if last is None or last[0] != texts:
+            last = self._last_overridden[key] = texts, self._check(key, overrides)
+        return last[1]
 
-    def _faults(self) -> list[Fault]:
+    def _check(self, theory: str, overrides: Mapping[str, nodes.Expr]) -> Checked:
+        with guarded("a law"):
+            return Checked(self.declarations, registry().laws, theory, overrides)
+
+    def faults(self) -> list[Fault]:
         faults = [*self.declarations.faults, *self._option_faults()]
         for theory in ("", *self.declarations.under):
-            faults += self._check(theory, {}).faults
-        return faults
+            faults += self.checked(theory, {}).faults
+        if not faults:
+            return []
+        # A misread number explains the fault that it causes better than any other hint.
+        slips = self._slips.doubts(self._points, self.declarations.statements)
+        causes = {s.at: f"{s.message}; {s.hint}" for s in slips if s.at + 1 not in self._points}
+        return [Fault(f.message, f.at, causes.get(f.at, f.hint)) for f in faults]
 
     def _option_faults(self) -> Iterator[Fault]:
         stated = self.declarations.theory
@@ -239,5 +279,5 @@ def _read_option(known: Mapping[str, Option], key: nodes.Name, value: Any, owner
 
 
 @lru_cache(maxsize=2)  # a worker gets the same model for point after point of a sweep
-def _reread(text: str, name: str) -> Document:
-    return Document(Source(text, name))
+def _reread(text: str, name: str, points: tuple[int, ...] | None = None) -> Document:
+    return Document(Source(text, name), points=points)

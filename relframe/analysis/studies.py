@@ -5,22 +5,25 @@ from __future__ import annotations
 import math
 import numbers
 import signal
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager, suppress
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from typing import Any, TypeVar
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
+from relframe.analysis import review
 from relframe.analysis.document import Document, Request
 from relframe.analysis.evaluation import Evaluation
 from relframe.analysis.results import Curve, Failure, Study
-from relframe.arrays import Array, numbers_in
-from relframe.errors import EvaluationError, RelframeError, choices
+from relframe.arrays import Array, numbers_in, refuse_times
+from relframe.errors import BudgetError, EvaluationError, RelframeError, choices
 from relframe.model.builders import literal
 from relframe.numerics.curves import round_times
+from relframe.progress import advance, counted
 from relframe.syntax.names import option_key
 from relframe.syntax.printing import expression_text
 from relframe.theory.registry import registry
@@ -28,7 +31,7 @@ from relframe.theory.registry import registry
 T = TypeVar("T")
 Progress = Callable[[int, int], None]  # (points done, points in all)
 
-_MOST_POINTS = 1_000_000
+MAX_POINTS = 100_000
 
 
 class Comparison:
@@ -44,8 +47,9 @@ class Comparison:
                 )
         document.overrides(request.values)  # a wrong name is the user's fault, not every theory's
         broken = [failure.name for failure in registry().failures if failure.name not in theories]
+        pairs = list(product(document.system_names(request), [*theories, *broken]))
         self._outcomes: dict[str, dict[str, Evaluation | Failure]] = {}
-        for system, name in product(document.system_names(request), [*theories, *broken]):
+        for system, name in counted("preparing", pairs):
             own = request.for_options(theories[name].options if name in theories else ())
             outcomes = self._outcomes.setdefault(system, {})
             try:
@@ -57,7 +61,7 @@ class Comparison:
         """Every system, or `only` one."""
         at, targets = _checked(times, life)
         entries: list[Curve | Failure] = []
-        for system in self._outcomes if only is None else [only]:
+        for system in counted("systems", self._outcomes if only is None else [only]):
             shared = (
                 round_times(list(self._each(system, Evaluation._fall).values()))
                 if at is None
@@ -73,13 +77,21 @@ class Comparison:
     def _each(self, system: str, ask: Callable[[Evaluation], T]) -> dict[str, T]:
         """The answer of each theory that can give one. The others become failures."""
         outcomes, answers = self._outcomes[system], {}
-        for name, outcome in outcomes.items():
+        for name, outcome in counted("theories", outcomes.items()):
             try:
                 if isinstance(outcome, Evaluation):
                     answers[name] = ask(outcome)
             except RelframeError as error:
                 outcomes[name] = Failure(system=system, theory=name, error=str(error))
         return answers
+
+
+@frozen
+class _Outcome:
+    """The warnings come back with a point's result, so that the sweep can give each once."""
+
+    entry: Curve | Failure
+    warnings: review.Warnings = field(factory=dict)
 
 
 @frozen
@@ -93,24 +105,21 @@ class _Point:
     life: Array
     extensions: tuple[Any, ...]  # theories and laws that the script registered
 
-    def __call__(self) -> Curve | Failure:
+    def __call__(self) -> _Outcome:
         try:
             for extension in self.extensions:
                 if extension not in registry().scripted.values():
                     registry().add(extension)
-            return evolve(
-                self.document.evaluate(self.request).curve(self.times, self.life), values=self.shown
-            )
+            curve = self.document.evaluate(self.request).curve(self.times, self.life)
+            theory = review.theory_of(self.document, self.request)
+            warnings = review.caused_by_values(self.document, self.request, theory)
+            return _Outcome(evolve(curve, values=self.shown), warnings)
         except RelframeError as error:
             return self.failure(str(error))
 
-    def failure(self, error: str) -> Failure:
-        return Failure(
-            system=self.request.system or "",
-            theory=self.request.theory or "",
-            values=self.shown,
-            error=error,
-        )
+    def failure(self, error: str) -> _Outcome:
+        system, theory = self.request.system or "", self.request.theory or ""
+        return _Outcome(Failure(system=system, theory=theory, values=self.shown, error=error))
 
 
 def sweep(
@@ -122,13 +131,20 @@ def sweep(
     jobs: int,
     executor: Executor | None,
     progress: Progress | None,
+    max_points: int,
 ) -> Study:
     theory = document.find_theory(request)
     document.settings(theory.options, request.options, f"the theory '{theory.name}'")
     document.overrides(request.values)
     if not isinstance(jobs, int) or jobs < 1 or (jobs > 1 and executor):
         raise RelframeError("give either a whole number of jobs, at least 1, or an executor")
-    grid, (at, targets) = _grid(document, vary), _checked(times, life)
+    axes, (at, targets) = _axes(document, vary, max_points), _checked(times, life)
+    given = {name: [value] for name, value in request.values.items()} | axes
+    review.announce(
+        review.of_given(document, request, given, [review.theory_of(document, request)])
+    )
+    advance("points", 0, None)
+    grid = [dict(zip(axes, point, strict=True)) for point in product(*axes.values())]
     extensions = tuple(dict.fromkeys(registry().scripted.values()))
     points = []
     for system in document.system_names(request):
@@ -140,11 +156,16 @@ def sweep(
             shown = {name: _shown(value) for name, value in point.items()}
             points.append(_Point(document, own, shown, shared, targets, extensions))
     entries: dict[int, Curve | Failure] = {}
+    warnings: review.Warnings = {}
     with _pool(min(jobs, len(points)), executor) as pool:
-        for index, entry in _run(points, pool):
-            entries[index] = entry
+        advance("points", 0, len(points))
+        for index, outcome in _run(points, pool):
+            entries[index] = outcome.entry
+            warnings = outcome.warnings | warnings
+            advance("points", len(entries), len(points))
             if progress:
                 progress(len(entries), len(points))
+    review.announce(warnings.values())
     return Study(tuple(entries[index] for index in range(len(points))))
 
 
@@ -154,28 +175,42 @@ def _checked(times: Any, life: Any) -> tuple[Array | None, Array]:
     )
 
 
-def _grid(document: Document, vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
+def _axes(
+    document: Document, vary: Mapping[str, Iterable[Any]], max_points: int
+) -> dict[str, list[Any]]:
     if not isinstance(vary, Mapping) or not vary:
         raise RelframeError("a sweep needs a mapping from the names of lets to their values")
-    axes = {}
+    refuse_times(max_points, "max_points")
+    if not (isinstance(max_points, numbers.Real) and 1 <= max_points <= sys.maxsize // 2):
+        raise RelframeError(f"max_points must be a number of points, not {max_points!r:.60}")
+    axes: dict[str, Any] = {}
+    points = 1
     for name, values in vary.items():
-        listed = (
-            list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
-        )
-        if not listed:
+        try:
+            listed: Any = [] if isinstance(values, str | bytes) else values
+            if not isinstance(listed, Sized):  # it may have no end
+                listed = list(islice(listed, int(max_points) + 1))
+            size = len(listed)
+        except TypeError:
+            size = 0
+        except OverflowError:
+            size = sys.maxsize
+        if not size:
             raise RelframeError(f"'{name}' needs a list of values to vary over")
-        # As text, a value is the same on any worker.
-        axes[document.let_name(str(name))] = [
-            value if isinstance(value, str | int | float) else _text_or_number(value)
-            for value in listed
-        ]
-    if math.prod(map(len, axes.values())) > _MOST_POINTS:
-        raise RelframeError(f"the sweep is over the limit of {_MOST_POINTS:,} points")
-    return [dict(zip(axes, point, strict=True)) for point in product(*axes.values())]
+        axes[document.let_name(str(name))] = listed
+        points *= size
+    if points > max_points:
+        raise BudgetError(
+            f"the sweep has {points:,} points or more, which is over the limit of "
+            f"{int(max_points):,}; to allow it, raise --max-points (max_points= in Python)"
+        )
+    return {name: [_portable(value) for value in values] for name, values in axes.items()}
 
 
-def _text_or_number(value: Any) -> Any:
-    return value if isinstance(value, numbers.Number) else expression_text(literal(value))
+def _portable(value: Any) -> Any:
+    """As text or a number, a value is the same on any worker."""
+    refuse_times(value, "a value")
+    return value if isinstance(value, str | numbers.Number) else expression_text(literal(value))
 
 
 def _shown(value: Any) -> float | str:
@@ -215,7 +250,7 @@ def _pool(jobs: int, executor: Executor | None) -> Iterator[Executor | None]:
         pool.shutdown(cancel_futures=True)
 
 
-def _run(points: Sequence[_Point], pool: Executor | None) -> Iterator[tuple[int, Curve | Failure]]:
+def _run(points: Sequence[_Point], pool: Executor | None) -> Iterator[tuple[int, _Outcome]]:
     if pool is None:
         yield from ((index, point()) for index, point in enumerate(points))
         return

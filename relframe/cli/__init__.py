@@ -8,8 +8,9 @@ import sys
 
 import click
 
+from relframe.cli import progress
 from relframe.cli.commands import relframe
-from relframe.cli.output import say
+from relframe.cli.output import say, warnings_said
 from relframe.errors import ModelError, RelframeError, printable
 
 
@@ -38,7 +39,11 @@ def main(arguments: list[str] | None = None) -> int:
 
 def _run(arguments: list[str]) -> int:
     try:
-        with relframe.make_context("relframe", arguments) as context:
+        with (
+            warnings_said(),
+            relframe.make_context("relframe", arguments) as context,
+            progress.shown(),
+        ):
             relframe.invoke(context)
         return 0
     except click.exceptions.Exit as done:

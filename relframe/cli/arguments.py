@@ -6,13 +6,18 @@ import math
 import os
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import click
 import numpy as np
+from attrs import frozen
 
+from relframe.analysis.studies import MAX_POINTS
 from relframe.api import File
+from relframe.errors import Diagnostic, RelframeError, warn
+from relframe.syntax.decoding import check_encoding
+from relframe.syntax.source import COMMA_HINT
 
 _MOST_STEPS = 1_000_000
 _PLOT_KINDS = (".png", ".svg", ".pdf")
@@ -31,19 +36,46 @@ def _number(text: str, low: float, high: float) -> float:
     return value
 
 
+@frozen
+class _Steps:
+    """START:STOP:COUNT. Its length is known before any value is made."""
+
+    start: float
+    stop: float
+    count: int
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __iter__(self) -> Iterator[float]:
+        for step in np.linspace(self.start, self.stop, self.count):
+            value = float(f"{step:.15g}")
+            yield int(value) if value.is_integer() else value
+
+
+def _steps(text: str, low: float, high: float) -> _Steps:
+    parts = [part.strip() for part in text.split(":")]
+    if len(parts) != 3 or not re.fullmatch("[0-9]{1,18}", parts[2]) or not int(parts[2]):
+        raise click.BadParameter("write START:STOP:COUNT, where COUNT is the number of values")
+    return _Steps(_number(parts[0], low, high), _number(parts[1], low, high), int(parts[2]))
+
+
 def _numbers(text: str, low: float, high: float = math.inf) -> list[float]:
     """A list such as 10,20, or START:STOP:COUNT."""
     if ":" not in text:
-        return [_number(part.strip(), low, high) for part in text.split(",")]
-    parts = [part.strip() for part in text.split(":")]
-    if (
-        len(parts) != 3
-        or not re.fullmatch("[0-9]{1,7}", parts[2])
-        or not 1 <= int(parts[2]) <= _MOST_STEPS
-    ):
+        numbers = [_number(part.strip(), low, high) for part in text.split(",")]
+        _doubt_commas(text)
+        return numbers
+    steps = _steps(text, low, high)
+    if len(steps) > _MOST_STEPS:
         raise click.BadParameter(f"write START:STOP:COUNT, with a count from 1 to {_MOST_STEPS:,}")
-    steps = np.linspace(_number(parts[0], low, high), _number(parts[1], low, high), int(parts[2]))
-    return [float(f"{step:.15g}") for step in steps]
+    return [float(step) for step in steps]
+
+
+def _doubt_commas(text: str) -> None:
+    if found := re.search(r"(?<![\w.])([0-9]+),(0[0-9]+)", text):
+        message = f"'{found[0]}' is read as two values, {found[1]} and {int(found[2])}"
+        warn(Diagnostic(message, "relframe", hint=COMMA_HINT, severity="warning"))
 
 
 def _assignments(texts: Sequence[str]) -> dict[str, str]:
@@ -58,17 +90,26 @@ def _assignments(texts: Sequence[str]) -> dict[str, str]:
     return pairs
 
 
-def _listed(text: str) -> Sequence[str | float]:
+def _listed(text: str) -> Iterable[str | float]:
     """Expressions between the commas that are outside brackets, or START:STOP:COUNT."""
     if re.fullmatch(r"[^(<,]*:[^(<,]*", text):
-        return [int(x) if x.is_integer() else x for x in _numbers(text, -math.inf)]
+        return _steps(text, -math.inf, math.inf)
     parts, depth = [""], 0
     for character in text:
         depth += (character in "(<") - (character in ")>")
         parts += [""] if character == "," and not depth else [parts.pop() + character]
     if not all(part.strip() for part in parts):
         raise click.BadParameter(f"'{text}' has an empty value")
+    _doubt_commas(text)
     return parts
+
+
+def _encoding(name: str) -> str:
+    try:
+        check_encoding(name)
+    except RelframeError as unknown:
+        raise click.BadParameter(str(unknown)) from None
+    return name
 
 
 def _plot_file(path: str) -> str:
@@ -104,7 +145,13 @@ def _all(*decorators: Any) -> Callable[[Any], Any]:
     return apply
 
 
-model = click.argument("file", metavar="MODEL", callback=_through(_file))
+encoding = click.option(
+    "--encoding",
+    metavar="NAME",
+    callback=_through(_encoding),
+    help="The input's encoding if it is not Unicode, such as gbk, shift_jis or cp1251.",
+)
+model = _all(click.argument("file", metavar="MODEL", callback=_through(_file)), encoding)
 theory = click.option(
     "--theory", metavar="NAME", help="The theory. Default: the model's, or probability."
 )
@@ -161,6 +208,13 @@ vary = click.option(
         lambda texts: {name: _listed(text) for name, text in _assignments(texts).items()}
     ),
     help="A let and its values, or NAME=START:STOP:COUNT. Several make a grid.",
+)
+max_points = click.option(
+    "--max-points",
+    type=click.IntRange(1),
+    default=MAX_POINTS,
+    show_default=True,
+    help="Refuse a grid of more points than this.",
 )
 plot = click.option(
     "--plot",

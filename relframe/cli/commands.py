@@ -14,11 +14,12 @@ from relframe.analysis.results import plain
 from relframe.analysis.studies import Comparison
 from relframe.api import File
 from relframe.cli import arguments
-from relframe.cli.output import progress_bar, save, say, show
+from relframe.cli.output import already_warned, emit, save, say, show
 from relframe.errors import printable
 from relframe.formats import tables
 from relframe.formats.data import csv_text, json_text
 from relframe.formats.pictures import Plotter
+from relframe.progress import counted, step
 
 T = TypeVar("T")
 
@@ -32,11 +33,16 @@ def relframe() -> None:
     """
 
 
-def _each(method: Callable[..., T], file: File, system: str | None, **request: Any) -> list[T]:
+def _each(
+    method: Callable[..., T], file: File, encoding: str | None, system: str | None, **request: Any
+) -> list[T]:
     """A method of Model, for the chosen system or else for every one."""
-    model = rf.load(file)
+    model = rf.load(file, encoding=encoding)
+    # A value needs only one of the systems to use it.
+    model._reviewed(Request(request["theory"], system, request["values"]))
     names = model.systems if system is None else [system]
-    return [method(model, system=name, **request) for name in names]
+    with already_warned():
+        return [method(model, system=name, **request) for name in counted("systems", names)]
 
 
 @relframe.command("eval")
@@ -48,7 +54,7 @@ def _each(method: Callable[..., T], file: File, system: str | None, **request: A
 def evaluate(times: Any, life: Any, style: str, plot: str | None, **request: Any) -> None:
     """Reliability over time, and the MTTF."""
     plotter, evaluations = Plotter(plot), _each(rf.Model.evaluate, **request)
-    curves = [evaluation.curve(times, life) for evaluation in evaluations]
+    curves = [evaluation.curve(times, life) for evaluation in counted("systems", evaluations)]
     plotter.curves(
         curves, times, lambda at, name: next(e for e in evaluations if e.system == name).curve(at)
     )
@@ -65,10 +71,17 @@ def evaluate(times: Any, life: Any, style: str, plot: str | None, **request: Any
 @arguments.style
 @arguments.plot
 def compare(
-    file: File, times: Any, life: Any, style: str, plot: str | None, **request: Any
+    file: File,
+    encoding: str | None,
+    times: Any,
+    life: Any,
+    style: str,
+    plot: str | None,
+    **request: Any,
 ) -> None:
     """One model under every installed theory, side by side."""
-    plotter, comparison = Plotter(plot), Comparison(rf.load(file)._document, Request(**request))
+    plotter, model = Plotter(plot), rf.load(file, encoding=encoding)
+    comparison = Comparison(model._document, model._reviewed(Request(**request), every_theory=True))
     study = comparison.at(times, life=life)
     if not study.curves:
         raise rf.EvaluationError(
@@ -81,21 +94,22 @@ def compare(
 @relframe.command()
 @arguments.selection
 @arguments.vary
+@arguments.max_points
 @arguments.times
 @arguments.life
 @click.option("--jobs", type=click.IntRange(1), default=1, help="Run in this many processes.")
 @arguments.style
 @arguments.plot
-def sweep(file: File, style: str, plot: str | None, **request: Any) -> None:
+def sweep(file: File, encoding: str | None, style: str, plot: str | None, **request: Any) -> None:
     """Evaluate over a grid of values for lets."""
-    plotter, model = Plotter(plot), rf.load(file)
-    with progress_bar() as progress:
-        study = model.sweep(progress=progress, **request)
-    plotter.study(
-        study,
-        request["times"],
-        lambda at, system: model.sweep(**dict[str, Any](request, times=at, system=system)),
-    )
+    plotter, model = Plotter(plot), rf.load(file, encoding=encoding)
+    study = model.sweep(**request)
+    with already_warned():
+        plotter.study(
+            study,
+            request["times"],
+            lambda at, system: model.sweep(**dict[str, Any](request, times=at, system=system)),
+        )
     show(study.entries, style, lambda: tables.sweep_tables(study))
     if failures := study.failures:
         reasons = [f"{f.system} at {tables.point_text(f)}:\n{f.error}" for f in failures[:10]]
@@ -119,7 +133,7 @@ def importance(
     plotter = Plotter(plot)
     results = [
         evaluation.importance(time, blocks=not no_blocks)
-        for evaluation in _each(rf.Model.evaluate, **request)
+        for evaluation in counted("systems", _each(rf.Model.evaluate, **request))
     ]
     plotter.panels(results)
     show(results, style, lambda: map(tables.importance_table, results))
@@ -133,7 +147,7 @@ def states(style: str, plot: str | None, **request: Any) -> None:
     """The states of a multi-state system."""
     plotter, evaluations = Plotter(plot), _each(rf.Model.evaluate, **request)
     chosen = [e for e in evaluations if e._system.multistate] or evaluations
-    results = [evaluation.states() for evaluation in chosen]
+    results = [evaluation.states() for evaluation in counted("systems", chosen)]
     plotter.panels(results)
     show(results, style, lambda: map(tables.states_table, results))
 
@@ -191,11 +205,10 @@ def check(context: click.Context, /, file: File, style: str, **request: Any) -> 
             error=bool(errors),
         )
     else:
-        say(
+        emit(
             json_text({"ok": not errors, "diagnostics": rows})
             if style == "json"
-            else csv_text(rows),
-            end="",
+            else csv_text(rows)
         )
     context.exit(bool(errors))
 
@@ -220,13 +233,10 @@ def theories(style: str) -> None:
                 }
                 for o in theory.options
             ]
-        say(json_text({"theories": rows}), end="")
+        emit(json_text({"theories": rows}))
     elif style == "csv":
         listed = ["; ".join(f"{o.name}={o.default}" for o in theory.options) for theory in found]
-        say(
-            csv_text([row | {"options": text} for row, text in zip(rows, listed, strict=True)]),
-            end="",
-        )
+        emit(csv_text([row | {"options": text} for row, text in zip(rows, listed, strict=True)]))
     else:
         say("\n".join(str(tables.theory_table(theory)) for theory in found), end="")
 
@@ -241,31 +251,34 @@ def _simple(value: Any) -> Any:
 @arguments.theory
 @arguments.system
 @arguments.values
-def draw(file: File, output: str, **request: Any) -> None:
+def draw(file: File, encoding: str | None, output: str, **request: Any) -> None:
     """Write the reliability block diagram as SVG."""
     if output.lower().endswith((".png", ".pdf", ".jpg", ".jpeg")):
         raise click.UsageError("draw writes SVG, so name the output FILE.svg")
     arguments.refuse_overwriting(output, [file])
-    save(output, rf.load(file).draw(**request))
+    model = rf.load(file, encoding=encoding)
+    with step("drawing"):
+        save(output, model.draw(**request))
 
 
 @relframe.command()
 @arguments.selection
 @arguments.output
 @arguments.times
-def report(file: File, output: str, **request: Any) -> None:
+def report(file: File, encoding: str | None, output: str, **request: Any) -> None:
     """Write one self-contained HTML page for a reviewer."""
     arguments.refuse_overwriting(output, [file])
-    save(output, rf.load(file).report(**request))
+    save(output, rf.load(file, encoding=encoding).report(**request))
 
 
 @relframe.command("import")
 @click.argument("trees", metavar="TREE.xml...", nargs=-1, required=True)
 @arguments.output
-def import_trees(trees: Sequence[str], output: str) -> None:
+@arguments.encoding
+def import_trees(trees: Sequence[str], output: str, encoding: str | None) -> None:
     """Turn Open-PSA fault trees into a .rel model."""
     arguments.refuse_overwriting(output, trees)
-    imported = rf.import_mef(*trees)
+    imported = rf.import_mef(*trees, encoding=encoding)
     save(output, imported.text)
     for note in imported.notes:
         say(f"note: {printable(note)}", error=True)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from relframe.errors import printable
+from relframe.cli import progress
+from relframe.errors import Diagnostic, ModelWarning, printable
 from relframe.formats.data import csv_text, json_text
 from relframe.formats.files import write_whole
 from relframe.formats.tables import Table
@@ -20,15 +22,16 @@ def say(text: str, error: bool = False, end: str = "\n") -> None:
     encoding = stream.encoding or "utf-8"
     if not "α".encode(encoding, "ignore"):
         text = text.replace("α", "alpha")
-    stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + end)
-    stream.flush()
+    with progress.hidden():
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + end)
+        stream.flush()
 
 
 def show(results: Sequence[Any], style: str, tables: Callable[[], Iterable[Table]]) -> None:
     if style == "json":
-        say(json_text({"results": [result.to_dict() for result in results]}), end="")
+        emit(json_text({"results": [result.to_dict() for result in results]}))
     elif style == "csv":
-        say(csv_text([row for result in results for row in result.rows()]), end="")
+        emit(csv_text([row for result in results for row in result.rows()]))
         # A spreadsheet has no place for notes, but they must not be lost.
         for note in dict.fromkeys(note for result in results for note in result.notes):
             say(f"note: {printable(note)}", error=True)
@@ -36,26 +39,42 @@ def show(results: Sequence[Any], style: str, tables: Callable[[], Iterable[Table
         say("\n".join(map(str, tables())), end="")
 
 
-def save(output: str, text: str) -> None:
-    if output == "-":
+def emit(text: str) -> None:
+    """Text for a program to read, which is UTF-8 whatever the terminal's code page."""
+    if not hasattr(sys.stdout, "buffer"):  # closed, or replaced by a caller's own text stream
+        say(text, end="")
+        return
+    with progress.hidden():
+        sys.stdout.flush()
         sys.stdout.buffer.write(text.encode("utf-8", "replace"))
         sys.stdout.buffer.flush()
+
+
+def save(output: str, text: str) -> None:
+    if output == "-":
+        emit(text)
     else:
         write_whole(output, text)
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
-    if not (sys.stderr and sys.stderr.isatty()):
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+def warnings_said() -> Iterator[None]:
+    """Print each ModelWarning once and as it stands, whatever Python's filters say."""
+    said: set[Diagnostic] = set()
+    show_other = warnings.showwarning
 
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    # No refresh thread: worker processes may be forked while the bar is up.
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, auto_refresh=False
-    ) as bar:
-        task = bar.add_task("sweep", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
+    def show_warning(message: Warning | str, *rest: Any, **named: Any) -> None:
+        if not isinstance(message, ModelWarning):
+            show_other(message, *rest, **named)
+        elif message.diagnostic not in said:
+            said.add(message.diagnostic)
+            say(str(message), error=True)
+
+    with warnings.catch_warnings(action="always", category=ModelWarning):
+        warnings.showwarning = show_warning
+        yield
+
+
+def already_warned() -> warnings.catch_warnings[None]:
+    """For the parts of a request that has had its warnings as a whole."""
+    return warnings.catch_warnings(action="ignore", category=ModelWarning)

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import threading
 from functools import lru_cache
 from importlib import import_module
 
 from relframe.errors import RelframeError, printable
 from relframe.formats.sketch import clipped, text_width
+
+# matplotlib's settings and font caches belong to the whole process, so one thread draws at a time.
+DRAWING = threading.RLock()
 
 # For Chinese, Japanese and Korean names, which matplotlib's own font lacks.
 _FALLBACKS = (
@@ -26,7 +30,8 @@ def require(purpose: str, *packages: str) -> None:
     """Fail, with the mend, unless these packages of the `plot` extra can be imported."""
     for package in packages:
         try:
-            import_module(package)
+            with DRAWING:
+                import_module(package)
         except ImportError:
             raise RelframeError(
                 f"{purpose} needs {package}, which comes with relframe's 'plot' extra; run "

@@ -16,8 +16,9 @@ from relframe.arrays import Array
 from relframe.errors import RelframeError
 from relframe.formats import plots
 from relframe.formats.files import write_whole
-from relframe.formats.lettering import font_families, require
+from relframe.formats.lettering import DRAWING, font_families, require
 from relframe.formats.traces import SMOOTH, is_logarithmic
+from relframe.progress import step
 
 Result = Curve | Study | Importance | StateTable
 Again = Callable[[Array, str], Curve | Study]  # evaluates one system at other times
@@ -91,6 +92,11 @@ def smoothed(study: Study, asked: bool, again: Again) -> Panel:
 
 def picture(panels: Sequence[Panel], kind: str, title: str = "") -> bytes:
     """The contents of a "png", "svg" or "pdf" file. It leaves pyplot and its windows alone."""
+    with step("plotting"), DRAWING:
+        return _picture(panels, kind, title)
+
+
+def _picture(panels: Sequence[Panel], kind: str, title: str) -> bytes:
     from matplotlib import style
     from matplotlib.figure import Figure
 

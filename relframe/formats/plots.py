@@ -11,7 +11,7 @@ from relframe.analysis.results import Curve, Importance, StateTable, Study, wide
 from relframe.arrays import numbers_in
 from relframe.errors import RelframeError
 from relframe.formats import traces
-from relframe.formats.lettering import heading, lettered, require
+from relframe.formats.lettering import DRAWING, heading, lettered, require
 from relframe.formats.tables import number
 from relframe.formats.traces import COLOURS
 
@@ -24,6 +24,11 @@ _MOST_STEMS = 400
 
 def draw(result: object, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
     """Draw a curve, a study, importance or states. `marks` are times to put a dot at."""
+    with DRAWING:
+        return _draw(result, ax, marks)
+
+
+def _draw(result: object, ax: Axes | None, marks: Sequence[float]) -> Axes:
     if isinstance(result, Curve) and len(result.times) == 1 and wide_cuts(result):
         return draw_membership(result, None, ax)
     if isinstance(result, Curve | Study):
@@ -44,6 +49,11 @@ def draw(result: object, ax: Axes | None = None, marks: Sequence[float] = ()) ->
 
 def draw_membership(curve: Curve, time: float | None = None, ax: Axes | None = None) -> Axes:
     """Of a fuzzy reliability at a time, or of a fuzzy lifetime, on which the time is marked."""
+    with DRAWING:
+        return _draw_membership(curve, time, ax)
+
+
+def _draw_membership(curve: Curve, time: float | None, ax: Axes | None) -> Axes:
     at = None if time is None else numbers_in(time, "a time", 0)
     if at is not None and at.size != 1:
         raise RelframeError("a membership function is drawn at one time")

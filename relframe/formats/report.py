@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve, frozen
 
-from relframe.analysis import minimal, studies
+from relframe.analysis import minimal, review, studies
 from relframe.analysis.document import Document, Request
 from relframe.arrays import Array, numbers_in
 from relframe.errors import RelframeError, printable
@@ -22,10 +22,10 @@ from relframe.formats.pictures import Panel, picture, smoothed
 from relframe.formats.tables import Table
 from relframe.model.declarations import noun
 from relframe.model.system import System
+from relframe.progress import counted
 from relframe.syntax import nodes
 from relframe.syntax.printing import expression_text
 from relframe.theory.options import NODE_BUDGET
-from relframe.theory.registry import registry
 from relframe.version import __version__
 
 _MOST_SYSTEMS, _MOST_ROWS, _MOST_RANKED, _MOST_SETS, _MOST_WARNINGS = 20, 200, 40, 25, 20
@@ -52,9 +52,14 @@ def report(document: Document, request: Request, times: Any) -> str:
     if at is not None and not at.size:
         raise RelframeError("a report needs at least one time")
     names = document.system_names(request)
-    chapters = [_Chapter(document, evolve(request, system=n), at) for n in names[:_MOST_SYSTEMS]]
+    chapters = [
+        _Chapter(document, evolve(request, system=n), at)
+        for n in counted("chapters", names[:_MOST_SYSTEMS])
+    ]
     given = document.overrides(request.values)
-    warnings = [fault.message for fault in document.declarations.warnings(registry().theories)]
+    faults = review.every_warning(document)
+    asked = review.of_request(document, request, every_theory=True)
+    warnings = [*asked, *(document.source.diagnostic(f) for f in faults[:_MOST_WARNINGS])]
     path = document.source.name
     name = path.replace("\\", "/").rpartition("/")[2]
     environment = jinja2.Environment(
@@ -75,7 +80,7 @@ def report(document: Document, request: Request, times: Any) -> str:
         chapters=chapters,
         more_systems=len(names) - len(chapters),
         warnings=warnings[:_MOST_WARNINGS],
-        more_warnings=max(len(warnings) - _MOST_WARNINGS, 0),
+        more_warnings=max(len(asked) + len(faults) - _MOST_WARNINGS, 0),
         text=document.text[:_LONGEST_TEXT],
         more_text=max(len(document.text) - _LONGEST_TEXT, 0),
         version=__version__,

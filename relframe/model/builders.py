@@ -10,6 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from relframe.arrays import refuse_times
 from relframe.errors import RelframeError
 from relframe.model.values import STRUCTURE_WORDS
 from relframe.syntax import nodes
@@ -334,6 +335,7 @@ def _number(value: Any, uses: list[_Built]) -> nodes.Expr:
         if value._uses or value._declaration:
             uses.append(value)
         return value._expression
+    refuse_times(value, "a value")  # NumPy's timedelta counts as a whole number
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise RelframeError(f"expected a number or a law, not {value!r:.80}")
     size: Any = abs(value) if isinstance(value, numbers.Rational) else math.fabs(value)

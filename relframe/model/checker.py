@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cached_property
 
 from relframe.errors import ModelError
 from relframe.laws.base import Law
 from relframe.model.declarations import Declarations
+from relframe.model.doubts import copy_doubts, life_doubt, shape_doubts
 from relframe.model.expansion import expand
-from relframe.model.shapes import Shapes, is_multistate, needs_demand
-from relframe.model.system import Component, Demand, System
+from relframe.model.parts import Shape, is_multistate
+from relframe.model.shapes import Shapes, needs_demand
+from relframe.model.system import Component, Demand, Lifetime, System
 from relframe.model.values import Reported, Values
 from relframe.syntax import nodes
 from relframe.syntax.printing import expression_text
-from relframe.syntax.source import Fault
+from relframe.syntax.source import Doubt, Fault
 from relframe.walk import building, run
 
 
@@ -29,9 +32,10 @@ class Checked:
         overrides: Mapping[str, nodes.Expr] | None = None,
     ) -> None:
         self._declarations, self._overrides = declarations, overrides or {}
-        namespace = declarations.base | declarations.under.get(theory, {})
+        namespace = declarations.namespace(theory)
         self._values = Values(declarations, namespace, self._overrides, laws)
         self.faults = self._values.faults
+        self._life_doubts: list[Doubt] = []
         self._systems: dict[str, System] = {}
         with building():
             self._check_values()
@@ -61,6 +65,22 @@ class Checked:
                 raise self._error([fault]) from None
         return self._systems[name]
 
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """What is valid, but probably not meant."""
+        with building():
+            found = [*self._life_doubts, *shape_doubts(self._shapes.made, self._values.namespace)]
+            if self._shapes.has_copies and not self.faults:
+                for name in self._declarations.systems:
+                    if isinstance(root := self._shapes.items[name], Shape):
+                        found += copy_doubts(root)
+        return found
+
+    def in_context(self, fault: Fault) -> Fault:
+        """With the overridden values named in its message."""
+        given = ", ".join(f"{n} = {expression_text(v)}" for n, v in self._overrides.items())
+        return Fault(f"{fault.message} (with {given})", fault.at, fault.hint) if given else fault
+
     def _check_values(self) -> None:
         for name, declaration in self._values.namespace.items():
             if type(declaration) is nodes.Let:
@@ -79,6 +99,8 @@ class Checked:
                     self.faults.append(fault)
                 except Reported:
                     pass
+                if type(data) is Lifetime and (doubt := life_doubt(declaration, data)):
+                    self._life_doubts.append(doubt)
                 for name in declaration.names:
                     if namespace.get(text := name.text) is declaration:
                         components[text] = Component(text, text, data, name.at) if data else None
@@ -91,8 +113,4 @@ class Checked:
             self._systems[name] = System(name, made, self._declarations.source, self._declared)
 
     def _error(self, faults: list[Fault]) -> ModelError:
-        given = ", ".join(f"{n} = {expression_text(v)}" for n, v in self._overrides.items())
-        context = f" (with {given})" if given else ""
-        return self._declarations.source.error(
-            Fault(fault.message + context, fault.at, fault.hint) for fault in faults
-        )
+        return self._declarations.source.error(map(self.in_context, faults))

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 
-from relframe.errors import choices, suggest
+from relframe.errors import choices, misspelt, suggest
 from relframe.syntax import nodes
+from relframe.syntax.decoding import ENCODING_HINT
 from relframe.syntax.parser import Parsed
-from relframe.syntax.source import Fault, Source
+from relframe.syntax.source import Doubt, Fault, Source
 
 Declaration = nodes.Let | nodes.Component | nodes.Block
 Namespace = dict[str, Declaration]
@@ -58,7 +59,13 @@ class Declarations:
             at = next(n.at for n in names_of(first) if n.text == name.text)
             where = f" on line {self.source.line_of(at)}" if at != nodes.NOWHERE else ""
             message = f"'{name.text}' is already declared as a {noun(first)}{where}"
-            self.faults.append(Fault(message, name.at, "rename one of them, or remove it"))
+            self.faults.append(
+                Fault(
+                    message,
+                    name.at,
+                    "if they are two things, rename one of them, here and where it is used",
+                )
+            )
 
     def _declare_theory(self, statement: nodes.Theory) -> None:
         if self.theory:
@@ -103,14 +110,31 @@ class Declarations:
             self.faults.append(Fault(message, name.at, suggest(name.text, self.base)))
         return False
 
-    def warnings(self, theories: Collection[str]) -> Iterator[Fault]:
-        """What is allowed, but probably not meant."""
-        if self.source.legacy_encoding:
-            yield Fault("the file is not UTF-8, so it was read as Windows-1252")
-        for theory in chain.from_iterable(under.theories for under in self._unders):
-            if theory.text not in theories:
-                hint = choices(theory.text, theories, "installed theories")
-                yield Fault(f"the theory '{theory.text}' is not installed", theory.at, hint)
+    def namespace(self, theory: str) -> Namespace:
+        """The declarations that a theory sees."""
+        return self.base | self.under[theory] if theory in self.under else self.base
+
+    def doubts(self, theories: Collection[str]) -> Iterator[Doubt]:
+        """Signs that the file was read otherwise than it was meant."""
+        if self.source.garbled_at is not None:
+            message = "the file is not UTF-8, and as Windows-1252 this looks garbled"
+            yield Doubt(message, self.source.garbled_at, ENCODING_HINT)
+        for theory in self._missing(theories):
+            if near := misspelt(theory.text, theories):
+                message = f"the theory '{theory.text}' is not installed, so its data are not used"
+                yield Doubt(message, theory.at, f"did you mean '{near}'?")
+
+    def _missing(self, theories: Collection[str]) -> Iterator[nodes.Name]:
+        named = chain.from_iterable(under.theories for under in self._unders)
+        return (theory for theory in named if theory.text not in theories)
+
+    def remarks(self, theories: Collection[str]) -> Iterator[Fault]:
+        """What is untidy, but common in sound models, and changes no result."""
+        if self.source.legacy_encoding and self.source.garbled_at is None:
+            yield Fault("the file is not UTF-8, so it was read as Windows-1252", hint=ENCODING_HINT)
+        for theory in self._missing(theories):
+            hint = choices(theory.text, theories, "installed theories")
+            yield Fault(f"the theory '{theory.text}' is not installed", theory.at, hint)
         declarations = [s for s in self.statements if isinstance(s, Declaration)]
         variants = (d for namespace in self.under.values() for d in namespace.values())
         used = {*_used_by(chain(declarations, variants)), *self.systems, *self.unread}
@@ -118,10 +142,6 @@ class Declarations:
             for name in names_of(declaration):
                 if name.text not in used:
                     yield Fault(f"the {noun(declaration)} '{name.text}' is unused", name.at)
-            for node in nodes.nodes_in(declaration.value):
-                for link in node.links if isinstance(node, nodes.Network) else ():
-                    if link.tail.text == link.head.text:
-                        yield Fault(f"this link joins '{link.head.text}' to itself", link.head.at)
 
 
 def _used_by(declarations: Iterable[Declaration]) -> Iterator[str]:

@@ -8,9 +8,10 @@ from typing import Any
 from attrs import Factory, define, evolve
 
 from relframe import limits
-from relframe.model.shapes import Argument, Copies, Shape, count_of, is_multistate, label
+from relframe.model.parts import Argument, Copies, Shape, count_of, is_multistate, label
 from relframe.model.system import Component, Node, Standby, Weighted
 from relframe.syntax import nodes
+from relframe.syntax.printing import name_text
 from relframe.syntax.source import Fault
 from relframe.walk import Walk, run
 
@@ -127,12 +128,17 @@ class _Expansion:
         self, part: Component | Shape, how: Argument, index: int, unit: object
     ) -> None:
         name = label(part)
-        hint = f"for an independent copy write 1 * {name.strip(chr(39))}"
+        text = name_text(how.text) if isinstance(how, nodes.Name) else "..."
+        hint = (
+            f"1 * {text} is a copy: a second physical item, which fails independently. "
+            "Write that only if there really are two"
+        )
         if self._unit_of.get(index) is not unit:
             message = (
                 f"{name} is in a standby unit and is also named outside that unit; "
                 "a waiting unit ages at its own pace, so nothing in it can be shared"
             )
+            hint += "; if the units all depend on one, put it in series with the group instead"
             raise Fault(message, nodes.place(how), hint)
         if is_multistate(part):
             message = f"{name} is named twice, so its performance would count twice"

@@ -5,24 +5,34 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from attrs import define, evolve, frozen
+from attrs import evolve
 
 from relframe import limits
-from relframe.errors import choices, suggest
+from relframe.errors import suggest
 from relframe.laws.base import Parameter
-from relframe.model import system
+from relframe.model import hints, system
+from relframe.model.parts import (
+    Argument,
+    Copies,
+    Part,
+    Shape,
+    count_of,
+    is_multistate,
+    label,
+    target_of,
+)
 from relframe.model.system import Component, States
 from relframe.model.values import STRUCTURE_WORDS, Reported, Values, cycle
 from relframe.syntax import nodes
+from relframe.syntax.mends import LOGIC_HINT
 from relframe.syntax.printing import name_text
 from relframe.syntax.source import Fault
 from relframe.walk import Walk
 
-Argument = nodes.Expr | nodes.Pair
-
 _WEIGHT = Parameter("a weight", 0)
 _DECAY = Parameter("decay", 0, 1)
 _CHANGEOVER = Parameter("a switch's number", 0, 1)
+_SWITCH_HINT = "write switch(R) if each changeover works with R, or switch(item) if it wears out"
 _KEYS = {
     "kofn": ("k",),
     "wkn": ("need", "fail"),
@@ -32,52 +42,15 @@ _KEYS = {
 }
 
 
-@define(eq=False)
-class Shape:
-    """`node` lacks its items; `parts` has them, and `written` how each was written."""
-
-    node: system.Structure
-    parts: Sequence[Part]
-    written: Sequence[Argument]
-    depth: int
-    multistate: bool
-
-
-@frozen(eq=False)
-class Copies:
-    count: int
-    target: Component | Shape
-
-
-Part = Component | Shape | Copies
-
-
-def target_of(part: Part) -> Component | Shape:
-    return part.target if isinstance(part, Copies) else part
-
-
-def count_of(part: Part) -> int:
-    return part.count if isinstance(part, Copies) else 1
-
-
-def is_multistate(part: Part) -> bool:
-    target = target_of(part)
-    return target.multistate if isinstance(target, Shape) else type(target.data) is States
-
-
-def label(part: Part) -> str:
-    target = target_of(part)
-    node = target.node if isinstance(target, Shape) else target
-    return f"'{node.name}'" if node.name else f"this {node.kind}"
-
-
 class Shapes:
-    """`items` maps each name to its component or shape, or to None if it is faulty."""
+    """`items` maps each name to its component or shape, or to None if it is faulty.
+    `made` has every shape, named or not."""
 
     def __init__(self, values: Values, components: dict[str, Component | None]) -> None:
         self._values = values
         self.items: dict[str, Component | Shape | None] = dict(components)
         self.has_copies = False
+        self.made: list[Shape] = []
         self._open: dict[str, None] = {}
         self._builders: dict[str, Callable[[Any], Walk[Shape]]] = {
             "series": self._plain,
@@ -125,6 +98,11 @@ class Shapes:
             part = yield self._builders[node.word](node)
         elif isinstance(node, nodes.Network):
             part = yield self._network(node)
+        elif isinstance(node, nodes.Binary) and self._is_item(node.left):
+            hint = LOGIC_HINT
+            if node.operator == "*" and not self._is_item(node.right):
+                hint = "copies, which are separate physical items, have the count first: 2 * pump"
+            raise Fault(f"'{node.operator}' cannot follow an item", at, hint)
         elif isinstance(node, nodes.Binary) and node.operator == "*":
             count = self._values.count(node.left, "the number of copies")
             inner = yield self._part(node.right)
@@ -134,14 +112,14 @@ class Shapes:
         elif isinstance(node, nodes.Structure):
             raise Fault("a switch belongs in a standby or cold group", at)
         elif isinstance(node, nodes.Call):
-            hint = "declare a component with this law, and name it here"
-            raise Fault(
-                f"'{node.word}' is not a structure", at, suggest(node.word, STRUCTURE_WORDS, hint)
-            )
+            hint = hints.structure_hint(node.word, STRUCTURE_WORDS, self._values.laws)
+            raise Fault(f"'{node.word}' is not a structure", at, hint)
         elif isinstance(node, nodes.Pair):
             raise Fault("only wkn gives its items weights", at)
         else:
-            hint = "copies are written (1 + n) * pump" if isinstance(node, nodes.Binary) else ""
+            hint = ""
+            if isinstance(node, nodes.Binary) and self._is_item(node.right):
+                hint = "a count that is worked out goes in brackets: (1 + n) * pump"
             message = "expected a component, a block or a structure here, not a number"
             raise Fault(message, at, self._values.comma_hint(at, hint))
         return part
@@ -164,7 +142,7 @@ class Shapes:
     def _one(self, node: Argument, place: str) -> Walk[Part]:
         part: Part = yield self._part(node)
         if count_of(part) != 1:
-            hint = "put the copies in a structure, such as parallel(...)"
+            hint = "put the copies in series(...) if all are needed, or in parallel(...) if one is"
             raise Fault(f"{place} takes one item, not {count_of(part)}", nodes.place(node), hint)
         return part
 
@@ -205,7 +183,8 @@ class Shapes:
                 raise _mixed(part, how)
         if depth >= limits.NESTING:
             raise Fault(limits.NESTING_MESSAGE, node.at)
-        return Shape(node, parts, written, depth + 1, multistate)
+        self.made.append(Shape(node, parts, written, depth + 1, multistate))
+        return self.made[-1]
 
     def _plain(self, call: nodes.Structure) -> Walk[Shape]:
         parts = yield self._parts(call.arguments)
@@ -220,7 +199,7 @@ class Shapes:
             return self._shape(kind(at=call.at), parts, call.arguments, most > 0 if most else first)
 
     def _kofn(self, call: nodes.Structure) -> Walk[Shape]:
-        needed, written = self._leading(call, "kofn(2, a, b, c)")
+        needed, written = self._leading(call, "kofn(K, a, b, c), where K items must work")
         parts = yield self._parts(written)
         k, n = self._values.count(needed, "k"), _total(call, parts)
         if not 1 <= k <= n:
@@ -230,7 +209,9 @@ class Shapes:
         return self._shape(system.KofN(k=k, at=call.at), parts, written)
 
     def _weighted(self, call: nodes.Structure) -> Walk[Shape]:
-        threshold, rest = self._leading(call, "wkn(need=5, a: 3, b: 2)")
+        threshold, rest = self._leading(
+            call, "wkn(need=K, a: 3, b: 2), where a weight of K must work"
+        )
         pairs = [pair for pair in rest if isinstance(pair, nodes.Pair)]
         for odd in rest:
             if not isinstance(odd, nodes.Pair):
@@ -276,7 +257,7 @@ class Shapes:
         changeover, has_item = None, False
         for switch in switches:
             if len(switch.arguments) != 1 or switch.named:
-                hint = self._values.comma_hint(switch.at, "write switch(0.99) or switch(item)")
+                hint = self._values.comma_hint(switch.at, _SWITCH_HINT)
                 raise Fault("switch takes one number or one item", switch.at, hint)
             argument = switch.arguments[0]
             if isinstance(argument, nodes.Name) and argument.text not in self._values.namespace:
@@ -314,7 +295,7 @@ class Shapes:
     def _demand(self, call: nodes.Structure) -> Walk[Shape]:
         arguments = [*call.arguments, *call.named.values()]
         if len(arguments) != 2 or self._is_item(arguments[1]):
-            hint = self._values.comma_hint(call.at, f"write {call.word}(item, demand=100)")
+            hint = self._values.comma_hint(call.at, f"write {call.word}(item, demand=...)")
             raise Fault(f"{call.word} takes one item and a demand", call.at, hint)
         parts = yield self._parts(arguments[:1], call.word)
         node = system.Demand(
@@ -335,7 +316,11 @@ class Shapes:
 def needs_demand(item: Component | Shape) -> Fault:
     at = item.node.at if isinstance(item, Shape) else item.at
     message = f"{label(item)} is multi-state, so it needs a demand to meet"
-    return Fault(message, at, "write flow(..., demand=100) or task(..., demand=100) around it")
+    hint = (
+        "write flow(..., demand=D) around it if a series carries the least of its items, "
+        "or task(..., demand=D) if they work in turn"
+    )
+    return Fault(message, at, hint)
 
 
 def _is_demand(part: Part) -> bool:
@@ -359,11 +344,7 @@ def _mixed(part: Part, written: Argument) -> Fault:
 
 
 def _unknown_key(call: nodes.Structure, key: str) -> Fault:
-    hint = choices(key, _KEYS.get(call.word, ()), "named arguments")
-    if key == "switch":
-        hint = "write switch(0.99) or switch(item)"
-    elif key == "decay" and call.word == "cold":
-        hint = "a cold unit does not age; use standby(..., decay=...)"
+    hint = hints.key_hint(call, key, _KEYS.get(call.word, ()), "named arguments")
     return Fault(f"{call.word} has no argument '{key}'", call.key_at(key), hint)
 
 
@@ -381,5 +362,5 @@ def _refuse_repeats(
     for part, how in zip(parts, written, strict=True):
         if part in seen and isinstance(how, nodes.Name):
             message = f"'{how.text}' is named twice in this {call.word}, but a name is one item"
-            raise Fault(message, how.at, f"for two like items write 2 * {name_text(how.text)}")
+            raise Fault(message, how.at, hints.copies_hint(name_text(how.text), parts.count(part)))
         seen.add(part)

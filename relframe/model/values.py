@@ -7,7 +7,6 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from relframe.errors import choices, suggest
 from relframe.laws import exact
 from relframe.laws.base import Law, Parameter
 from relframe.laws.imprecise import (
@@ -18,8 +17,10 @@ from relframe.laws.imprecise import (
     calculate,
     whole_range,
 )
+from relframe.laws.smooth import Exponential
+from relframe.model import hints
 from relframe.model.declarations import Declarations, Namespace, noun
-from relframe.model.system import Data, Lifetime, States, Timeless
+from relframe.model.system import NEVER_FAILS, Data, Lifetime, States, Timeless
 from relframe.syntax import nodes
 from relframe.syntax.source import COMMA_HINT, Fault
 from relframe.walk import Walk, run
@@ -52,7 +53,7 @@ class Values:
         laws: Mapping[str, Law],
     ) -> None:
         self.namespace, self.faults = namespace, list[Fault]()
-        self._declarations, self._overrides, self._laws = declarations, overrides, laws
+        self._declarations, self._overrides, self.laws = declarations, overrides, laws
         self._lets: dict[str, Value | None] = {}
         self._open: dict[str, None] = {}
         self._bindings: dict[tuple[Any, ...], tuple[Law, list[tuple[int, Parameter]]]] = {}
@@ -60,14 +61,18 @@ class Values:
     def comma_hint(self, at: int, otherwise: str = "") -> str:
         """A wrong count of arguments is often a decimal comma."""
         text = self._declarations.source.text
-        line = text[max(0, at - 12) : at + 200].split("#")[0]
-        return COMMA_HINT if re.search(r"[0-9],[0-9]", line) else otherwise
+        before = text[max(0, at - 12) : max(0, at)].rpartition("\n")[2]
+        line = before + re.split("[#\n]", text[max(0, at) : at + 200])[0]
+        if not re.search(r"(?<![\w.])[0-9]+,[0-9]+(?![0-9.])", line):
+            return otherwise
+        return f"{otherwise}; within a number, {COMMA_HINT}" if otherwise else COMMA_HINT
 
     def unknown(self, name: nodes.Name, wanted: type | tuple[type, ...]) -> Exception:
         if name.text in self._declarations.unread:
             return Reported()
         known = (n for n, d in self.namespace.items() if isinstance(d, wanted))
-        hint = suggest(name.text, known) if len(self.faults) < 100 else ""
+        is_item = wanted is not nodes.Let
+        hint = hints.name_hint(name.text, known, is_item) if len(self.faults) < 100 else ""
         return Fault(f"unknown name '{name.text}'", name.at, hint)
 
     def let(self, name: str) -> Walk[Value]:
@@ -117,7 +122,8 @@ class Values:
     def count(self, expression: nodes.Expr | nodes.Pair, what: str) -> int:
         count, at = self.quantity(expression, None), nodes.place(expression)
         if isinstance(count, Imprecise):
-            raise Fault(f"{what} must be precise", at, "for an imprecise threshold use wkn")
+            hint = "for an imprecise k use wkn, with a weight of 1 for each item"
+            raise Fault(f"{what} must be precise", at, hint if what == "k" else "")
         if count < 0 or count != int(count):
             raise Fault(f"{what} must be a whole number, at least 0, not {exact.show(count)}", at)
         return int(count)
@@ -127,10 +133,8 @@ class Values:
         if form == "~":
             lifetime = self.value(expression)
             if type(lifetime) is Lifetime:
-                return lifetime
-            hint = "for a number without time, write 'works 0.9' or 'fails 0.1'"
-            if isinstance(lifetime, Imprecise):
-                hint = "put the arithmetic inside the law's arguments"
+                return NEVER_FAILS if _is_endless(lifetime) else lifetime
+            hint = hints.lifetime_hint(expression, isinstance(lifetime, Imprecise))
             raise Fault("a lifetime must be a law", nodes.place(expression), hint)
         if form == "states":
             assert isinstance(expression, nodes.Call)
@@ -174,16 +178,15 @@ class Values:
             raise self.unknown(name, nodes.Let)
         if not isinstance(declaration, nodes.Let):
             message = f"'{name.text}' is a {noun(declaration)}, but a number is needed here"
-            raise Fault(message, name.at, "copies are written with the count first: 2 * pump")
+            raise Fault(message, name.at, "to use a number twice, give it a name with let")
         if name.text in self._open:
             raise cycle(name, list(self._open))
 
     def _callee(self, call: nodes.Call) -> Law | None:
         """The law that is called, or None for a function."""
-        law = self._laws.get(call.word)
+        law = self.laws.get(call.word)
         if law is None and call.word not in FUNCTIONS:
-            listing = "the laws are " + ", ".join(self._laws)
-            hint = suggest(call.word, [*self._laws, *FUNCTIONS, *STRUCTURE_WORDS], listing)
+            hint = hints.law_hint(call.word, self.laws, FUNCTIONS)
             raise Fault(f"unknown law '{call.word}'", call.at, hint)
         return law
 
@@ -206,7 +209,8 @@ class Values:
             called = self._callee(call)
             if called is None:
                 if len(arguments) != 1 or call.named:
-                    raise Fault(f"{call.word} takes one number", call.at, self.comma_hint(call.at))
+                    hint = self.comma_hint(call.at, hints.EXP_HINT if call.word == "exp" else "")
+                    raise Fault(f"{call.word} takes one number", call.at, hint)
                 return _calculated(call.word, [_as_quantity(arguments[0], call)], call.at)
             form, order = self._bind(called, call, len(arguments))
             self._bindings[key] = (
@@ -220,7 +224,9 @@ class Values:
             if not (type(argument) in _LITERALS and parameter.low < argument < parameter.high):
                 written = self._flat_arguments(call)[index]
                 argument = _as_quantity(argument, written)
-                self._hold(argument, parameter, written, f"{law.name}: ")
+                # A let may switch a failure mode off, where a 0 in its place is a slip.
+                if not (type(law) is Exponential and argument == 0 and _has_name(written)):
+                    self._hold(argument, parameter, written, f"{law.name}: ")
             parameters.append(argument)
         if type(law).check is not Law.check and (
             reason := law.check(*map(whole_range, parameters))
@@ -242,7 +248,7 @@ class Values:
         known = [name for names in forms.values() for name in names]
         for key in call.named:
             if key not in known:
-                hint = choices(key, known, "parameters")
+                hint = hints.key_hint(call, key, known, "parameters")
                 raise Fault(f"{call.word} has no parameter '{key}'", call.key_at(key), hint)
         given = len(call.arguments)
         if law.names_required and given:
@@ -264,14 +270,16 @@ class Values:
             return
         message = f"{context}{domain.name} must be {domain.requirement()}, "
         at, hint = nodes.place(written), ""
+        is_data = domain in _TIMELESS.values()
         if isinstance(value, Imprecise):
             message += f"but it ranges from {exact.show(low)} to {exact.show(high)}"
             if math.isinf(low) or math.isinf(high):
-                hint = "use a law with a bounded range, such as <a, b, c>"
+                hint = "an imprecise number needs a law with a bounded range, such as <a, b, c>"
+            if is_data and high > 1:
+                hint = "; ".join(filter(None, ["if this is a lifetime, write it after ~", hint]))
         else:
             message += f"not {exact.show(value)}"
-            if domain.high == 1 and 1.5 < value <= 100:
-                hint = f"did you mean {exact.show(value)}%?"
+            hint = hints.range_hint(written, domain.high == 1, is_data)
         raise Fault(message, at, hint)
 
 
@@ -293,9 +301,19 @@ def _literals(call: nodes.Call) -> list[Any] | None:
     return None if call.word == "empirical" else arguments
 
 
+def _has_name(written: nodes.Expr | nodes.Pair) -> bool:
+    return not isinstance(written, nodes.Pair) and any(nodes.names_in(written))
+
+
+def _is_endless(life: Lifetime) -> bool:
+    return type(life.law) is Exponential and life.parameters[0] == 0
+
+
 def _as_quantity(value: Value, written: nodes.Expr | nodes.Pair) -> Quantity:
     if not isinstance(value, Lifetime):
         return value
+    if _is_endless(value):
+        raise Fault("exponential: rate must be above 0, not 0", nodes.place(written))
     if any_imprecise(value.parameters):
         message = "a law in the place of a number must have precise arguments"
         raise Fault(message, nodes.place(written))

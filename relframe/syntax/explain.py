@@ -7,17 +7,17 @@ import re
 from lark import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from relframe.errors import suggest
+from relframe.syntax.mends import data_mend, mend
 from relframe.syntax.source import COMMA_HINT, Fault
 from relframe.syntax.tree import odd_character
 
 _KEYWORDS = ("let", "component", "block", "system", "theory", "under")
 _BRACKET = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#[^\n]*+|->|[()<>{}]')
-_FOUND = re.compile(r'"[^"\n]*"|[\w.]+|.')
-_COMPONENT_HINT = "write 'component NAME ~ LAW', or 'works 0.9', 'fails 0.1' or 'states(...)'"
+_FOUND = re.compile(r'"[^"\n]*"|[0-9.]+[eE][+-][0-9]+|[\w.]+|.')
 
 # The first entry whose terminal the parser would have taken says what is missing.
 _EXPECTED = (
-    ("TILDE", "'~', 'works', 'fails' or 'states'"),
+    ("TILDE", "the component's data"),
     ("ARROW", "'--' or '->'"),
     ("NUMBER", "a number, a name or a structure"),
     ("NODE_NUMBER", "the name of a node"),
@@ -25,19 +25,6 @@ _EXPECTED = (
     ("THEORY_NAME", "the name of a theory or an option"),
     ("OPTION_VALUE", "the option's value"),
     ("LBRACE", "'{'"),
-)
-
-# Patterns for the text up to the fault and the text from it, and the mend that they suggest.
-_MENDS = (
-    (r"[0-9]\Z", r",[0-9]", COMMA_HINT),
-    (r"[0-9],\Z", r"[0-9]", COMMA_HINT),
-    (r"[0-9] \Z", r"[0-9]{3}\b", "write a number without spaces or a thousands separator"),
-    (r"\*\Z", r"\*", "write a power with ^"),
-    (r"", r"//|/\*|%.*[A-Za-z]", "a comment starts with #"),
-    (r"", r";", "separate arguments with commas, and put each statement on its own line"),
-    (r"", r"[\[\]]", "use round brackets; a name with square ones goes in double quotes"),
-    (r"\w\Z", r"-\w", "a name with a hyphen goes in double quotes"),
-    (r"(?<![\w.])[0-9.]+ ?\Z", r"[^\W\d]", "copies are written 3 * pump, and numbers have no unit"),
 )
 
 
@@ -55,23 +42,27 @@ def explain(unexpected: UnexpectedInput, text: str) -> Fault:
     if ended and opened:
         bracket = text[opened[-1]]
         closer = {"(": ")", "<": ">", "{": "}"}[bracket]
-        return Fault(f"this '{bracket}' is never closed", opened[-1], f"add a closing '{closer}'")
+        hint = f"add a '{closer}' where it ends, which may be before the end of the line"
+        if bracket == "{":
+            hint = "add a '}' after the last statement that is only for these theories"
+        return Fault(f"this '{bracket}' is never closed", opened[-1], hint)
     match = _FOUND.match(text, at)
     found = match.group() if match and not ended else ""
     if found in ('"', "'") or (len(found) == 1 and not " " <= found <= "~"):
-        return odd_character(found, at)
+        odd = odd_character(found, at)
+        return Fault(odd.message, at, mend(text, at) or odd.hint)
     if "_LET" in expected and found:
         hint = suggest(found, _KEYWORDS, "a statement starts with " + ", ".join(_KEYWORDS))
+        if not found.isidentifier():
+            hint = mend(text, at) or hint
         if re.match(r"<\?xml|<opsa-mef", text[at:]):
             hint = "turn an Open-PSA fault tree into a model with 'relframe import'"
         return Fault(f"'{found[:40]}' does not start a statement", at, hint)
     if found == ")" and not opened:
         return Fault("this ')' closes nothing", at, "remove it, or add the '(' that it needs")
-    hint = _mend(text[max(0, at - 40) : at], text[at : at + 40])
+    hint = data_mend(text, at, found) if "TILDE" in expected else mend(text, at)
     if hint == COMMA_HINT:
         return Fault("this looks like a decimal comma", at, hint)
-    if "TILDE" in expected:
-        hint = hint or suggest(found, ("works", "fails", "states"), _COMPONENT_HINT)
     shown = f"'{found[:40]}'" if found else "the end of the line"
     wanted = _wanted(expected, text[opened[-1]] if opened else "")
     return Fault(f"expected {wanted}, but found {shown}", at, hint)
@@ -84,13 +75,6 @@ def _wanted(expected: set[str], bracket: str) -> str:
     if len(expected - {"_NL"}) == 1 and (mark := expected & {"EQUAL", "COLON", "COMMA", "LPAR"}):
         return {"EQUAL": "'='", "COLON": "':'", "COMMA": "','", "LPAR": "'('"}[mark.pop()]
     return {"(": "',' or ')'", "<": "',' or '>'"}.get(bracket, "the end of the line")
-
-
-def _mend(before: str, after: str) -> str:
-    for left, right, hint in _MENDS:
-        if re.search(left, before) and re.match(right, after):
-            return hint
-    return ""
 
 
 def _open_brackets(text: str, end: int) -> list[int]:

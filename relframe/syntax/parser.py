@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,8 @@ from attrs import frozen
 
 from relframe import limits
 from relframe.syntax import nodes
+from relframe.syntax.mends import mend
+from relframe.syntax.slips import Slips
 from relframe.syntax.source import COMMA_HINT, Fault, Source
 
 if TYPE_CHECKING:
@@ -69,16 +71,31 @@ def _read(text: str, start: str = "start") -> Any:
         return _lark().parse(text, start=start)
     except UnexpectedInput as unexpected:
         raise explain(unexpected, text) from None
+    except Fault as fault:
+        if not text[fault.at : fault.at + 1].isascii():  # a sign that was taken for part of a name
+            fault.hint = mend(text, fault.at) or fault.hint
+        raise
+
+
+def _with_points(text: str, points: Sequence[int]) -> str:
+    edges = zip([-1, *points], [*points, len(text)], strict=True)
+    return ".".join(text[start + 1 : end] for start, end in edges)
 
 
 def parse_expression(text: str) -> nodes.Expr:
     """One expression alone. Raises Fault."""
-    expression: nodes.Expr = _read(Source(text, "").plain(), "lone_expression")
+    source = Source(text, "")
+    try:
+        pointed = _with_points(source.plain, Slips(source).decimal_points())
+        expression: nodes.Expr = _read(pointed, "lone_expression")
+    except Fault:
+        expression = _read(source.plain, "lone_expression")
     return expression
 
 
-def parse(source: Source) -> Parsed:
-    text = source.plain()
+def parse(source: Source, points: Sequence[int] = ()) -> Parsed:
+    """`points` are the offsets of the raised dots to read as decimal points."""
+    text = _with_points(source.plain, points)
     try:
         return Parsed(_read(text))
     except Fault as fault:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 import unicodedata
@@ -13,17 +12,11 @@ from typing import BinaryIO
 
 from relframe import limits
 from relframe.errors import Diagnostic, ModelError
+from relframe.syntax.decoding import ENCODING_HINT, decode, garbled_at
 from relframe.syntax.nodes import NOWHERE
 
 COMMA_HINT = "write a decimal point, as in 0.98, and no thousands separator"
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029\x0b\x0c]")
 _SPACES = "\xa0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]|\x1a\\Z")
@@ -58,6 +51,17 @@ class Fault(Exception):
         self.message, self.at, self.hint = message, at, hint
 
 
+class Doubt(Fault):
+    """Something valid that was probably not meant. Every command warns of it.
+
+    `topic` is the same for one doubt whatever values the lets have, so that it is said once.
+    """
+
+    def __init__(self, message: str, at: int = NOWHERE, hint: str = "", topic: str = "") -> None:
+        super().__init__(message, at, hint)
+        self.topic = topic or message
+
+
 class Source:
     """The text of a model, with one kind of line end and accents composed."""
 
@@ -69,30 +73,29 @@ class Source:
         self.legacy_encoding = legacy_encoding
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str]) -> Source:
+    def open(cls, path: str | os.PathLike[str], encoding: str | None = None) -> Source:
         name = os.fspath(path)
         try:
             with open(name, "rb") as stream:
-                return cls.read(stream, name)
+                return cls.read(stream, name, encoding)
         except (OSError, ValueError) as problem:
             reason = getattr(problem, "strerror", None) or problem
             raise ModelError([Diagnostic(f"cannot read the file: {reason}", name)]) from None
 
     @classmethod
-    def read(cls, stream: BinaryIO, name: str) -> Source:
+    def read(cls, stream: BinaryIO, name: str, encoding: str | None = None) -> Source:
         data = stream.read(limits.TEXT_BYTES + 1)
         if len(data) > limits.TEXT_BYTES:
             raise ModelError([Diagnostic(limits.TEXT_MESSAGE, name)])
-        for encoding in _encodings(data):
-            try:
-                text = data.decode(encoding)
-            except UnicodeDecodeError:
-                continue
-            if "\0" not in text:
-                return cls(text, name, legacy_encoding=encoding == "cp1252")
-        message = "this is not text in UTF-8, UTF-16 or Windows-1252"
-        raise ModelError([Diagnostic(message, name, hint="save the model as plain UTF-8 text")])
+        decoded = decode(data, name, encoding)
+        return cls(decoded.text, name, decoded.guessed)
 
+    @cached_property
+    def garbled_at(self) -> int | None:
+        """Where the guess at the encoding shows itself wrong, if it does."""
+        return garbled_at(self.text) if self.legacy_encoding else None
+
+    @cached_property
     def plain(self) -> str:
         """The text with look-alikes made ASCII outside quotes and comments. Offsets are kept."""
         if self.text.isascii() and "'" not in self.text:
@@ -114,7 +117,13 @@ class Source:
         end = self.text.find("\n", start)
         text = self.text[start : end if end >= 0 else None]
         column = fault.at - start + 1
-        return Diagnostic(fault.message, self.name, line, column, text, fault.hint, severity)
+        hint = fault.hint
+        if severity == "error" and self.legacy_encoding and not text.isascii():
+            if self.garbled_at is not None:
+                hint = f"the file was read as Windows-1252; {ENCODING_HINT}"
+            elif not text[column - 1 : column].isascii():
+                hint = "; or ".join(filter(None, [hint, ENCODING_HINT]))
+        return Diagnostic(fault.message, self.name, line, column, text, hint, severity)
 
     def error(self, faults: Iterable[Fault]) -> ModelError:
         distinct = {(fault.at, fault.message): fault for fault in faults}
@@ -127,16 +136,6 @@ def tidy(text: str) -> str:
         return text.removesuffix("\x1a")
     text = re.sub(f"[{_SPACES}]", " ", _INVISIBLE.sub("", text))
     return unicodedata.normalize("NFC", text)
-
-
-def _encodings(data: bytes) -> list[str]:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return [encoding]
-    head = data[:4096]
-    if b"\0" in head:  # UTF-16 without a mark: every other byte of ASCII is zero
-        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    return ["utf-8", "cp1252"]
 
 
 def _plain_piece(found: re.Match[str]) -> str:

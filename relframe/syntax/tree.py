@@ -10,6 +10,7 @@ from typing import Any
 from lark import Transformer
 
 from relframe.syntax import nodes
+from relframe.syntax.decoding import ENCODING_HINT
 from relframe.syntax.lexer import Token
 from relframe.syntax.names import name_fault, option_key, theory_key
 from relframe.syntax.numbers import literal
@@ -30,7 +31,7 @@ def _name(token: Token) -> nodes.Name:
     if text[0] == '"':
         text = _unquoted(text)
         if reason := name_fault(text):
-            raise Fault(reason, token.start_pos)
+            raise Fault(reason, token.start_pos, ENCODING_HINT if "\x1b" in text else "")
         return nodes.Name(text, token.start_pos)
     index = next(i for i, c in enumerate(text) if not (("_" if i else "") + c).isidentifier())
     raise odd_character(text[index], token.start_pos + index)
@@ -39,7 +40,9 @@ def _name(token: Token) -> nodes.Name:
 def odd_character(character: str, at: int) -> Fault:
     hint = "a name with such a character goes in double quotes"
     if character in _SUPERSCRIPTS:
-        hint = "write a power with ^, as in 10^-3, or write 1e-3"
+        hint = "write a power with ^"
+    elif character in "\x1b\ufffd":  # the escapes of ISO 2022, and what a wrong decoding leaves
+        hint = ENCODING_HINT
     elif character in "\"'“”„‘’":
         return Fault("this quote is never closed", at, "a quoted name ends on its own line")
     label = unicodedata.name(character, f"U+{ord(character):04X}").lower()

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import io
 import os
+import re
 from typing import Any
 from xml.sax import SAXParseException
 from xml.sax.handler import ContentHandler
+from xml.sax.xmlreader import InputSource
 
 from attrs import Factory, define
 from defusedxml import DefusedXmlException
 from defusedxml.sax import make_parser
 
 from relframe import limits
-from relframe.errors import Diagnostic, ModelError
+from relframe.errors import Diagnostic, ModelError, RelframeError
+from relframe.syntax.decoding import ENCODING_HINT, check_encoding, decode, marked_encoding
+
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 
 
 @define(eq=False, repr=False)
@@ -95,7 +100,29 @@ class _Handler(ContentHandler):
         self._texts[-1].append(content)
 
 
-def read_elements(path: str | os.PathLike[str]) -> Element:
+def _as_utf8(data: bytes, file: str, encoding: str | None) -> InputSource:
+    """The parser itself knows no encoding of Chinese or Japanese, nor UTF-32."""
+    # A declaration that reads as ASCII is wrong if it says UTF-16, as some programs' do.
+    declared = _DECLARED.match(data)
+    if encoding is None and b"\0" not in data[:4] and not marked_encoding(data):
+        encoding = declared[1].decode() if declared else "utf-8"
+        if encoding.lower().startswith(("utf-16", "utf-32")):
+            encoding = "utf-8"
+        try:
+            check_encoding(encoding)
+        except RelframeError:
+            message = f"the file declares the unknown encoding '{encoding[:40]}'"
+            raise Refusal(Diagnostic(message, file, 1, 1, hint=ENCODING_HINT)) from None
+    text = decode(data, file, encoding).text.lstrip("\ufeff").removesuffix("\x1a")
+    # Nothing may come before the declaration; blank lines that do go after it, to keep the lines.
+    text = re.sub(r"\A(\s+)(<\?xml\s[^>]*>)", r"\2\1", text)
+    source = InputSource()
+    source.setByteStream(io.BytesIO(text.encode("utf-8", "replace")))
+    source.setEncoding("utf-8")
+    return source
+
+
+def read_elements(path: str | os.PathLike[str], encoding: str | None = None) -> Element:
     file = os.fspath(path)
     parser: Any = make_parser()
     handler = _Handler(file, parser)
@@ -105,7 +132,7 @@ def read_elements(path: str | os.PathLike[str]) -> Element:
             data = stream.read(limits.TEXT_BYTES + 1)
         if len(data) > limits.TEXT_BYTES:
             raise Refusal(Diagnostic(limits.TEXT_MESSAGE, file))
-        parser.parse(io.BytesIO(data))
+        parser.parse(_as_utf8(data, file, encoding))
         root = handler.open[0].children[0]
         if root.tag != "opsa-mef":
             raise root.fault(
@@ -116,9 +143,8 @@ def read_elements(path: str | os.PathLike[str]) -> Element:
         problem = refusal.diagnostic or Diagnostic("cannot be read", file)
     except SAXParseException as error:
         place = error.getLineNumber() or 1, (error.getColumnNumber() or 0) + 1
-        hint = "if it has accents, its first line must declare the encoding that it was saved in"
         message = f"the XML is malformed: {error.getMessage()}"
-        problem = Diagnostic(message, file, *place, hint=hint * ("invalid token" in message))
+        problem = Diagnostic(message, file, *place)
     except DefusedXmlException:
         message = "XML entities and external definitions are not read"
         problem = Diagnostic(

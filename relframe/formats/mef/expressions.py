@@ -18,7 +18,7 @@ from relframe.laws.exact import Scalar
 from relframe.laws.imprecise import calculate, nominal
 from relframe.syntax import nodes
 from relframe.syntax.numbers import literal
-from relframe.syntax.source import Fault
+from relframe.syntax.source import COMMA_HINT, Fault
 from relframe.walk import Walk
 
 _NUMBER = re.compile(r"([+-]?)((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)")
@@ -131,6 +131,14 @@ class Expressions:
         if note:
             self.notes[note] = None
 
+    def _say_what_is_fixed(self, shift: Term, time: Term, owner: Definition) -> None:
+        """A Weibull lifetime has no shift, and no form in which its time stands still."""
+        for term in (shift, time):
+            names = ", ".join(dict.fromkeys(nodes.names_in(term.expression)))
+            if names and term.value == 0:
+                note = "A Weibull law's shift or time factor of 0 does not follow its parameter."
+                self._say(owner, f"does not follow {names}", note)
+
     def _unit(self, element: Element, owner: Definition) -> None:
         if unit := element.attributes.get("unit"):
             foreign = unit in ("years", "years-1", "fit")
@@ -175,6 +183,8 @@ class Expressions:
         if not terms:
             return _leaf(element)
         if tag in ("exponential", "Weibull"):
+            if tag == "Weibull" and terms[3].kind == "time":
+                self._say_what_is_fixed(terms[2], terms[3], owner)
             return _lifetime(element, terms)
         if any(term.kind != "number" for term in terms):
             return _of_time(element, terms)
@@ -204,7 +214,7 @@ def _leaf(element: Element) -> Term:
         return _constant(math.pi if element.tag == "pi" else int(element.boolean()))
     text = element.attribute("value")
     if not (found := _NUMBER.fullmatch(text)):
-        raise element.fault(f"'{text}' is not a number", "write a decimal point" * ("," in text))
+        raise element.fault(f"'{text}' is not a number", COMMA_HINT if "," in text else "")
     try:
         size = literal(found.group(2), nodes.NOWHERE)
     except Fault as fault:
@@ -249,16 +259,26 @@ def _lifetime(element: Element, terms: list[Term]) -> Term:
         scale, shape, shift = parameters
         if time.kind == "time" and shift.value != 0:
             raise element.outside("its time shift is not 0")
-        if time.value <= (shift.value if time.kind == "number" else 0):
-            return _constant(0)
         if time.kind == "time":
+            if time.value == 0:
+                return _constant(0)
             return _law("weibull", scale=_combine("/", scale, time), shape=shape)
-        hazard = _combine("^", _combine("/", _combine("-", time, shift), scale), shape)
+        age = _combine("-", time, shift)
+        if age.value <= 0:
+            if not _has_parameter(age):
+                return _constant(0)
+            size = _function("sqrt", _combine("^", age, _constant(2)))
+            age = _combine("/", _combine("+", age, size), _constant(2))  # the larger of it and 0
+        hazard = _combine("^", _combine("/", age, scale), shape)
     return _combine("-", _ONE, _function("exp", _function("negate", hazard)))
 
 
+def _has_parameter(term: Term) -> bool:
+    return any(nodes.names_in(term.expression))
+
+
 def _exponential(rate: Term) -> Term:
-    return _law("exponential", rate=rate) if rate.value else _constant(0)
+    return _law("exponential", rate=rate) if rate.value or _has_parameter(rate) else _constant(0)
 
 
 def _of_time(element: Element, terms: list[Term]) -> Term:

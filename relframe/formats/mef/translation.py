@@ -13,6 +13,7 @@ from relframe.formats.mef.catalogue import Catalogue, Definition
 from relframe.formats.mef.elements import Element, Refusal, read_elements
 from relframe.formats.mef.expressions import Expressions
 from relframe.laws import exact
+from relframe.model.doubts import identity
 from relframe.syntax import nodes
 from relframe.syntax.printing import statement_text
 from relframe.walk import Walk, run
@@ -29,9 +30,11 @@ _EACH_FAULT = 3  # a tree with a thousand <not> needs only a few of them pointed
 
 
 class Translation:
-    def __init__(self, paths: Sequence[str | os.PathLike[str]]) -> None:
+    def __init__(
+        self, paths: Sequence[str | os.PathLike[str]], encoding: str | None = None
+    ) -> None:
         self._files = [os.fspath(path) for path in paths]
-        self._catalogue = catalogue = Catalogue([read_elements(path) for path in paths])
+        self._catalogue = catalogue = Catalogue([read_elements(path, encoding) for path in paths])
         self._expressions = Expressions(catalogue)
         self._formulas: dict[Definition, tuple[nodes.Expr, int] | None] = {}
         self._open: set[Definition] = set()
@@ -183,7 +186,8 @@ class Translation:
         items, depth = tuple(part[0] for part in parts), 1 + max(part[1] for part in parts)
         if tag == "atleast":
             return _at_least(element, items), depth
-        return nodes.Structure("series" if tag == "or" else "parallel", items, {}), depth
+        distinct = tuple({identity(item): item for item in items}.values())  # a or a is a
+        return nodes.Structure("series" if tag == "or" else "parallel", distinct, {}), depth
 
 
 def _constant(occurred: bool) -> nodes.Structure:

@@ -1,0 +1,140 @@
+"""Hints for words and values that do not fit. Following one must not silently change the system,
+so each says what the mend means, and a near word is offered only for a slip of the fingers."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+
+from relframe.errors import listing, misspelt
+from relframe.syntax import nodes
+from relframe.syntax.mends import LOGIC_HINT, UNIT_HINT, UNITS
+from relframe.syntax.printing import expression_text
+
+EXP_HINT = "exp is the function e^x; the law is exponential(rate=...) or exponential(mean=...)"
+
+_VOTE = "kofn(k, ...) works while at least k items work; if m failures of n fail it, k is n - m + 1"
+_STRUCTURES = {
+    **dict.fromkeys(("and", "or", "all", "any"), LOGIC_HINT),
+    **dict.fromkeys(("vote", "voting", "atleast", "koon", "moon", "mofn", "nofk"), _VOTE),
+    "serial": "did you mean 'series'?",
+    "hot": "units that all run from the start are in parallel(...)",
+    "warm": "write standby(..., decay=D), where a waiting unit ages at D times the running pace",
+}
+_LAWS = {
+    **dict.fromkeys(
+        ("gauss", "gaus", "norm", "n"),
+        "the Gaussian distribution is normal(mean, sd); gaussian(m, b) is a fuzzy number",
+    ),
+    **dict.fromkeys(
+        ("log", "log10", "lg"), "the natural logarithm is ln(x), and that to base 10 ln(x) / ln(10)"
+    ),
+    **dict.fromkeys(("tri", "triangle", "triang"), "write <lowest, likeliest, highest>"),
+}
+_MEAN_LIFE = "a mean life is exponential(mean=...)"
+_LOGARITHMS = "mu and sigma are the mean and sd of the life's logarithm, not of the life"
+# What other tools call a parameter, and how it converts.
+_PARAMETERS = {
+    "exponential": {
+        **dict.fromkeys(("mttf", "mtbf", "scale", "theta", "life"), _MEAN_LIFE),
+        **dict.fromkeys(("lambda", "λ"), "a failure rate is exponential(rate=...)"),
+        "median": "a median life of M is exponential(mean=M / ln(2))",
+        "fit": "F FIT is exponential(rate=F * 1e-9), with times in hours",
+        "fpmh": "F failures in a million hours is exponential(rate=F * 1e-6), with times in hours",
+    },
+    "weibull": {
+        **dict.fromkeys(("eta", "η", "beta", "β"), "usually η is the scale, and β the shape"),
+        **dict.fromkeys(
+            ("mean", "mttf", "mtbf", "median", "b10"),
+            "scale is the time by which 63.2% have failed, and is neither mean nor median",
+        ),
+        **dict.fromkeys(("rate", "lambda", "λ"), "reliability is exp(-(t / scale)^shape)"),
+    },
+    "gamma": {
+        "rate": "a rate of R is scale=1 / R",
+        "mean": "the mean is shape * scale",
+    },
+    "normal": {
+        **dict.fromkeys(("var", "variance"), "a variance of V is sd=sqrt(V)"),
+        **dict.fromkeys(("mu", "sigma", "std"), "write normal(mean=..., sd=...)"),
+    },
+    "lognormal": {
+        **dict.fromkeys(("mean", "sd", "std", "mttf"), _LOGARITHMS),
+        **dict.fromkeys(("median", "scale"), "a median life of M is mu=ln(M)"),
+        **dict.fromkeys(("ef", "error_factor"), "a 95% error factor of F is sigma=ln(F) / 1.645"),
+    },
+    "standby": {"delay": "a changeover takes no time; decay is the pace at which a spare ages"},
+    "cold": {"decay": "a cold unit does not age; use standby(..., decay=...)"},
+}
+
+
+def copies_hint(item: str, count: int) -> str:
+    return (
+        f"if there are {count} such items, write {count} * {item} once in their place; "
+        "each copy is a separate physical item, shared with nothing"
+    )
+
+
+def name_hint(name: str, known: Iterable[str], is_item: bool) -> str:
+    if not is_item and name in ("t", "time"):
+        return "a model has no variable for time; give the component a lifetime, with ~ LAW"
+    if not is_item and name.casefold() in UNITS:
+        return UNIT_HINT
+    if near := misspelt(name, known):
+        return (
+            f"did you mean '{near}'? If it is another {'item' if is_item else 'value'}, declare it"
+        )
+    return ""
+
+
+def law_hint(word: str, laws: Collection[str], functions: Iterable[str]) -> str:
+    return _LAWS.get(word) or _near(word, [*laws, *functions]) or listing(laws, "laws")
+
+
+def structure_hint(word: str, structures: Collection[str], laws: Collection[str]) -> str:
+    if word in laws:
+        return "declare a component with this law, and name it here"
+    return _STRUCTURES.get(word) or _near(word, structures) or listing(structures, "structures")
+
+
+def key_hint(call: nodes.Call, key: str, known: Collection[str], plural: str) -> str:
+    if key == "switch" and call.word in ("standby", "cold"):
+        return f"write switch({expression_text(call.named[key])})"
+    return _PARAMETERS.get(call.word, {}).get(key) or _near(key, known) or listing(known, plural)
+
+
+def _near(word: str, known: Collection[str]) -> str:
+    """A misspelling, or the start of just one known word."""
+    longer = [name for name in known if len(word) > 2 and name.startswith(word)]
+    near = misspelt(word, known) or (longer[0] if len(longer) == 1 else "")
+    return near and f"did you mean '{near}'?"
+
+
+def lifetime_hint(written: nodes.Expr, is_imprecise: bool) -> str:
+    """For what stands after ~ and is no law."""
+    if isinstance(written, nodes.Call) and written.word == "exp":
+        return EXP_HINT
+    if is_imprecise:
+        return "a law cannot be scaled or shifted; work out the parameters of the life itself"
+    shown = expression_text(written)
+    x = shown if len(shown) <= 20 else "..."
+    return (
+        f"for a failure rate write ~ exponential(rate={x}), for a mean life "
+        f"~ exponential(mean={x}), and for a probability 'works {x}' or 'fails {x}'"
+    )
+
+
+def range_hint(written: object, is_probability: bool, is_data: bool) -> str:
+    """For a precise number outside its range. `is_data` says that it follows works or fails."""
+    if isinstance(written, nodes.Binary) and written.operator == "-":
+        low, high = written.left, written.right
+        if type(low) is nodes.Number and type(high) is nodes.Number and low.value < high.value:
+            return (
+                f"if it is a range, write linear({expression_text(low)}, {expression_text(high)})"
+            )
+    if not (is_probability and isinstance(written, nodes.Number) and written.value > 1.5):
+        return ""
+    x = expression_text(written)
+    mends = [f"if it is a percentage, write {x}%"] if written.value <= 100 else []
+    if is_data:
+        mends.append(f"a mean life is written ~ exponential(mean={x})")
+    return "; ".join(mends)

@@ -1,0 +1,135 @@
+"""Numbers copied from print that read as valid arithmetic: 0·02, 5×10-6 and 12000–8000.
+
+Each search starts from a rare sign and looks around it, so a long file costs little.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
+
+from relframe.syntax import nodes
+from relframe.syntax.source import Doubt, Source
+
+_REACH = 60
+_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_NUMBER = rf"{_DECIMAL}(?:[eE][+–-]?[0-9]+| ?\* ?10\^[–-]?[0-9]+)?(?: ?%)?"
+_NOT_CODE = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#[^\n]*+|^[ \t]*theory\b[^\n]*+', re.I | re.M)
+_RAISED_DOT = re.compile("[·⋅]")
+_WHOLE_BEFORE = re.compile(r"(?<![\w.])[0-9]+\Z")
+_DIGITS_AFTER = re.compile(r"[0-9]+[.0-9]*(?:[eE][+–-]?[0-9]+)?")
+_POWER_OF_TEN = re.compile(r"10 *(?:\^|[–-] *[0-9])|10[1-9](?![0-9])")
+_NEGATIVE_POWER = re.compile(r"10(?<![\w.^]10) ?[–-]( ?)([0-9]{1,2})(?![\w.%^])")
+_POSITIVE_POWER = re.compile(r"[×·⋅] ?10([1-9])(?![\w.%^])")
+_FACTOR_BEFORE = re.compile(rf"(?:(?<![\w.])({_DECIMAL}) *)?\* *\Z")
+_DASH = re.compile("[–‒]")
+_NUMBER_BEFORE = re.compile(rf"(?<![\w.])({_NUMBER}) *\Z")
+_NUMBER_AFTER = re.compile(rf" *({_NUMBER})")
+_EXPONENT_OPEN = re.compile(r"(?:[0-9.][eE]|\^ *\(?)[+–-]\Z")
+_OPERATORS = frozenset("+-–*/^")
+
+
+class Slips:
+    def __init__(self, source: Source) -> None:
+        self._text, self._plain = source.text, source.plain
+
+    @cached_property
+    def _code(self) -> str:
+        """The plain text with all that cannot be arithmetic blanked out."""
+        return _NOT_CODE.sub(lambda found: " " * len(found[0]), self._plain)
+
+    def decimal_points(self) -> tuple[int, ...]:
+        """The offsets of the raised dots after a lone 0, where no one means a product."""
+        return tuple(at for at, whole, _ in self._raised_dots() if whole == "0")
+
+    def doubts(self, points: Collection[int], statements: Iterable[nodes.Statement]) -> list[Doubt]:
+        """`points` are the dots that were read as decimal points."""
+        found = [*self._dots(set(points)), *self._lost_powers(), *self._ranges()]
+        if not found:
+            return []
+        links = set(_link_starts(statements))  # 10–2 may be a link between numbered nodes
+        first_at_place = {doubt.at: doubt for doubt in reversed(found) if doubt.at not in links}
+        return [first_at_place[at] for at in sorted(first_at_place)]
+
+    def _before(self, pattern: re.Pattern[str], at: int) -> re.Match[str] | None:
+        return pattern.search(self._code, max(0, at - _REACH), at)
+
+    def _raised_dots(self) -> Iterator[tuple[int, str, str]]:
+        """Each dot between digits: its offset, and the numbers before and after it."""
+        for dot in _RAISED_DOT.finditer(self._text):
+            whole = self._before(_WHOLE_BEFORE, dot.start())
+            if whole and (rest := _DIGITS_AFTER.match(self._code, dot.end())):
+                yield dot.start(), whole[0], rest[0]
+
+    def _dots(self, points: set[int]) -> Iterator[Doubt]:
+        for at, whole, rest in self._raised_dots():
+            start, decimal, product = at - len(whole), f"{whole}.{rest}", f"{whole} * {rest}"
+            written = self._text[start : at + 1 + len(rest)]
+            if at in points:
+                hint = f"write {decimal}, with the point on the line"
+                yield Doubt(f"'{written}' is read as {decimal}", start, hint)
+            elif whole == "0" or not ("." in rest or _POWER_OF_TEN.match(self._code, at + 1)):
+                hint = f"if the dot is a decimal point, write {decimal}; if not, write {product}"
+                yield Doubt(f"'{written}' is read as the product {product}", start, hint)
+
+    def _lost_powers(self) -> Iterator[Doubt]:
+        for ten in _NEGATIVE_POWER.finditer(self._plain):
+            if self._code[ten.start()] == " " or self._before(_EXPONENT_OPEN, ten.start()):
+                continue
+            factor = self._before(_FACTOR_BEFORE, ten.start())
+            printed = factor and "*" not in self._text[factor.start() : factor.end()]
+            # Typed arithmetic: 5 * 10 - 6, and a count such as 10-1.
+            if printed or (not ten[1] and (factor or int(ten[2]) > 2)):
+                yield self._lost_power(factor, ten.start(), ten.end(), f"-{int(ten[2])}")
+        for ten in _POSITIVE_POWER.finditer(self._text):
+            start = ten.start(1) - 2
+            factor = self._before(_FACTOR_BEFORE, start)
+            if factor and factor[1] and not (factor[1] == "0" and ten[0][0] != "×"):
+                yield self._lost_power(factor, start, ten.end(), ten[1])
+
+    def _lost_power(self, factor: re.Match[str] | None, ten: int, end: int, power: str) -> Doubt:
+        start, meant = ten, f"1e{power}"
+        if factor and factor[1]:
+            start, meant = factor.start(), f"{factor[1]}e{power}"
+        read = " ".join(re.findall(r"[0-9.]+|\S", self._plain[start:end].replace("–", "-")))
+        message = f"'{self._text[start:end]}' is read as {read}, with no power of ten"
+        return Doubt(message, start, f"if it is a power, write {meant}; if not, write {read}")
+
+    def _ranges(self) -> Iterator[Doubt]:
+        for dash in _DASH.finditer(self._text):
+            left = self._before(_NUMBER_BEFORE, dash.start())
+            right = _NUMBER_AFTER.match(self._code, dash.end())
+            if not (left and right) or (left[1] == "1" and _is_below_one(right[1])):
+                continue  # a word processor puts a dash in 1 - 0.999
+            start, end = left.start(), right.end()
+            if _NEGATIVE_POWER.match(self._code, start) and self._before(_FACTOR_BEFORE, start):
+                continue  # 5×10–6 is a lost power
+            beside = {
+                self._code[max(0, start - 3) : start].rstrip(" ")[-1:],
+                self._code[end : end + 3].lstrip(" ")[:1],
+            }
+            ends = (
+                ["LOW", "HIGH"] if beside & _OPERATORS else sorted([left[1], right[1]], key=_size)
+            )
+            hint = (
+                f"if it is a range, write linear({', '.join(ends)}); if not, use the minus sign -"
+            )
+            yield Doubt(f"'{self._text[start:end]}' is read as a subtraction", start, hint)
+
+
+def _size(number: str) -> float:
+    plain = number.replace(" ", "").replace("–", "-").replace("*10^", "e")
+    return float(plain.removesuffix("%")) / (100 if plain.endswith("%") else 1)
+
+
+def _is_below_one(number: str) -> bool:
+    return _size(number) < 1
+
+
+def _link_starts(statements: Iterable[nodes.Statement]) -> Iterator[int]:
+    for statement in statements:
+        if isinstance(statement, nodes.Block):
+            for node in nodes.nodes_in(statement.value):
+                if isinstance(node, nodes.Network):
+                    yield from (link.tail.at for link in node.links)
