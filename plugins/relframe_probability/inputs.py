@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from relframe.laws.banks import LifeBank, Lives
 from relframe.laws.base import hazard_from
 from relframe.laws.exact import Scalar
 from relframe.laws.piecewise import ramp
-from relframe.plugin import Array, Law, Parameter, Quantity, Theory, Timeless, nominal
+from relframe.plugin import Array, Law, Lifetime, Parameter, Quantity, Theory, Timeless, nominal
 
 
 class _Density(Law):
@@ -43,6 +44,14 @@ class _Density(Law):
 _DENSITY = _Density()
 _OUTLINES = ("triangular", "trapezoidal")
 
+# Where the curves for all spreads or shapes cross, from the law's first parameter. The worst of
+# them bends there.
+CROSSINGS: dict[str, Callable[[float], float]] = {
+    "weibull": float,
+    "normal": float,
+    "lognormal": np.exp,
+}
+
 
 def note_readings(theory: Theory) -> None:
     fuzzy = {law.name for law in theory.system.laws() if law.fuzzy}
@@ -63,6 +72,10 @@ class Inputs:
 
     def lives(self, bank: LifeBank) -> Lives:
         return bank.nominal()
+
+    def settled(self, data: Lifetime) -> Lifetime:
+        """With exact numbers for its parameters, where one choice serves at all times."""
+        return Lifetime(data.law, tuple(map(nominal, data.parameters)))
 
     def lifetimes(self, lifetimes: list[Any]) -> Lives:
         read = [(_DENSITY if law.name in _OUTLINES else law, given) for law, given in lifetimes]

@@ -6,21 +6,23 @@ R and Q are both carried, and each is only ever a sum of products, so neither lo
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from relframe.arrays import column_blocks
+from relframe.laws import exact
 from relframe.laws.base import hazard_from
 from relframe.laws.imprecise import any_imprecise
 from relframe.numerics.bdd import Diagrams
 from relframe.numerics.circuit import Circuit, Gate, Tangle
 from relframe.numerics.votes import vote_probabilities
-from relframe.plugin import Array, Component, Lifetime, System, Timeless
-from relframe_probability.inputs import Inputs
-from relframe_probability.table import Survival
+from relframe.plugin import Array, Component, Imprecise, Lifetime, System, Timeless
+from relframe_probability.inputs import CROSSINGS, Inputs
+from relframe_probability.standby.distribution import Survival
+from relframe_probability.standby.steps import Steps
 
 Pair = tuple[Array, Array]
 Operation = Callable[[Array, Array], Pair]  # on items x columns
@@ -38,7 +40,9 @@ class Plan:
         inputs: Inputs,
         diagrams: Diagrams,
         groups: Mapping[int, Survival],
+        exactly: bool = False,
     ) -> None:
+        """With `exactly`, parameters are settled one by one, so the times of steps are exact."""
         self._diagrams = diagrams
         self.circuit = Circuit(system, root, inputs.settle)
         self.modules = list(self.circuit.modules())
@@ -52,7 +56,8 @@ class Plan:
             if type(node) is not Component:
                 others[leaf] = groups[self.circuit.leaf_node(leaf)]
             elif type(node.data) is Lifetime:
-                key = node.data.law, node.data.parameters
+                data = inputs.settled(node.data) if exactly else node.data
+                key = data.law, data.parameters
                 self.row_of[leaf] = lifetimes.setdefault(key, len(lifetimes))
             else:
                 others[leaf] = node.data
@@ -67,8 +72,6 @@ class Plan:
             np.array(list(fixed.values())).reshape(-1, 2).T[:, :, None],
         )
         self._curves = [(row, key) for key, row in rest if type(key) is not Timeless]
-        # How deep plans call plans, through groups that were cheap enough not to be tabulated.
-        self.depth: int = max((1 + getattr(c, "depth", 0) for _, c in self._curves), default=0)
         self._batches = self._compile(rows)
         self._root, self.rows = self.row_of[root], len(rows)
         self._widest = max([self.rows, *(items.size for _, items, _ in self._batches)])
@@ -139,12 +142,16 @@ class Plan:
             logs = np.negative(self._lifetimes.hazards(times), out=q[: self._first])
             np.exp(logs, out=r[: self._first])
             np.negative(np.expm1(logs, out=logs), out=logs)
-        if self._fixed_rows:
-            r[self._fixed_rows], q[self._fixed_rows] = self._fixed
         for row, curve in self._curves:
             r[row], q[row] = curve(times)
+        return self._combined(r, q)
+
+    def _combined(self, r: Array, q: Array) -> Pair:
+        """Fills in all the rows but those of lifetimes and standby groups."""
+        if self._fixed_rows:
+            r[self._fixed_rows], q[self._fixed_rows] = self._fixed
         for rows, items, operation in self._batches:
-            shape = len(items), len(rows) * len(times)  # like gates lie side by side, as columns
+            shape = len(items), len(rows) * r.shape[1]  # like gates lie side by side, as columns
             works, fails = operation(
                 r.take(items, axis=0).reshape(shape), q.take(items, axis=0).reshape(shape)
             )
@@ -160,8 +167,26 @@ class Plan:
         return self._inputs if any_imprecise(numbers) else None, *keys
 
     @property
-    def kinks(self) -> Sequence[float]:
-        return sorted(self._lifetimes.kinks().union(*(curve.kinks for _, curve in self._curves)))
+    def breaks(self) -> Steps:
+        """The times at which the curve may step or bend."""
+        lifetimes = list(self._keys)[: self._first]
+        written = {float(p): p for _, given in lifetimes for p in given if type(p) is not Imprecise}
+        kinks = [written.get(kink, kink) for kink in self._lifetimes.kinks()]
+        kinks += [
+            float(CROSSINGS[law.name](float(given[0])))
+            for law, given in lifetimes
+            if law.name in CROSSINGS and type(given[0]) is not Imprecise and any_imprecise(given)
+        ]
+        own = Steps.at([exact.fraction(kink) for kink in kinks if 0 < kink < np.inf])
+        return Steps.joined([own, *(curve.breaks for _, curve in self._curves)])
+
+    @cached_property
+    def endless(self) -> float:
+        """The reliability once every lifetime has ended."""
+        r, q = np.zeros((self.rows, 1)), np.ones((self.rows, 1))
+        for row, curve in self._curves:
+            r[row], q[row] = curve.endless, 1 - curve.endless
+        return float(self._combined(r, q)[0][self._root, 0])
 
 
 def _swapped(pair: Pair) -> Pair:

@@ -99,7 +99,8 @@ class Law:
         return float(low), math.inf if alpha == 0 and high > 1e299 else float(high)
 
     def kinks(self, *parameters: float) -> Sequence[float]:
-        """Where the distribution is not smooth. Naming them only makes integration faster."""
+        """Where the distribution is not smooth. Naming bends makes integration faster, and
+        naming steps makes their times exact in a standby group."""
         return ()
 
     def forms(self) -> Sequence[Law]:
