@@ -54,12 +54,13 @@ class _Rival(NamedTuple):
 
 def _rivals(force: Order) -> list[_Rival]:
     """The first order is the best on most trees. FORCE wins by far or loses by far, and a single
-    step of a loser may make millions of nodes, so its early try is a short one."""
+    step of a loser may make millions of nodes, so its early tries are short."""
     force = cache(force)
     return [
         _Rival(nearest_first, 0, 1),
         _Rival(force, 1 << 15, 1.5, most=200_000),
-        _Rival(force, 700_000, 0.75),
+        _Rival(lambda tangle: force(tangle)[::-1], 400_000, 1.5, most=200_000),
+        _Rival(force, 700_000, 0.5),
         _Rival(largest_first, 1 << 20, 3),
         _Rival(smallest_first, 1 << 20, 3),
     ]

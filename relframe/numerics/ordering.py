@@ -71,7 +71,8 @@ def pulled_together(tangle: Tangle) -> list[int]:
         return span, np.argsort(rank[: tangle.inputs]).tolist()
 
     starts = (order(tangle) for order in (nearest_first, largest_first, smallest_first))
-    return min(map(from_start, starts))[1]
+    # FORCE knows no direction. Against that of its start, diagrams tend to be quicker to build.
+    return min(map(from_start, starts))[1][::-1]
 
 
 def pulled_by_module(circuit: Circuit, leaves: Sequence[int]) -> list[int]:

@@ -1,15 +1,19 @@
-"""The Aralia fault trees, against SCRAM.
+"""Public fault trees, against SCRAM.
 
-The folder has NAME.xml for each tree, and expected.csv with the columns name, coherent,
-probability and cut_sets. A coherent tree without a probability is one that no engine has solved.
+A folder has NAME.xml for each tree, and expected.csv with the columns name, coherent and
+probability. A coherent tree without a probability is one that no engine has solved. The Aralia
+trees also have the column cut_sets. A folder without it is taken to be the trees of the generic
+pressurised-water reactor, whose names start with FT, and whose probabilities have six digits.
 """
 
 import csv
+import random
 import shutil
 import subprocess
 import tempfile
 import time
 from pathlib import Path
+from xml.etree import ElementTree
 
 from timing import agree, best_times, in_new_process, report
 
@@ -34,6 +38,9 @@ def run(folder):
         tempfile.TemporaryDirectory() as scratch,
     ):
         rows = [row for row in csv.DictReader(table) if row["coherent"] == "yes"]
+        if "cut_sets" not in rows[0]:
+            reactor(folder, [row for row in rows if row["name"].startswith("FT")], scratch)
+            return
         for row in rows:
             row["xml"], row["rel"] = (
                 str(folder / f"{row['name']}.xml"),
@@ -54,11 +61,51 @@ def run(folder):
                 )
 
 
+def run_scram(paths, scratch):
+    options = ["--bdd", "--probability", "true", "-l", "1", "-o", f"{scratch}/report.xml"]
+    for path in paths:
+        subprocess.run(["scram", *options, path], check=True)
+
+
+def shuffled(path, scratch):
+    """A copy of the tree, with the arguments of each gate in another order."""
+    tree, draw = ElementTree.parse(path), random.Random(0)
+    for element in list(tree.iter()):
+        if element.tag in ("and", "or", "atleast"):
+            element[:] = draw.sample(list(element), len(element))
+    tree.write(copy := f"{scratch}/{Path(path).name}")
+    return copy
+
+
+def reactor(folder, rows, scratch):
+    """SCRAM needs a minute for these, so it runs once, and only on the trees as given."""
+    given = [str(folder / f"{row['name']}.xml") for row in rows]
+    mixed = [shuffled(path, scratch) for path in given]
+    peer = None
+    if shutil.which("scram"):
+        start = time.perf_counter()
+        run_scram(given, scratch)
+        peer = time.perf_counter() - start
+    for form, paths in (("as given", given), ("shuffled", mixed)):
+        (seconds,), ((_, _, _, found),) = best_times(
+            lambda paths=paths: in_new_process("trees", "evaluate_all", paths, True), rounds=3
+        )
+        agree(found, [float(row["probability"]) for row in rows], rtol=1e-5, atol=0)
+        label = f"{len(rows)} reactor trees, {form}"
+        if peer:
+            detail = f"{seconds:.2f} s, {peer:.2f} s"
+            report(f"{label}: times faster than SCRAM", peer / seconds, at_least=10, detail=detail)
+        else:
+            report(f"{label}: seconds", seconds, detail="SCRAM is not installed")
+    start = time.perf_counter()
+    for paths in zip(given, mixed, strict=True):
+        assert len({rf.import_mef(path).model.cuts(limit=0).count for path in paths}) == 1, paths
+    report("exact cut-set counts of both forms: seconds", time.perf_counter() - start)
+
+
 def solved(rows, scratch):
     def scram():
-        for row in rows:
-            options = ["--bdd", "--probability", "true", "-l", "1", "-o", f"{scratch}/report.xml"]
-            subprocess.run(["scram", *options, row["xml"]], check=True)
+        run_scram([row["xml"] for row in rows], scratch)
 
     works = {
         kind: lambda kind=kind: in_new_process(
