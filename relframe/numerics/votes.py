@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -25,18 +26,20 @@ def vote_diagram(weights: Sequence[int], need: int, max_nodes: int) -> Diagram:
     rest = list(accumulate(reversed(weights), initial=0))[::-1]
     # Sums too long for a machine word take several times the memory and the work.
     size = 1 if array.dtype != object else 6 + rest[0].bit_length() // 256
-    # Needs between the same two sums of the remaining weights are alike. That bounds a layer by
-    # 2^(n/2), however fine the weights are.
-    sums, kept = {len(weights): np.zeros(1, array.dtype)}, 0
-    for i in range(len(weights) - 1, len(weights) // 2, -1):
-        kept += size * len(sums[i + 1])
-        if kept > max_nodes // 2 or len(sums[i + 1]) > rest[i + 1] // 2 + 1:
-            break
-        spend(size * len(sums[i + 1]) / 10)
-        sums[i] = _merged(np.concatenate([sums[i + 1], sums[i + 1] + weights[i]]))[0]
-    layers, needs, total = [], np.array([need], array.dtype), 0
+    middle = len(weights) // 2
+    before_middle = np.array(rest[: middle + 1], array.dtype)
+    sums: dict[int, Array] = {}
+    layers, needs, total, checked = [], np.array([need], array.dtype), 0, 0
     for i, weight in enumerate(weights):
         advance("items of a vote", i, len(weights))
+        if i == middle:
+            sums = _late_sums(weights, rest, max_nodes // size, array.dtype)
+            spend(size * sum(map(len, sums.values())) / 10)
+        if len(needs) > 2 * checked:
+            # Up to the middle, a need is a node of every later layer that can still meet it.
+            checked, ahead = len(needs), np.searchsorted(needs, before_middle[i + 1 :], "right")
+            if total + size * int(ahead.sum()) > max_nodes:
+                raise over_budget(max_nodes)
         spend(size * len(needs) / 5)
         after = np.concatenate([needs - weight, needs])
         undecided = (after > 0) & (after <= rest[i + 1])
@@ -52,6 +55,24 @@ def vote_diagram(weights: Sequence[int], need: int, max_nodes: int) -> Diagram:
         if not len(needs):
             break
     return Diagram.from_layers(layers)
+
+
+def _late_sums(
+    weights: Sequence[int], rest: Sequence[int], most: int, dtype: Any
+) -> dict[int, Array]:
+    """For items past the middle, the sums that the weights from there on can make.
+
+    Needs between the same two sums are alike. That bounds a layer by 2^(n/2), however fine the
+    weights are.
+    """
+    sums, kept = {len(weights): np.zeros(1, dtype)}, 0
+    for i in range(len(weights) - 1, len(weights) // 2, -1):
+        later = sums[i + 1]
+        kept += len(later)
+        if kept > most // 2 or len(later) > rest[i + 1] // 2 + 1:
+            break
+        sums[i] = _merged(np.concatenate([later, later + weights[i]]))[0]
+    return sums
 
 
 def _merged(runs: Array) -> tuple[Array, Array]:

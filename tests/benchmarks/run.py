@@ -4,18 +4,20 @@ import argparse
 import sys
 from pathlib import Path
 
+import budgets
+import levels
 import papers
 import peers
 import scale
 import timing
 import trees
 
-GROUPS = {"peers": peers, "papers": papers, "scale": scale}
+GROUPS = {"peers": peers, "papers": papers, "scale": scale, "levels": levels, "budgets": budgets}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("trees", nargs="?", type=Path, help="a folder of fault trees; see trees.py")
+    parser.add_argument("trees", nargs="*", type=Path, help="folders of fault trees; see trees.py")
     parser.add_argument("--only", choices=[*GROUPS, "trees"])
     arguments = parser.parse_args()
     for name, group in GROUPS.items():
@@ -24,7 +26,8 @@ def main():
             group.run()
     if arguments.trees and arguments.only in (None, "trees"):
         print(trees.__doc__.splitlines()[0])
-        trees.run(arguments.trees.resolve())
+        for folder in arguments.trees:
+            trees.run(folder.resolve())
     print(f"Targets missed: {len(timing.MISSED)}")
     return bool(timing.MISSED)
 
