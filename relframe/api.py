@@ -163,7 +163,8 @@ class Model:
         options: Options | None = None,
     ) -> Bounds:
         """Bounds on the probability when the components may be dependent."""
-        request = self._reviewed(Request(theory, system, values, options))
+        # Without a chosen theory, the data may be another's than the file's.
+        request = self._reviewed(Request(theory, system, values, options), theory is None)
         return minimal.bounds(self._document, request, time)
 
     def draw(

@@ -16,6 +16,7 @@ from attrs import frozen
 
 _EXCERPT_WIDTH = 100
 _SHOWN = 50
+_JOINERS = "\u200c\u200d"  # part of Persian and Indic spelling, and of emoji
 _TAG = re.compile(r"[0-9]+|(?<![^\W_])[^\W\d_](?![^\W_])|(?<=[a-z0-9])[A-Z]\b|(?<=[0-9])[a-z]\b")
 _WORD = re.compile(r'"[^"]*"|[\w.%]+')
 
@@ -103,7 +104,9 @@ def printable(text: str) -> str:
     """Text that cannot steer a terminal."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text)
+    return "".join(
+        c if c.isprintable() or c in _JOINERS else " " if c.isspace() else "?" for c in text
+    )
 
 
 def display_width(text: str) -> int:
@@ -111,8 +114,9 @@ def display_width(text: str) -> int:
     if text.isascii():
         return len(text)
     return sum(
-        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1
+        2 if unicodedata.east_asian_width(c) in "WF" else 1
         for c in text
+        if not (unicodedata.combining(c) or c in _JOINERS)
     )
 
 

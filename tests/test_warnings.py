@@ -45,6 +45,10 @@ def caught(action, *arguments, **named):
         ("0⋅5e-3", 0.0005, "0.5e-3"),
         ("1·5e-3", 0.005, "1.5e-3"),
         ("12·5", 60, "12.5"),
+        ("1·105", 105, "1.105"),
+        ("0·105", 0.105, "0.105"),
+        ("1.5·105", 157.5, "1.5e5"),
+        ("0 · 02 + 1", 1, "0.02"),
         ("0·2.5 + 1", 1, "0 * 2.5"),
         ("5×10-6", 44, "5e-6"),
         ("1.2 × 10 − 6", 6, "1.2e-6"),
@@ -162,6 +166,11 @@ def test_a_value_that_changes_nothing(cli):
     assert unused(model.sweep, {"idle": [1, 2, 3], "rate": [1, 2]}, 1) == ["idle"]
     assert cli("eval", "m.rel", "--set", "rate=0.1", model=LETS).err == ""
     assert "'t' does not use" in cli("eval", "m.rel", "--set", "rate=0.1", "--system", "t").err
+
+
+def test_bounds_use_the_values_of_probability(cli):
+    done = cli("bounds", "m.rel", "--set", "rate=0.1", model=f"theory posbist\n{LETS}")
+    assert (done.status, done.err) == (0, "")
 
 
 def test_given_values_are_doubted_like_the_files(cli):
@@ -284,6 +293,12 @@ def test_an_imported_parameter_of_0_stays_linked(cli, tmp_path, value, survival)
     for setting, expected in (("p=0", 1), ("p=3", survival)):
         done = cli("eval", "m.rel", "--at", "1", "--set", setting, "--format", "json")
         assert (done.results[0]["reliability"], done.err) == ([approx(expected)], "")
+
+
+def test_a_label_keeps_its_joiners(tmp_path):
+    label = "پمپ\u200cها"
+    (tmp_path / "t.xml").write_text(tree(f"<label>{label}</label>{A}", ONE), encoding="utf-8")
+    assert f"# {label}\n" in rf.import_mef(tmp_path / "t.xml").text
 
 
 def test_a_link_that_import_cannot_keep_has_a_note(tmp_path):

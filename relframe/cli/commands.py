@@ -39,7 +39,8 @@ def _each(
     """A method of Model, for the chosen system or else for every one."""
     model = rf.load(file, encoding=encoding)
     # A value needs only one of the systems to use it.
-    model._reviewed(Request(request["theory"], system, request["values"]))
+    theory_is_open = method is rf.Model.bounds and request["theory"] is None
+    model._reviewed(Request(request["theory"], system, request["values"]), theory_is_open)
     names = model.systems if system is None else [system]
     with already_warned():
         return [method(model, system=name, **request) for name in counted("systems", names)]

@@ -16,14 +16,16 @@ _REACH = 60
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _NUMBER = rf"{_DECIMAL}(?:[eE][+–-]?[0-9]+| ?\* ?10\^[–-]?[0-9]+)?(?: ?%)?"
 _NOT_CODE = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#[^\n]*+|^[ \t]*theory\b[^\n]*+', re.I | re.M)
-_RAISED_DOT = re.compile("[·⋅]")
+# A dot before a power of ten is a product, and is the common case, so the search passes it over.
+_RAISED_DOT = re.compile(r"[·⋅](?:(?!10\^)|(?<=(?<![\w.])0.))")
+_ZERO_TIMES = re.compile(r"[·⋅](?:(?<=(?<![\w.])0 .) ?|(?<=(?<![\w.])0.) )([0-9]+)")
 _WHOLE_BEFORE = re.compile(r"(?<![\w.])[0-9]+\Z")
 _DIGITS_AFTER = re.compile(r"[0-9]+[.0-9]*(?:[eE][+–-]?[0-9]+)?")
-_POWER_OF_TEN = re.compile(r"10 *(?:\^|[–-] *[0-9])|10[1-9](?![0-9])")
+_POWER_OF_TEN = re.compile(r"10 *(?:\^|[–-] *[0-9])")
 _NEGATIVE_POWER = re.compile(r"10(?<![\w.^]10) ?[–-]( ?)([0-9]{1,2})(?![\w.%^])")
 _POSITIVE_POWER = re.compile(r"[×·⋅] ?10([1-9])(?![\w.%^])")
 _FACTOR_BEFORE = re.compile(rf"(?:(?<![\w.])({_DECIMAL}) *)?\* *\Z")
-_DASH = re.compile("[–‒]")
+_DASH = re.compile(r"[–‒](?<=[\d.% ].)")
 _NUMBER_BEFORE = re.compile(rf"(?<![\w.])({_NUMBER}) *\Z")
 _NUMBER_AFTER = re.compile(rf" *({_NUMBER})")
 _EXPONENT_OPEN = re.compile(r"(?:[0-9.][eE]|\^ *\(?)[+–-]\Z")
@@ -45,7 +47,12 @@ class Slips:
 
     def doubts(self, points: Collection[int], statements: Iterable[nodes.Statement]) -> list[Doubt]:
         """`points` are the dots that were read as decimal points."""
-        found = [*self._dots(set(points)), *self._lost_powers(), *self._ranges()]
+        found = [
+            *self._dots(set(points)),
+            *self._spaced_dots(),
+            *self._lost_powers(),
+            *self._ranges(),
+        ]
         if not found:
             return []
         links = set(_link_starts(statements))  # 10–2 may be a link between numbered nodes
@@ -73,6 +80,13 @@ class Slips:
                 hint = f"if the dot is a decimal point, write {decimal}; if not, write {product}"
                 yield Doubt(f"'{written}' is read as the product {product}", start, hint)
 
+    def _spaced_dots(self) -> Iterator[Doubt]:
+        for dot in _ZERO_TIMES.finditer(self._text):
+            if self._code[dot.start()] == "*":
+                start = self._code.rindex("0", 0, dot.start())
+                message = f"'{self._text[start : dot.end()]}' is read as a product, which is 0"
+                yield Doubt(message, start, f"if the dot is a decimal point, write 0.{dot[1]}")
+
     def _lost_powers(self) -> Iterator[Doubt]:
         for ten in _NEGATIVE_POWER.finditer(self._plain):
             if self._code[ten.start()] == " " or self._before(_EXPONENT_OPEN, ten.start()):
@@ -85,7 +99,12 @@ class Slips:
         for ten in _POSITIVE_POWER.finditer(self._text):
             start = ten.start(1) - 2
             factor = self._before(_FACTOR_BEFORE, start)
-            if factor and factor[1] and not (factor[1] == "0" and ten[0][0] != "×"):
+            # In 1·105 the dot is more likely a decimal point.
+            if (
+                factor
+                and factor[1]
+                and not (factor[1].isdigit() and ten[0].startswith(("·1", "⋅1")))
+            ):
                 yield self._lost_power(factor, start, ten.end(), ten[1])
 
     def _lost_power(self, factor: re.Match[str] | None, ten: int, end: int, power: str) -> Doubt:
