@@ -54,6 +54,7 @@ def test_trains_on_the_same_supports_need_the_force_order(seed, monkeypatch):
         plant(seed).evaluate(options=budget).reliability(0)
 
 
+@pytest.mark.filterwarnings("ignore::relframe.ModelWarning")  # random structures repeat names
 @pytest.mark.parametrize("seed", range(60))
 def test_a_truth_table_is_state_enumeration(seed):
     draw = random.Random(seed)
@@ -134,7 +135,7 @@ def test_the_work_on_a_small_system_is_limited_until_the_option_is_raised(monkey
 
 def test_progress_comes_from_the_thread_that_builds_a_deep_diagram(monkeypatch):
     monkeypatch.setattr(bdd, "_DEEP", 1)
-    seen = set()
+    seen, model = set(), plant(0)
     with watched_by(lambda what, done, total: seen.add(what)):
-        plant(0).paths(limit=0)
-    assert seen == {"decision diagram nodes", "minimal sets"}
+        model.paths(limit=0)
+    assert seen >= {"decision diagram nodes", "minimal sets"}

@@ -77,7 +77,7 @@ class Diagrams:
         """`force` is for a caller who has a better way to find the FORCE order of a tangle."""
         key = structure if isinstance(structure, Tangle) else structure.detail
         if key not in self._made:
-            with effort.metered(self.max_nodes) if is_weighted(structure) else nullcontext():
+            with effort.metered(self.max_nodes) if _is_weighted(structure) else nullcontext():
                 self._made[key] = self._make(structure, force)
         return self._made[key]
 
@@ -115,7 +115,7 @@ class Diagrams:
             (float(starts[rank]), rank, self._attempt(tangle, rival, edges))
             for rank, rival in enumerate(rivals)
         ]
-        nodes = [0] * len(rivals)
+        nodes, price = [0] * len(rivals), _price(tangle)
         while turns:
             _, rank, attempt = turns[0]
             try:
@@ -125,31 +125,30 @@ class Diagrams:
                 return diagram
             except MemoryError:
                 heapq.heappop(turns)
-                effort.spend(max(self._room(rivals[rank]) - nodes[rank], 0))
+                effort.spend(price * max(self._room(tangle, rivals[rank]) - nodes[rank], 0))
             except BudgetError:  # a rival that finds no room leaves the field to the others
                 heapq.heappop(turns)
                 if not turns:
                     raise
             else:
-                effort.spend(made)
+                effort.spend(price * made)
                 nodes[rank] += made
                 advance("decision diagram nodes", sum(nodes))
                 cost = starts[rank] + rivals[rank].handicap * nodes[rank]
                 heapq.heapreplace(turns, (cost, rank, attempt))
         raise over_budget(self.max_nodes)
 
-    def _room(self, rival: _Rival) -> int:
-        return effort.room(min(self.max_nodes, rival.most))
+    def _room(self, tangle: Tangle, rival: _Rival) -> int:
+        return effort.room(min(self.max_nodes, rival.most), _price(tangle))
 
     def _attempt(self, tangle: Tangle, rival: _Rival, edges: int) -> Generator[int, None, Diagram]:
         """Builds in one order, and yields the number of nodes after each step."""
         from oxidd.bdd import BDDManager
 
         order = rival.order(tangle)
-        room = self._room(rival)
-        # A vote or a network takes an operation for each node of its own diagram.
-        wide = any(gate.detail and len(gate.items) > _FEW for gate in tangle.gates)
-        manager = new_manager(BDDManager, room, room if wide else 256 * edges, tangle.inputs)
+        room = self._room(tangle, rival)
+        cached = room if _is_wide(tangle) else 256 * edges
+        manager = new_manager(BDDManager, room, cached, tangle.inputs)
         level = {variable: position for position, variable in enumerate(order)}
         made: list[Any] = [manager.var(level[variable]) for variable in range(tangle.inputs)]
         for gate in tangle.gates:
@@ -182,7 +181,17 @@ class Diagrams:
         yield made[diagram.root]
 
 
-def is_weighted(structure: Gate | Tangle) -> bool:
+def _is_wide(tangle: Tangle) -> bool:
+    """Whether it has a large vote or network, which takes an operation for each of its own nodes.
+    Those operations go over the same ground many times."""
+    return any(gate.detail and len(gate.items) > _FEW for gate in tangle.gates)
+
+
+def _price(tangle: Tangle) -> int:
+    return 2 if _is_wide(tangle) else 1
+
+
+def _is_weighted(structure: Gate | Tangle) -> bool:
     """Whether it has a vote with unlike weights, whose diagram may grow exponentially."""
     gates = structure.gates if isinstance(structure, Tangle) else [structure]
     return any(gate.kind == "vote" and len(set(gate.detail[0])) > 1 for gate in gates)
@@ -243,7 +252,7 @@ def export(manager: Any, function: Any, variables: Sequence[int]) -> Diagram:
 
     Going through a DDDMP file is twice as fast as walking the nodes from Python.
     """
-    effort.spend(3 * function.node_count() if effort.left() < math.inf else 0)
+    effort.spend(4 * function.node_count() if effort.left() < math.inf else 0)
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "diagram")
         manager.export_dddmp(path, [function], ascii=True)

@@ -68,6 +68,6 @@ def spend(work: float) -> None:
         meter.left -= work
 
 
-def room(max_nodes: int) -> int:
-    """The most nodes that can still be made."""
-    return int(min(max_nodes, left() + 1000))
+def room(max_nodes: int, price: float = 1) -> int:
+    """The most nodes that can still be made, at this much work each."""
+    return int(min(max_nodes, left() / price + 1000))
