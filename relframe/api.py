@@ -150,8 +150,7 @@ class Model:
     ) -> MinimalSets:
         refuse_times(limit, "limit")
         refuse_times(max_order, "max_order")
-        with step(f"{kind} sets"):
-            return minimal.minimal_sets(self._document, request, kind, limit, max_order)
+        return minimal.minimal_sets(self._document, request, kind, limit, max_order)
 
     def bounds(
         self,
