@@ -12,7 +12,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from contextvars import copy_context
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, cycle
 from operator import and_, or_
 from typing import Any, NamedTuple, TypeVar
 
@@ -37,6 +37,7 @@ T = TypeVar("T")
 
 _TRIAL = 20_000  # nodes that a race may always try before a truth table
 _FEW = 12
+_SAMPLE = 16
 _DEEP = 2000  # variables; oxidd recurses once for each, on the calling thread
 _STACK, _FRAME = 8 << 20, 320
 _SETUP = threading.Lock()
@@ -59,10 +60,10 @@ def _rivals(force: Order) -> list[_Rival]:
     return [
         _Rival(nearest_first, 0, 1),
         _Rival(force, 1 << 15, 1.5, most=200_000),
-        _Rival(lambda tangle: force(tangle)[::-1], 400_000, 1.5, most=200_000),
-        _Rival(force, 700_000, 0.5),
-        _Rival(largest_first, 1 << 20, 3),
-        _Rival(smallest_first, 1 << 20, 3),
+        _Rival(largest_first, 400_000, 1.25),
+        _Rival(lambda tangle: force(tangle)[::-1], 700_000, 1.5, most=200_000),
+        _Rival(force, 1_200_000, 3),
+        _Rival(smallest_first, 1_200_000, 4),
     ]
 
 
@@ -97,6 +98,8 @@ class Diagrams:
             return self.of(tangle.gates[0])
         affordable = 0.7 * min(effort.left(), max(self.max_nodes, effort.MAX_NODES))
         if tangle.inputs > MOST_INPUTS or (work := table_work(tangle)) > affordable:
+            for gate in filter(_is_weighted, tangle.gates):
+                self.of(gate)  # if a vote is too large even on its own, no order need be tried
             return with_stack(tangle.inputs, lambda: self._race(tangle, force))
         # The table's cost is known, but a race often costs far less, and finds a better order.
         with suppress(BudgetError), effort.at_most(max(work / 4, _TRIAL)):
@@ -151,10 +154,14 @@ class Diagrams:
         manager = new_manager(BDDManager, room, cached, tangle.inputs)
         level = {variable: position for position, variable in enumerate(order)}
         made: list[Any] = [manager.var(level[variable]) for variable in range(tangle.inputs)]
+        # With few inputs, a step may go through a whole diagram and make few nodes.
+        sampled = cycle([*[False] * (_SAMPLE - 1), tangle.inputs <= MOST_INPUTS])
         for gate in tangle.gates:
             made.append(None)
             for step in self._steps(manager, gate, [made[item] for item in gate.items]):
                 made[-1] = step
+                if next(sampled):
+                    effort.spend(step.node_count() * _SAMPLE / 10)
                 yield manager.approx_num_inner_nodes()
         return export(manager, made[-1], order)
 
@@ -216,9 +223,11 @@ def new_manager(kind: Any, capacity: int, cache: int, variables: int) -> Any:
             f"there is not enough memory for a decision diagram of {variables:,} variables and "
             f"up to {capacity:,} nodes; the option max_nodes sets that budget"
         ) from None
+    cache = min(max(cache, 1 << 12), 1 << 20)
+    effort.spend(cache / 16)
     # Left alone, oxidd reserves 1 GiB of stack for each worker, which a memory cap refuses.
     with _SETUP, _environment("OXIDD_STACK_SIZE", str(_STACK)):
-        manager = kind(capacity, min(max(cache, 1 << 12), 1 << 20), 1)
+        manager = kind(capacity, cache, 1)
     manager.add_vars(variables)
     return manager
 

@@ -92,7 +92,7 @@ def _minimal(diagram: Diagram, terminal: int, max_nodes: int) -> Diagram:
     variables = diagram.variables[::-1]
     chosen, other = (diagram.high, diagram.low) if terminal else (diagram.low, diagram.high)
     # oxidd does not say how much work a difference of families was. This is what they tend to take.
-    effort.spend(len(diagram) * (4 + len(diagram) ** 0.5 / 40))
+    effort.spend(len(diagram) * (4 + len(diagram) ** 0.5 / 30))
     try:
         # oxidd keeps a node of its own for each variable, and aborts without room for them.
         capacity = effort.room(max_nodes) + 2 * len(variables) + 16
@@ -104,7 +104,7 @@ def _minimal(diagram: Diagram, terminal: int, max_nodes: int) -> Diagram:
             edges = zip(chosen[span].tolist(), other[span].tolist(), strict=True)
             made += [node(made[a] - made[b], made[b]) for a, b in edges]
             before, nodes = nodes, manager.approx_num_inner_nodes()
-            effort.spend(2 * max(nodes - before, 0))
+            effort.spend(3 * max(nodes - before, 0))
             advance("minimal sets", span.stop, len(diagram))
         return export(manager, made[diagram.root], variables)
     except MemoryError:

@@ -35,11 +35,9 @@ def table_diagram(tangle: Tangle, order: Sequence[int]) -> Diagram:
     spend(table_work(tangle))
     deepest_first = order[::-1]
     inner = min(max(tangle.inputs - _WORD, 0), _BLOCK)
-    states = np.arange(1 << (_WORD + inner))
-    patterns = [
-        np.packbits(states >> bit & 1, bitorder="little").view("<u8")
-        for bit in range(_WORD + inner)
-    ]
+    within = [sum(1 << state for state in range(64) if state >> bit & 1) for bit in range(_WORD)]
+    patterns = [np.full(1 << inner, word, np.uint64) for word in within]
+    patterns += [(-(np.arange(1 << inner) >> bit & 1)).astype(np.uint64) for bit in range(inner)]
     never = np.zeros_like(patterns[0])
     constants, outer = (never, ~never), max(tangle.inputs - len(patterns), 0)
     blocks = []
@@ -130,7 +128,7 @@ def _reduced(words: Array, deepest_first: Sequence[int]) -> Diagram:
     ordered = np.sort(words)
     distinct = ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])]
     spend(8 * len(distinct))
-    nodes = np.unpackbits(distinct.view(np.uint8), bitorder="little").astype(np.int64)
+    nodes = np.unpackbits(distinct.astype("<u8").view(np.uint8), bitorder="little").astype(np.int64)
     for variable in deepest_first[:_WORD]:
         nodes = halved(nodes, variable)
     if len(deepest_first) > _WORD:
