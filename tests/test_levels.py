@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from scipy import integrate, optimize
 
-from nasty import nasty_model
+from nasty import imprecise, nasty_model
 from oracles import THEORIES, evaluate
 from relframe import progress
 from relframe.numerics import curves, levelforcing, levelwise
@@ -58,6 +58,19 @@ def test_importance_with_shared_parts(seed, few_items, monkeypatch):
     monkeypatch.setattr(levelforcing, "_FEW_ITEMS", few_items)
     evaluation = evaluate(shared_model(seed), ["uncertain", "posbist"][seed % 3 == 0])
     assert_importance_is_that_of_forcing(evaluation, 300, abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_importance_in_an_imprecise_vote(seed, monkeypatch):
+    monkeypatch.setattr(levelforcing, "_FEW_ITEMS", 1)
+    draw = random.Random(seed)
+    lines = [f"component c{i} works {draw.choice([0, 0.2, 0.5, 0.9, 1])}" for i in range(12)]
+    weights = ", ".join(f"c{i}: {imprecise(draw, draw.randint(1, 4), seed % 2)}" for i in range(12))
+    threshold = f"{draw.choice(['need', 'fail'])}={imprecise(draw, draw.randint(8, 20))}"
+    evaluation = evaluate(
+        "\n".join([*lines, f"system s = wkn({threshold}, {weights})"]), "uncertain"
+    )
+    assert_importance_is_that_of_forcing(evaluation, 0, abs=1e-10)
 
 
 @pytest.mark.parametrize("seed", range(10))

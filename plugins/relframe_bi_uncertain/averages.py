@@ -21,7 +21,7 @@ Cases = Callable[[Array, Array, Array], Array]
 
 PANEL = 2 * (DEGREE + 1)  # the columns that one panel takes, for both cases
 _MOST_PANELS = 32
-_DEEPEST = 690.0  # -ln α, at the end of the floats
+DEEPEST = 690.0  # -ln α, at the end of the floats
 _TAIL = np.array([120.0, 160.0, 200.0])  # ... and where a value that grows as 1/α is still far off
 
 
@@ -39,7 +39,7 @@ class CutAverage:
         atol: Floor,
         budget: Budget,
         panels: float,
-        deepest: float = _DEEPEST,
+        deepest: float = DEEPEST,
     ) -> tuple[Array, Array]:
         """The averages (outputs x functions) and their errors, from at most so many panels."""
         outputs, count = shape
@@ -89,5 +89,6 @@ class CutAverage:
             stride = math.ceil((len(self._knots) - 1) / panels)
             return np.append(self._knots[:-1:stride], 1)
         depths = [0, 3, 20, deepest] if panels > 2 else [0, 12, deepest]
+        depths = depths if deepest > 20 else [0, deepest]
         knots = self._knots[1:] if len(self._knots) + 2 <= panels else self._knots[-1:]
         return np.asarray(np.log1p(np.unique([*depths, *np.abs(np.log(knots))])))

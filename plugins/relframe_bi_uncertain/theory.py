@@ -19,8 +19,9 @@ from relframe.numerics.levelwise import Levelwise, Scenario
 from relframe.numerics.work import Budget
 from relframe.plugin import Array, Option, Quantity
 from relframe.theory.options import whole_number
-from relframe_bi_uncertain.averages import PANEL, CutAverage
-from relframe_bi_uncertain.lives import lives
+from relframe_bi_uncertain.averages import DEEPEST, PANEL, CutAverage
+from relframe_bi_uncertain.lives import CostlyCurve, lives
+from relframe_bi_uncertain.sketch import Sketch
 from relframe_uncertain import Uncertain
 from relframe_uncertain.multistate import MultiStateUncertain
 
@@ -74,13 +75,17 @@ class BiUncertain(Uncertain):
         self, engine: Levelwise, times: Array, scenario: Scenario, rtol: float, budget: Budget
     ) -> tuple[Array, Array, Array]:
         """Reliability, unreliability, and their error."""
+        panels = budget.left / 3 / (engine.cost.per_column * PANEL * len(times))
+        search_rtol, deepest = rtol / 20, DEEPEST
+        if engine.searches and panels < 0.5:  # the result will be rough, so these would be wasted
+            search_rtol, deepest = 1e-4, 16
 
         def beliefs(which: Array, alpha: Array, best: Array) -> Array:
-            cases = scenario.columns(which).over_cuts(alpha, best, rtol / 20)
+            cases = scenario.columns(which).over_cuts(alpha, best, search_rtol)
             return np.array(engine.beliefs(times[which], cases))
 
-        panels = budget.left / 3 / (engine.cost.per_column * PANEL * len(times))
-        return _from_smaller(*self._average(beliefs, (2, len(times)), rtol, 0, budget, panels))
+        tails, errors = self._average(beliefs, (2, len(times)), rtol, 0, budget, panels, deepest)
+        return _from_smaller(tails, errors + tails * search_rtol / 2)
 
     def _checked(self, what: str, r: Array, q: Array, error: Array) -> tuple[Array, Array]:
         missed = (error > _MISSED * np.minimum(r, q)) & (error > _NOISE)
@@ -89,21 +94,22 @@ class BiUncertain(Uncertain):
             self.note(curves.missed_tolerance(what, share) + _ADVICE)
         return r, q
 
-    def _sketch(self, times: Array) -> tuple[Array, Array]:
-        """The curve from a few α-cuts, which is enough to see where it falls."""
-        alpha, best = np.tile([0.1, 0.3, 0.5, 0.7, 0.9], 2), np.repeat([False, True], 5)
-        cases = Scenario(np.tile(alpha, len(times)), np.tile(best, len(times)), rtol=1e-3)
-        r, q = self._engine.beliefs(np.repeat(times, len(alpha)), cases)
-        return r.reshape(len(times), -1).mean(axis=1), q.reshape(len(times), -1).mean(axis=1)
+    @cached_property
+    def _sketch(self) -> Sketch:
+        return Sketch(self._engine)
+
+    def _rough(self, times: Array) -> tuple[Array, Array]:
+        if self._engine.searches:
+            return self._sketch(times)
+        nothing = Budget(self._engine.meter, 0)
+        return self._expected(self._engine, times, Scenario(), 1e-3, nothing)[:2]
 
     def measures(self, times: Array) -> tuple[Array, Array]:
         if not self._ranged:
             return super().measures(times)
-        engine = self._engine
         if curves.sketching.get():
-            if engine.searches:
-                return self._sketch(times)
-            return self._expected(engine, times, Scenario(), 1e-3, Budget(engine.meter, 0))[:2]
+            return self._rough(times)
+        engine = self._engine
         found = np.empty((3, len(times)))
         for start in range(0, len(times), 2000):
             block = slice(start, start + 2000)
@@ -133,14 +139,21 @@ class BiUncertain(Uncertain):
     def life(self, reliabilities: Array) -> Array:
         if not self._ranged:
             return super().life(reliabilities)
-        budget = self._budget(self._engine, _LIVES_WORK * max(1, len(reliabilities) / 3))
+        work = _LIVES_WORK * max(1, len(reliabilities) / 3)
+        # Refining may use up the first. The second also covers the least that each call takes.
+        budget, limit = (self._budget(self._engine, work * share) for share in (1, 1.3))
 
         def curve(times: Array, rtol: float, share: float) -> tuple[Array, Array, Array]:
-            part = budget.part(share * budget.left)
+            left = max(budget.left, 0) + (work / 4 if share == 1 else 0)
+            part = Budget(self._engine.meter, share * left)
             return self._expected(self._engine, times, Scenario(), rtol, part)
 
-        found, error = lives(curve, reliabilities, self._bounded(), self.note)
-        if error > _MISSED:
+        def affords(calls: int, times: int) -> bool:
+            return calls * self._engine.cost.of(PANEL * times) < limit.left
+
+        costly = CostlyCurve(self._rough, curve, affords)
+        found, error = lives(costly, reliabilities, self._bounded(), self.note)
+        if not error <= _MISSED:
             self.note(curves.missed_tolerance("A life", error) + _ADVICE)
         return found
 
@@ -152,16 +165,17 @@ class BiUncertain(Uncertain):
         engine = self._engine
         budget = self._budget(engine, _MTTF_WORK)
         for_each = budget.left / 150
-        # A large system bends hundreds of times, and its cuts' errors then largely cancel.
-        rtol, left_over = (1e-6, 1) if len(self.system.components) <= _SMALL else (7e-6, 0.25)
+        # The cuts' errors largely cancel, the more so in a large system with hundreds of bends.
+        rtol = 1e-6 if len(self.system.components) <= _SMALL else 7e-6
 
         def means(_: Array, alpha: Array, best: Array) -> Array:
             cases = Scenario(alpha, best, rtol=1e-8)
             part = Budget(engine.meter, for_each * len(alpha))
             mean, error = engine.mean_lives(self.note, cases, rtol=rtol, budget=part)
-            return np.array([mean, error * left_over])
+            return np.array([mean, error / 4])  # what is left of them, among 34 cuts or more
 
-        mttf, error = self._average.unbounded(means, max(rtol / 7, 4e-7), budget, 3)
+        panels = min(3, budget.left / (300 * PANEL * engine.life_cost.per_column))
+        mttf, error = self._average.unbounded(means, max(rtol / 7, 4e-7), budget, panels)
         curves.note_mttf_error(np.array([2 * error]), np.array([mttf]), self.note, _ADVICE)
         return mttf
 

@@ -16,6 +16,7 @@ from attrs import evolve
 
 from relframe import progress
 from relframe.arrays import Array, column_blocks
+from relframe.numerics.levelgates import ImpreciseVote
 from relframe.numerics.levelgraph import LevelGraph, Row
 from relframe.numerics.levelprogram import Batch, Program, Scenario
 from relframe.numerics.weights import whole_array
@@ -163,10 +164,20 @@ class _Pass:
             return
         if batch.operation in _COUNTED:
             gates = self._ranking(index).each_forced()
+        elif batch.operation == "imprecise vote" and batch.items.size > _FEW_ITEMS:
+            gates = self._large_vote(batch)
         else:
             gates = self._one_by_one(batch)
         low, high = self._roots[:, batch.slots, None]
         self._roots[:, batch.items[alone]] = np.clip(gates, low, high)[:, alone]
+
+    def _large_vote(self, batch: Batch) -> Array:
+        graph, columns = self._forcing.graph, self._values[batch.items[0]].T
+        row = graph.rows[self._program.rows[batch.slots.start]]
+        vote = ImpreciseVote(row.detail, graph.rules.read)
+        self._forcing.meter.charge(Cost(0, 4e6 + 1e4 * batch.items.size), self._width)
+        sides = [[vote.each_forced(column, up) for column in columns] for up in (True, False)]
+        return np.swapaxes(sides, 1, 2)[:, None]
 
     def _one_by_one(self, batch: Batch) -> Array:
         """A network's or an imprecise vote's hazard with each item forced.

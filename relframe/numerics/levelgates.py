@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from relframe.arrays import Array
+from relframe.arrays import Array, column_blocks
 from relframe.laws.banks import ValueBank
 from relframe.laws.base import Reading
 from relframe.laws.imprecise import Imprecise, Quantity, nominal
@@ -177,11 +177,64 @@ class ImpreciseVote:
         # Transposed so that NumPy sums pairwise, which keeps the rounding below the tie.
         total = np.ascontiguousarray(np.where(counted, numbers[:-1], 0).T).sum(axis=1)
         moving = counted[self._levels.moving[:-1]].any(axis=0)
-        return self._margin(total, self._goal(numbers[-1], moving))
-
-    def _margin(self, total: Array, goal: Array) -> Any:
+        goal = self._goal(numbers[-1], moving)
         size = np.maximum(np.abs(total - goal) / (total + np.abs(goal)), 1e-300)
         return np.where((total >= goal) == self._counts_working, 1, -1) * np.nan_to_num(size, nan=1)
+
+    def each_forced(self, values: Array, up: bool) -> Array:
+        """The vote's hazard with each item forced in turn, from one column of their hazards.
+
+        All the searches halve the same brackets, and their answers lie close together. So they
+        try few different hazards, and each of those is summed over the items only once.
+        """
+        every, (sure, hopeless) = np.arange(len(values)), _LADDER[-1]
+        jumps = values[(values > sure) & (values < hopeless)]
+        grid = np.unique([sure, hopeless, *jumps, *np.nextafter(jumps, 0)])
+        before, after = np.full(len(values), -1), np.full(len(values), len(grid))
+        slacks = np.zeros((2, len(values)))
+        while len(rest := np.flatnonzero(after - before > 1)):
+            middle = (before + after)[rest] // 2
+            slack, holds = self._slack(values, up, rest, grid[middle])
+            before[rest[~holds]], after[rest[holds]] = middle[~holds], middle[holds]
+            slacks[holds.astype(int), rest] = slack
+        found: Array = np.array([0, *grid[1:], np.inf])[after]
+        rest = every[(before >= 0) & (after < len(grid))]
+        (low, high), (first, last) = grid[[before[rest], after[rest]]], slacks[:, rest]
+        while (wide := high - low > 1e-15 * high).any():
+            rest, low, high, first, last = (v[wide] for v in (rest, low, high, first, last))
+            middle = np.sqrt(low) * np.sqrt(high)
+            slack, holds = self._slack(values, up, rest, middle)
+            # Where the slack is straight in the belief, its zero needs no more halving.
+            fall = np.expm1(low - high)
+            bend = slack - first - (last - first) * np.expm1(low - middle) / fall
+            straight = np.abs(bend) * (high - low) < 1e-12 * high * np.abs(last - first)
+            straight &= (high < 2 * low) & (first * last < 0)
+            zero = low - np.log1p(fall * first / (first - last))
+            low, first = np.where(holds, [low, first], [middle, slack])
+            high, last = np.where(holds, [middle, slack], [high, last])
+            found[rest] = np.where(straight, zero, high)
+            low = np.where(straight, high, low)
+        return found
+
+    def _slack(self, values: Array, up: bool, items: Array, hazards: Array) -> tuple[Array, Array]:
+        """With each of these items forced, at its own hazard: how far the counted weight is above
+        the threshold, and whether the vote holds."""
+        distinct, column = np.unique(hazards, return_inverse=True)
+        slack, moves = np.empty(len(items)), self._levels.moving[:-1]
+        own = up == self._counts_working
+        for block in column_blocks(len(values), len(distinct)):
+            mine = np.flatnonzero((column >= block.start) & (column < block.stop))
+            item, at = items[mine], column[mine] - block.start
+            numbers = self._levels(distinct[block])
+            counted = (values[:, None] <= distinct[block]) == self._counts_working
+            weights = np.pad(np.where(counted, numbers[:-1], 0), ((1, 1), (0, 0)))
+            # The others' weights are summed from both ends, since a difference would lose ties.
+            ahead, behind = (np.cumsum(w, 0, np.longdouble) for w in (weights, weights[::-1]))
+            total = ahead[item, at] + behind[-item - 3, at] + np.where(own, numbers[item, at], 0)
+            others = counted[moves].sum(axis=0)[at] - (counted[item, at] & moves[item])
+            goal = self._goal(numbers[-1, at], (others > 0) | (own & moves[item]))
+            slack[mine] = total.astype(float) - goal
+        return slack, (slack >= 0) == self._counts_working
 
     def life(self, values: Array, hazard: Array) -> Array:
         numbers = self._levels(hazard)

@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 
 import numpy as np
+from attrs import evolve
 
 from relframe import progress
 from relframe.arrays import Array, column_blocks
 from relframe.laws import exact
 from relframe.laws.imprecise import nominal
 from relframe.model.system import System
-from relframe.numerics.curves import mean_lives
+from relframe.numerics.curves import mean_lives, sketching
 from relframe.numerics.levelforcing import Forcing
 from relframe.numerics.levelgraph import LevelGraph, Rules
 from relframe.numerics.levelmeans import LONGEST, level_means
@@ -68,9 +69,16 @@ class Levelwise:
         """Roughly the work of `beliefs` over α-cuts."""
         return self._lives.search_cost if self._at_root else self._hazards.cost
 
+    @property
+    def life_cost(self) -> Cost:
+        """The same for `lives_at`."""
+        return self._lives.cost
+
     def beliefs(self, times: Array, scenario: Scenario = _NOMINAL) -> tuple[Array, Array]:
         """The belief that the system survives each time, and the belief that it does not."""
         _keep_freed_memory()
+        if sketching.get():
+            scenario = evolve(scenario, rtol=1e-3)
         program, hazard = self._lives if self._at_root else self._hazards, np.empty(len(times))
         for block in column_blocks(program.size, len(times), program.steps):
             own = times[block], scenario.columns(block)
@@ -83,7 +91,7 @@ class Levelwise:
         """The first time at which the belief in survival is each of these (above 0) or less."""
         hazards = np.array([-exact.log_of(belief) for belief in beliefs])
         # A life may jump at the very level asked for, and the time before the jump is the first.
-        before, at = (self._life(hazards * share, _NOMINAL) for share in (1 - 1e-12, 1))
+        before, at = (self.lives_at(hazards * share, _NOMINAL) for share in (1 - 1e-12, 1))
         return np.where(hazards > 0, np.where(at <= before * (1 + 1e-9), at, before), 0)
 
     def mean_lives(
@@ -100,7 +108,7 @@ class Levelwise:
         mean, error = np.full((2, count), np.nan)
         if self.searches or (count > 1 and self._quick_lives):
             mean, error = level_means(
-                lambda which, hazards: self._life(hazards, scenario.columns(which), LONGEST),
+                lambda which, hazards: self.lives_at(hazards, scenario.columns(which), LONGEST),
                 count,
                 rtol,
                 budget,
@@ -138,7 +146,8 @@ class Levelwise:
         ]
         return self._from_hazards(np.concatenate(blocks, axis=2).reshape(-1, len(times)), scenario)
 
-    def _life(self, hazards: Array, scenario: Scenario, longest: float = np.inf) -> Array:
+    def lives_at(self, hazards: Array, scenario: Scenario, longest: float = np.inf) -> Array:
+        """The system's life at each level, with no lifetime above `longest`."""
         _keep_freed_memory()
         program, lives = self._lives, np.empty(len(hazards))
         for block in column_blocks(program.size, len(hazards), program.steps):

@@ -23,13 +23,16 @@ class Cost:
     def __mul__(self, times: float) -> Cost:
         return Cost(self.calls * times, self.per_column * times)
 
+    def of(self, columns: int) -> float:
+        return CALL * self.calls + self.per_column * columns
+
 
 @define
 class Meter:
     spent: float = 0
 
     def charge(self, cost: Cost, columns: int) -> None:
-        self.spent += CALL * cost.calls + cost.per_column * columns
+        self.spent += cost.of(columns)
 
 
 class Budget:
@@ -41,7 +44,3 @@ class Budget:
     @property
     def left(self) -> float:
         return self._limit - self._meter.spent
-
-    def part(self, work: float) -> Budget:
-        """A budget within this one."""
-        return Budget(self._meter, min(work, self.left))
