@@ -196,3 +196,19 @@ def liu_mean(sigma):
 def test_a_parameter_with_a_heavy_tail(law, mttf):
     evaluation = evaluate(f"component a ~ {law}\nsystem s = a", "bi-uncertain")
     assert (evaluation.mttf(), evaluation.notes) == (approx(mttf, rel=1e-6), [])
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        "exponential(rate=lognormal(0, 0.5))",
+        "weibull(scale=lognormal(5, 0.5), shape=2)",
+        "normal(normal(100, 5), 10)",
+        "linear(0, lognormal(5, 0.5))",
+    ],
+)
+def test_the_widest_cut_of_an_unbounded_parameter_has_no_longest_life(law):
+    text = f"component a ~ {law}\nsystem s = a"
+    curve = evaluate(text, "fuzzy-triangular", options={"levels": 2}).curve([1])
+    assert curve.levels[0].mttf == approx((0, math.inf), abs=1e-200)
+    assert not any("infinite" in note for note in curve.notes)

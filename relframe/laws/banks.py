@@ -21,6 +21,7 @@ from relframe.numerics.work import Cost
 
 # The ends of unbounded cuts are drawn in to here, where the laws still give numbers.
 _FAR = 1e300
+_ENDLESS = 1e250  # a life that such an end takes beyond this has no end
 _LARGEST = float(np.finfo(float).max)
 
 # The work for one number, of a law's hazard and of its inverse.
@@ -134,6 +135,7 @@ class _Group:
         self._imprecise: list[int] = []
         self._turning: list[int] = []  # those among them that neither just help nor just hurt
         self.settling = Cost()
+        self.drawn_in = np.zeros((len(rows), 1), bool)  # which lifetimes have unbounded cuts
         if any_imprecise(chain.from_iterable(parameters)):
             values, declared = list(zip(*parameters, strict=True)), law.parameters_for(count)
             self._imprecise = [i for i in range(count) if any_imprecise(values[i])]
@@ -143,6 +145,7 @@ class _Group:
             self._bank = ValueBank([v for i in self._imprecise for v in values[i]], read)
             limits = [_limits(v, declared[i]) for i in self._imprecise for v in values[i]]
             self._limits = np.array(limits).T[:, :, None]
+            self.drawn_in = (self._limits[1] == _FAR).reshape(-1, len(rows), 1).any(axis=0)
             self.settling = self._bank.cost + Cost(25, 6 * len(limits))
             parameters = [[nominal(value) for value in row] for row in parameters]
         self.nominal = _columns(parameters)
@@ -212,18 +215,22 @@ class LifeBank:
         """In each column, every lifetime at its best or its worst over its parameters' α-cuts."""
         distinct, column = np.unique(alpha, return_inverse=True)
         column = column + np.where(best, len(distinct), 0)
-        return Lives(self, [group.ends(distinct, column) for group in self.groups], best)
+        ends = [group.ends(distinct, column) for group in self.groups]
+        return Lives(self, ends, best, widest=not distinct.any())
 
 
 class Lives:
-    """A bank with its parameters settled."""
+    """A bank with its parameters settled. `widest` says that this is at α = 0."""
 
-    def __init__(self, bank: LifeBank, ends: list[Array | None], best: Array | bool) -> None:
-        self._bank, self._ends, self._best = bank, ends, np.asarray(best)
+    def __init__(
+        self, bank: LifeBank, ends: list[Array | None], best: Array | bool, widest: bool = False
+    ) -> None:
+        self._bank, self._ends, self._best, self._widest = bank, ends, np.asarray(best), widest
 
     def columns(self, which: Array) -> Lives:
         ends = [end if end is None else end.take(which, axis=2) for end in self._ends]
-        return Lives(self._bank, ends, self._best[which] if self._best.ndim else self._best)
+        best = self._best[which] if self._best.ndim else self._best
+        return Lives(self._bank, ends, best, self._widest)
 
     def hazards(self, times: Array) -> Array:
         """Cumulative hazards. `times` is one row, or has a row for each lifetime."""
@@ -245,7 +252,13 @@ class Lives:
         blocks = []
         for group, ends in zip(self._bank.groups, self._ends, strict=True):
             own = argument[group.rows] if argument.ndim == 2 else argument
-            blocks.append(reduce(partial(_further, largest), group.evaluate(method, own, ends)))
+            endless = self._widest and group.drawn_in.any()
+            if endless and method == "cumulative_hazard":
+                own = np.where(group.drawn_in, np.minimum(own, _ENDLESS), own)
+            block = reduce(partial(_further, largest), group.evaluate(method, own, ends))
+            if endless and method == "inverse_hazard":
+                block = np.where(group.drawn_in & (block > _ENDLESS), np.inf, block)
+            blocks.append(block)
         if len(blocks) == 1 and np.ndim(blocks[0]) == 2:
             return np.asarray(blocks[0])
         width = max([argument.shape[-1], *(block.shape[-1] for block in blocks)])
