@@ -97,11 +97,11 @@ class _Integrals:
     def _sample(self, u: Array, owner: Array) -> tuple[Array, Array]:
         """The log-odds of the group at s, and of the unit at the age that it then reaches by t."""
         problem, odds = self._problem, np.exp(u)
-        left = self._width[owner] / (1 + odds)
+        width, rest = self._width[owner], 1 / (1 + odds)
         problem.allowance.spent += 2 * u.size + CALL
         return (
-            problem.group.log_odds(self._start[owner] + left * odds),
-            problem.unit.log_odds(self._least_age[owner] + (1 - problem.decay) * left),
+            problem.group.log_odds(self._start[owner] + width * (odds * rest)),
+            problem.unit.log_odds(self._least_age[owner] + (1 - problem.decay) * width * rest),
         )
 
     def solve(self, tolerance: float) -> Array:

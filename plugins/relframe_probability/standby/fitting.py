@@ -24,8 +24,10 @@ from relframe_probability.standby.interpolated_curve import (
 _LAST_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(NODES, DEGREE))[-2:].T
 _FIRST_EDGES = np.array([-70, -36, -17, -8, -3.5, -1, 1.2, 4, 10, 24])  # log-odds
 _LARGEST_ODDS = 700.0
+_LAST_ODDS = 680.0  # a fit ends here, so that it need not follow a tail that was clipped
 _ROUNDING = 2 * sys.float_info.epsilon
 _BESIDE_STEPS = 1e-9  # a share of the steps around it, below which the continuous part is noise
+_EARLIEST = 1e-270  # of the median; sooner, a law's time over its scale runs out of digits
 _MOST_KINKS_AT_ONCE = 12
 _MOST_ROUNDS = 80
 
@@ -101,7 +103,7 @@ class _Fitting:
         """From where the part begins to matter to where it ceases to, found on a rough outline."""
         low, high = self._support.low, self._support.high
         nearest = np.array([low + max(4 * _ROUNDING * low, 1e-315), high * (1 - 4 * _ROUNDING)])
-        ends = np.clip(self._support.x(np.minimum(nearest, sys.float_info.max)), -740, 709.7)
+        ends = np.clip(self._support.x(np.minimum(nearest, sys.float_info.max)), -740, 709.78)
         ends = np.array([min(ends[0], ends[1] - 1), max(ends[1], ends[0] + 1)])
         x, y, new = np.empty(0), np.empty(0), np.clip(self._support.x(self._part.hints), *ends)
         new = np.union1d(new, ends)
@@ -113,6 +115,7 @@ class _Fitting:
             # A gap is filled where it leaves an end or an edge in doubt.
             gaps = np.arange(first, last)
             steep = y[gaps + 1] - y[gaps] > 6 + 0.6 * np.minimum(abs(y[gaps]), abs(y[gaps + 1]))
+            steep |= (y[gaps + 1] >= _LARGEST_ODDS) & (x[gaps + 1] - x[gaps] > 5)
             gaps = gaps[steep & (x[gaps + 1] - x[gaps] > 1e-12)]
             if not len(gaps):
                 break
@@ -136,8 +139,9 @@ class _Fitting:
         least_r, least_q = self._floors(times)
         # Close to an end the rounding of time is the larger error, and a power law takes over.
         early = (q <= least_q + _BESIDE_STEPS * rest_q) | ((times - low < 1e-8 * low) & (y < -12))
+        early |= times < _EARLIEST * self._median
         late = (r <= least_r + _BESIDE_STEPS * rest_r) | ((high - times < 1e-8 * times) & (y > 12))
-        early, late = early & (y < -3), (late | (y >= _LARGEST_ODDS)) & (y > 3)
+        early, late = early & (y < -3), (late | (y >= _LAST_ODDS)) & (y > 3)
         first = max(int(np.argmin(np.append(early, False))) - 1, 0)
         last = len(x) - max(int(np.argmin(np.append(late[::-1], False))), 1)
         return min(first, len(x) - 2), max(last, min(first + 1, len(x) - 1))

@@ -124,14 +124,15 @@ class Groups:
 
     def _check_mean(self, counts: Counter[Distribution], total: Distribution) -> None:
         """A cold group's mean is the sum of its units', which owes nothing to the changeovers."""
-        if total.finite < 1e-200 or counts.total() == 1:
+        if total.endless or counts.total() == 1:  # an infinite mean checks nothing
+            return
+        if total.curve and total.curve.edge_times[-1] > 1e250:  # nor does a tail beyond the floats
             return
         expected = math.fsum(count * self._mean(unit) for unit, count in counts.items())
         if 0 < expected < 1e200:  # beyond that, the end of the floats cuts the tails
             self.shortfall.record(abs(self._mean(total) / expected - 1))
 
     def _mean(self, life: Distribution) -> float:
-        """Given that the life ends."""
         if life not in self._means:
-            self._means[life] = life.finite_mean() / life.finite
+            self._means[life] = life.finite_mean()
         return self._means[life]

@@ -92,6 +92,9 @@ class InterpolatedCurve:
         first, last = samples[0], samples[-1]
         first_slope = max((first[1] - first[0]) / gap, (first[-1] - first[0]) / 2, 0) / widths[0]
         last_slope = max((last[-1] - last[-2]) / gap, (last[-1] - last[0]) / 2, 0) / widths[-1]
+        # A fit ends where the rest no longer counts, so a level end must not add to the mean.
+        if support.high == math.inf and last_slope <= 1:
+            last_slope = 2.0
         # Two more pieces at each end: the straight line, and certainty outside the support.
         powers = np.zeros((len(samples) + 4, DEGREE + 1))
         powers[2:-2] = (samples - samples[:, :1]) @ _TO_POWERS.T
