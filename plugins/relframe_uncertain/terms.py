@@ -38,6 +38,7 @@ class UncertainTerms(Distributions):
         self._bank, self._cuts = ValueBank(list(position), read), CutIntegral(position)
         self._values = len(position)
         imprecise = [value for value in position if isinstance(value, Imprecise)]
+        self._formulas = sum(not value.law for value in imprecise)  # each is worked out alone
         closed = all(value.closed for value in imprecise)
         knots = np.unique(np.round(self._cuts.knots, 15))
         knots = knots[np.diff(knots, append=2) > 4 * _BESIDE]
@@ -156,6 +157,7 @@ class UncertainTerms(Distributions):
             alpha.size * (2 + self.tree.leaves) / 12
             + distinct.size * self._values / 4
             + 300 * self.tree.leaves
+            + 800 * self._formulas
         )
         table = np.reshape(self._bank.alpha_cuts(distinct.ravel()), (2, -1, alpha.shape[1]))
         return self._evaluate(

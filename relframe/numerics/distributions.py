@@ -87,7 +87,7 @@ class Distributions(Composition):
         a, b = self._take(left), self._take(right)
         a_labels, b_labels = self._take_labels(left), self._take_labels(right)
         pairs, columns = len(a) * len(b), a.shape[1]
-        self._allowance.spend(pairs * (1 if kind == "sum" else 1 + columns / 8))
+        self._allowance.spend(pairs * (1 if kind == "sum" else 1 + columns / 5))
         keys, labels = np.empty((len(a), len(b), 2)), np.empty((len(a), len(b)), np.uint64)
         for rows in column_blocks(b.size, len(a)):
             if kind == "sum":
