@@ -10,6 +10,9 @@ from scipy import stats
 import relframe as rf
 from oracles import evaluate
 from relframe.plugin import Law, Parameter
+from relframe_probability.standby.distribution import Distribution
+from relframe_probability.standby.interpolated_curve import NODES, InterpolatedCurve, Kinks, Support
+from relframe_probability.standby.steps import Steps
 
 
 class PowerTail(Law):
@@ -75,3 +78,26 @@ def test_a_unit_that_almost_never_fails_raises_no_doubt():
     group = system("cold(a, b)", a="~ weibull(scale=60, shape=2)", b="fails 1e-9")
     assert group.unreliability(60) == approx(-1e-9 * math.expm1(-1), rel=1e-6, abs=0)
     assert group.notes == []
+
+
+def test_a_steep_start_after_a_step_is_within_the_budget_of_a_fuzzy_pair():
+    text = """
+        component a ~ weibull(shape=0.3, scale=<320, 400, 480>)
+        component b ~ empirical(200: 0.1, 2400: 0.1)
+        system s = cold(a, b)
+    """
+    times = 2400 + np.geomspace(1e-9, 1e4, 60)
+    curve = evaluate(text, "fuzzy-triangular").curve(times)
+    assert not any("max_work" in note for note in curve.notes)
+    for level in curve.levels:
+        law = stats.weibull_min(0.3, scale=320 + 80 * level.alpha)
+        exact = 0.1 * law.sf(times - 200) + 0.9 * law.sf(times - 2400)
+        assert level.lower == approx(exact, abs=1e-6)
+
+
+def test_faint_kinks_do_not_all_become_breaks():
+    strengths = np.append(np.full(4999, 1e-30), 1)
+    kinks = Kinks(np.arange(1.0, 5001), strengths)
+    curve = InterpolatedCurve(Support(0, math.inf), np.array([9.0, 10]), NODES[None], kinks)
+    breaks = Distribution(Steps.near([7000.0]), curve, 0.5, 0).breaks.times
+    assert len(breaks) < 10 and {0, 5000, 7000} <= set(breaks)

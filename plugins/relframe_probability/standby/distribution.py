@@ -78,7 +78,9 @@ class Distribution:
         if not self.curve:
             return self.steps
         ends = self.curve.support.low, self.curve.support.high
-        bends = [time for time in (*self.curve.kinks.times.tolist(), *ends) if time < math.inf]
+        # Thousands of faint kinks may lie past the outer edges, and exact times are dear.
+        kinks = self.curve.kinks.strongest(2 * len(self.curve.edges))
+        bends = [time for time in (*kinks.times.tolist(), *ends) if time < math.inf]
         return Steps.joined([self.steps, Steps.near(bends)])
 
     @property

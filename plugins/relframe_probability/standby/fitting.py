@@ -29,6 +29,7 @@ _ROUNDING = 2 * sys.float_info.epsilon
 _BESIDE_STEPS = 1e-9  # a share of the steps around it, below which the continuous part is noise
 _EARLIEST = 1e-270  # of the median; sooner, a law's time over its scale runs out of digits
 _MOST_KINKS_AT_ONCE = 12
+_GRADING = 3  # the power that draws even cuts towards a piece's start
 _MOST_ROUNDS = 80
 
 Measures = Callable[[Array], tuple[Array, Array]]
@@ -210,8 +211,14 @@ class _Fitting:
         even = np.flatnonzero(np.bincount(owner[central], minlength=len(missed)) == 0)
         parts = np.clip(np.ceil(1.3 * pieces.excess[missed[even]] ** (1 / DEGREE)), 2, most + 1)
         shares = np.arange(1, math.ceil(parts.max(initial=2))) / parts[:, None]
+        shares[self._starts_steeply(start[even], pieces.samples[missed[even]])] **= _GRADING
         evenly = start[even, None] + (end - start)[even, None] * shares
         return np.concatenate([at, evenly[shares < 1]])
+
+    def _starts_steeply(self, start: Array, samples: Array) -> Array:
+        """Whether each piece rises from a kink as a root does, so needs its cuts near there."""
+        first, second = (np.diff(samples[:, :3]) / np.diff(NODES[:3])).T
+        return np.asarray(np.isin(start, self._kinks_x) & (first > 1.3 * second))
 
     def kinks_among(self, edges: Array) -> Kinks:
         """Those that had to become edges, or lie past them. The rest are too weak to matter."""
