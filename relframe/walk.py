@@ -37,10 +37,11 @@ def run(walk: Walk[T]) -> T:
 @contextmanager
 def building() -> Iterator[None]:
     """Pause the cycle collector, whose passes over a growing graph make building superlinear."""
-    enabled = gc.isenabled()
+    if not gc.isenabled():  # and it is left alone, since another thread may be about to enable it
+        yield
+        return
     gc.disable()
     try:
         yield
     finally:
-        if enabled:
-            gc.enable()
+        gc.enable()

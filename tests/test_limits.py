@@ -102,3 +102,10 @@ def test_under_a_memory_cap(tmp_path, text, said):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert said in done.stderr + done.stdout and "Traceback" not in done.stderr
     assert done.returncode == ("limit" in said)
+
+
+@pytest.mark.parametrize("mean", ["1e-305", "1e308"])
+def test_the_ends_of_the_range_of_numbers_are_in_it(mean):
+    model = rf.loads(f"component a ~ exponential(mean={mean})\nsystem s = a")
+    assert model.evaluate().mttf() == pytest.approx(float(mean), rel=1e-6, abs=0)
+    assert model == rf.Model({"s": rf.component("a", rf.law("exponential", mean=float(mean)))})

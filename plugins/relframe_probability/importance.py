@@ -16,6 +16,7 @@ import numpy as np
 from relframe.numerics.circuit import Gate
 from relframe.numerics.diagram import Conditional
 from relframe.plugin import Array, Timeless
+from relframe.progress import advance
 from relframe_probability.engine import Engine
 
 
@@ -28,7 +29,9 @@ def importance(
         given[4] * sweep.q[list(nodes)]
     )  # the unreliability that would go if the item never failed
     hidden = {n: position for position, n in enumerate(nodes) if n not in sweep.reached}
-    for node, conditional, own_loss in _hidden(engine, sweep, time, hidden) if hidden else ():
+    found = _hidden(engine, sweep, time, hidden) if hidden else ()
+    for done, (node, conditional, own_loss) in enumerate(found, 1):
+        advance("importance of blocks and spares", done, len(hidden))
         given[:, hidden[node]], lost[hidden[node]] = conditional, own_loss
     works, q_works, fails, q_fails, birnbaum = given
     unreliability = sweep.q[engine.plan.circuit.root]

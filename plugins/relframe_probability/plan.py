@@ -18,7 +18,7 @@ from relframe.laws.base import hazard_from
 from relframe.laws.imprecise import any_imprecise
 from relframe.numerics.bdd import Diagrams
 from relframe.numerics.circuit import Circuit, Gate, Tangle
-from relframe.numerics.votes import vote_probabilities
+from relframe.numerics.votes import sums_are_few, vote_probabilities
 from relframe.plugin import Array, Component, Imprecise, Lifetime, System, Timeless
 from relframe_probability.inputs import CROSSINGS, Inputs
 from relframe_probability.standby.distribution import Survival
@@ -116,9 +116,7 @@ class Plan:
                 return partial(_vote_of_copies, count, detail[1])
             if kind == "vote" and count:
                 weights, need = detail
-                span = min(need, sum(weights) - need + 1)
-                # With few, fine weights the sums that occur are far fewer than those in the span.
-                if span <= min(2 ** min(count // 2 + 4, 60), self._diagrams.max_nodes):
+                if sums_are_few(weights, need, self._diagrams.max_nodes):
                     return partial(vote_probabilities, weights, need)
             structure = Gate(kind, (), detail)
         diagram = self._diagrams.of(structure)

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from attrs import frozen
 
-from relframe.arrays import Array
+from relframe.arrays import Array, refuse_times
 from relframe.laws.exact import Scalar
 from relframe.numerics.search import least
 
@@ -76,11 +76,11 @@ class Law:
 
     def cdf(self, x: Any, *parameters: Any) -> Array:
         with np.errstate(all="ignore"):
-            return np.asarray(-np.expm1(-self.cumulative_hazard(np.asarray(x, float), *parameters)))
+            return np.asarray(-np.expm1(-self.cumulative_hazard(_times(x), *parameters)))
 
     def sf(self, x: Any, *parameters: Any) -> Array:
         with np.errstate(all="ignore"):
-            return np.asarray(np.exp(-self.cumulative_hazard(np.asarray(x, float), *parameters)))
+            return np.asarray(np.exp(-self.cumulative_hazard(_times(x), *parameters)))
 
     def quantile(self, p: Any, *parameters: Any) -> Array:
         with np.errstate(all="ignore"):
@@ -112,6 +112,11 @@ class Law:
 
     def __repr__(self) -> str:
         return f"<law {self.name}>"
+
+
+def _times(given: Any) -> Array:
+    refuse_times(np.asarray(given), "a time")
+    return np.asarray(given, float)
 
 
 # How a theory reads a law: most return the law itself.

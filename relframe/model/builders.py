@@ -329,7 +329,7 @@ def _item(item: Any, uses: list[_Built]) -> nodes.Expr:
 
 
 def _number(value: Any, uses: list[_Built]) -> nodes.Expr:
-    if type(value) in (float, int) and (1e-305 < value < 1e308 or value == 0):
+    if type(value) in (float, int) and (1e-305 <= value <= 1e308 or value == 0):
         return value  # type: ignore[no-any-return]
     if type(value) is Value:
         if value._uses or value._declaration:
@@ -339,7 +339,7 @@ def _number(value: Any, uses: list[_Built]) -> nodes.Expr:
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise RelframeError(f"expected a number or a law, not {value!r:.80}")
     size: Any = abs(value) if isinstance(value, numbers.Rational) else math.fabs(value)
-    if not (size == 0 or 1e-305 < size < 1e308):
+    if not (size == 0 or 1e-305 <= size <= 1e308):
         raise RelframeError("a number must be finite, and 0 or between 1e-305 and 1e308 in size")
     if isinstance(value, numbers.Integral):
         return int(value)

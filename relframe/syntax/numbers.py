@@ -22,7 +22,7 @@ def literal(text: str, at: int) -> int | float | Fraction:
         raise Fault("this number's exponent is out of range", at) from None
     if not exact:
         return 0
-    if not Decimal("1e-305") < exact < Decimal("1e308"):
+    if not Decimal("1e-305") <= exact <= Decimal("1e308"):
         size = "large" if exact > 1 else "small"
         raise Fault(f"this number is too {size}", at, "numbers lie between 1e-305 and 1e308")
     return Fraction(exact) / (100 if text[-1] == "%" else 1)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from timing import report
 
+import relframe as rf
 from relframe.cli import main
 
 
@@ -70,6 +71,37 @@ def lognormal(g):
     return f"{g} * lognormal(0, 0.2)"
 
 
+def spares(law, count, decay):
+    """Unlike units in warm standby. `law` makes the text of the i-th."""
+    lines = [f"component c{i} ~ {law(i)}" for i in range(count)]
+    units = ", ".join(f"c{i}" for i in range(count))
+    return "\n".join([*lines, f"system s = standby({units}, decay={decay})"])
+
+
+def points(count, stepped):
+    def law(seed):
+        times = sorted(random.Random(seed).sample(range(100, 3000), count))
+        levels = [(i, i + 1) if stepped else (i,) for i in range(count)]
+        pairs = (
+            f"{t}: {i}/{levels[-1][-1]}" for t, own in zip(times, levels, strict=True) for i in own
+        )
+        return f"empirical({', '.join(pairs)})"
+
+    return law
+
+
+def fuzzy_weibull(i):
+    return f"weibull(scale=<{800 + i}, {1000 + i}, {1300 + i}>, shape=<1.2, 1.5, 2>)"
+
+
+def votes_in_standby(draw, names):
+    structure = names[0]
+    for place, name in enumerate(names[1:]):
+        vote = f"wkn(need=linear(1, 3), {structure}: linear(1, 2), {name}: 2)"
+        structure = f"standby({structure}, {name}, decay=<0, 0.1, 0.3>)" if place % 2 else vote
+    return structure
+
+
 def small_models():
     """(label, text, commands)"""
     binary = [["eval"], ["eval", "--theory", "fuzzy-triangular"], ["importance"], ["cuts"]]
@@ -78,6 +110,13 @@ def small_models():
         for command in ("eval", "states")
         for theory in ("probability", "fuzzy-triangular", "uncertain")
     ]
+    every = [["eval", "--theory", theory.name] for theory in rf.theories()]
+    yield "a cold pair of 50 points", spares(points(50, False), 2, 0), every
+    yield "a cold pair of 30 steps", spares(points(30, True), 2, 0), every
+    yield "29 warm units of 30 steps", spares(points(30, True), 29, "<0, 0.1, 0.2>"), every
+    yield "29 warm units of 20 points", spares(points(20, False), 29, 0.1), every
+    yield "29 warm fuzzy Weibulls", spares(fuzzy_weibull, 29, 0.1), every
+    yield "imprecise votes and standby, 28 deep", small(votes_in_standby), every
     yield "a vote with fine weights", small(lambda draw, names: vote(draw, names, fine)), binary
     yield "three overlapping votes", small(overlapping_votes), binary
     yield "77 links on 24 components", small(dense_network, 24), binary
