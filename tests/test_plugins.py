@@ -237,3 +237,23 @@ def test_installed_plugins_that_fail_are_named_and_stop_nothing(tmp_path):
         and "mine" in compared.stdout
         and "broken gives no result" in compared.stdout
     )
+
+
+@pytest.mark.parametrize(
+    ("tail", "system"),
+    [("0.5, 0.5", "a"), ("1e-12, 0.9", "a"), ("10, 1", "parallel(a, b)")],
+)
+def test_a_divergent_tail_is_not_hidden_by_overflow_or_by_a_long_life(tail, system):
+    class Heavy(Law):
+        name = "heavy"
+        parameters = (Parameter("scale", 0, strict=True), Parameter("shape", 0, strict=True))
+
+        def cumulative_hazard(self, x, scale, shape):
+            return shape * np.log1p(np.maximum(x, 0) / scale)
+
+    rf.register(Heavy)
+    try:
+        text = f"component a ~ heavy({tail})\ncomponent b ~ exponential(mean=6e24)\nsystem s = {system}"
+        assert rf.loads(text).evaluate().mttf() == np.inf
+    finally:
+        rf.unregister(Heavy)

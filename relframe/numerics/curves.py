@@ -74,7 +74,10 @@ def mean_lives(
         stretches = np.hstack([stretches, later])
 
     # A curve that runs out of times, or out of digits, while it still counts is extrapolated.
-    leaves = (end == _FAR[-1]) | ((last < 1e-200) & (last * end > 1e-10 * least_area[owner]))
+    # A law's own arithmetic may overflow before the last time, which must not pass for its end.
+    faint = (last < 1e-200) | ((end >= PROBES[-1]) & (last < 1e-12))
+    counts = (last * end > 1e-10 * least_area[owner]) | (last * end > 0.999 * first * start)
+    leaves = (end == _FAR[-1]) | (faint & counts)
     horizon, settled, doubt = np.zeros((3, count))
     np.maximum.at(horizon, owner, np.where(leaves & (last > _GONE), end, 0))
     if len(long := np.flatnonzero(horizon)):
