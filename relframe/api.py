@@ -9,9 +9,9 @@ from typing import Any, BinaryIO, Literal
 
 from attrs import field, frozen
 
-from relframe.analysis import minimal, review, studies
-from relframe.analysis.document import BUILT, Document, Request
+from relframe.analysis import minimal, model_warnings, studies
 from relframe.analysis.evaluation import Evaluation, Many
+from relframe.analysis.loaded_model import BUILT, LoadedModel, Request
 from relframe.analysis.results import Bounds, MinimalSets, Study
 from relframe.arrays import refuse_times
 from relframe.errors import Diagnostic, ModelError, RelframeError
@@ -42,31 +42,31 @@ class Model:
         under: Mapping[str, Iterable[Item | Value]] | None = None,
     ) -> None:
         statements = statements_of(systems, theory, options or {}, under or {})
-        self._document = Document(Source("", BUILT), statements)
-        self._document.verify()
-        review.warn_of_model(self._document)
+        self._loaded = LoadedModel(Source("", BUILT), statements)
+        self._loaded.verify()
+        model_warnings.warn_of_model(self._loaded)
 
     @classmethod
-    def _of(cls, document: Document) -> Model:
+    def _of(cls, loaded: LoadedModel) -> Model:
         model = cls.__new__(cls)
-        model._document = document
-        document.verify()
-        review.warn_of_model(document)
+        model._loaded = loaded
+        loaded.verify()
+        model_warnings.warn_of_model(loaded)
         return model
 
     def _reviewed(self, request: Request, every_theory: bool = False) -> Request:
-        review.announce(review.of_request(self._document, request, every_theory))
+        model_warnings.announce(model_warnings.of_request(self._loaded, request, every_theory))
         return request
 
     @property
     def systems(self) -> tuple[str, ...]:
         """The names of the systems, in order."""
-        return self._document.declarations.systems
+        return self._loaded.declarations.systems
 
     @property
     def theory(self) -> str:
         """The theory that applies when none is chosen."""
-        return self._document.theory
+        return self._loaded.theory
 
     def evaluate(
         self,
@@ -77,7 +77,7 @@ class Model:
         options: Options | None = None,
     ) -> Evaluation:
         """One system under one theory. `system` may be left out if there is only one."""
-        return self._document.evaluate(self._reviewed(Request(theory, system, values, options)))
+        return self._loaded.evaluate(self._reviewed(Request(theory, system, values, options)))
 
     def compare(
         self,
@@ -90,7 +90,7 @@ class Model:
     ) -> Study:
         """Every system under every installed theory. An option reaches those that have it."""
         request = self._reviewed(Request(None, system, values, options), every_theory=True)
-        return studies.Comparison(self._document, request).at(times, life=life)
+        return studies.Comparison(self._loaded, request).at(times, life=life)
 
     def sweep(
         self,
@@ -114,7 +114,7 @@ class Model:
         """
         request = Request(theory, system, values, options)
         return studies.sweep(
-            self._document, request, vary, times, life, jobs, executor, progress, max_points
+            self._loaded, request, vary, times, life, jobs, executor, progress, max_points
         )
 
     def cuts(
@@ -150,7 +150,7 @@ class Model:
     ) -> MinimalSets:
         refuse_times(limit, "limit")
         refuse_times(max_order, "max_order")
-        return minimal.minimal_sets(self._document, request, kind, limit, max_order)
+        return minimal.minimal_sets(self._loaded, request, kind, limit, max_order)
 
     def bounds(
         self,
@@ -164,15 +164,15 @@ class Model:
         """Bounds on the probability when the components may be dependent."""
         # Without a chosen theory, the data may be another's than the file's.
         request = self._reviewed(Request(theory, system, values, options), theory is None)
-        return minimal.bounds(self._document, request, time)
+        return minimal.bounds(self._loaded, request, time)
 
     def draw(
         self, *, theory: str | None = None, system: str | None = None, values: Values | None = None
     ) -> str:
         """The reliability block diagram of every system, as SVG text."""
-        from relframe.formats.blocks import diagram
+        from relframe.output.diagram.blocks import diagram
 
-        return diagram(self._document, self._reviewed(Request(theory, system, values)))
+        return diagram(self._loaded, self._reviewed(Request(theory, system, values)))
 
     def report(
         self,
@@ -184,20 +184,20 @@ class Model:
         options: Options | None = None,
     ) -> str:
         """A self-contained HTML page for a reviewer. Needs the `plot` extra."""
-        from relframe.formats.report import report
+        from relframe.output.report.page import report
 
         request = self._reviewed(Request(theory, system, values, options), every_theory=True)
-        return report(self._document, request, times)
+        return report(self._loaded, request, times)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and self._document.canonical == other._document.canonical
+        return isinstance(other, Model) and self._loaded.canonical == other._loaded.canonical
 
     def __hash__(self) -> int:
-        return hash(self._document.canonical)
+        return hash(self._loaded.canonical)
 
     def __repr__(self) -> str:
         shown = ", ".join(map(repr, self.systems[:5])) + (", ..." if len(self.systems) > 5 else "")
-        return f"<Model from {self._document.source.name}: {shown}, under {self.theory}>"
+        return f"<Model from {self._loaded.source.name}: {shown}, under {self.theory}>"
 
     def _repr_svg_(self) -> str:
         return self.draw()
@@ -211,21 +211,21 @@ def load(file: File, *, encoding: str | None = None) -> Model:
     """
     source = _source(file, encoding)
     with step("reading the model"):
-        return Model._of(Document(source))
+        return Model._of(LoadedModel(source))
 
 
 def loads(text: str, *, name: str = "<text>") -> Model:
     """Read .rel text. `name` is the file name that errors show."""
     if not isinstance(text, str):
         raise RelframeError(f"loads takes text, not {type(text).__name__}; use load for a file")
-    return Model._of(Document(Source(text, name)))
+    return Model._of(LoadedModel(Source(text, name)))
 
 
 def dumps(model: Model) -> str:
     """The .rel text that loads to an equal model. Comments are not kept."""
     if not isinstance(model, Model):
         raise RelframeError(f"dumps takes a Model, not {type(model).__name__}")
-    return model._document.canonical
+    return model._loaded.canonical
 
 
 def check(
@@ -238,10 +238,10 @@ def check(
 ) -> list[Diagnostic]:
     """The faults and then the warnings of a file or a model, without evaluating it."""
     try:
-        given = model._document if isinstance(model, Model) else _source(model, encoding)
+        given = model._loaded if isinstance(model, Model) else _source(model, encoding)
         with step("checking the model"):
-            document = Document(given) if isinstance(given, Source) else given
-            return review.diagnose(document, Request(theory, None, values, options))
+            loaded = LoadedModel(given) if isinstance(given, Source) else given
+            return model_warnings.diagnose(loaded, Request(theory, None, values, options))
     except ModelError as error:
         return list(error.diagnostics)
 
@@ -262,13 +262,13 @@ def import_mef(
 
     `encoding` takes the place of the one that the files declare.
     """
-    from relframe.formats.mef.translation import Translation
+    from relframe.importers.open_psa.translation import Translation
 
     if not all(isinstance(file, str | os.PathLike) for file in (path, *more)):
         raise RelframeError("import_mef takes the paths of XML files")
     with building(), step("importing"):
         translation = Translation([path, *more], encoding)
-        model = Model._of(Document(Source("", BUILT), translation.statements))
+        model = Model._of(LoadedModel(Source("", BUILT), translation.statements))
         return Imported(translation.text(), model, translation.notes)
 
 

@@ -1,6 +1,6 @@
 """All that a plugin needs: the contracts, the hook marker, and the nodes of a system."""
 
-from relframe.analysis.document import evaluate
+from relframe.analysis.loaded_model import evaluate
 from relframe.arrays import Array
 from relframe.laws.base import Law, Parameter
 from relframe.laws.imprecise import Imprecise, Quantity, nominal

@@ -12,9 +12,10 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from relframe import progress
-from relframe.numerics.quadrature import DEGREE, CutIntegral, Floor, integrate
+from relframe.numerics.quadrature import DEGREE, Floor, integrate
 from relframe.numerics.work import Budget
 from relframe.plugin import Array, Quantity
+from relframe.toolkit.cut_integral import CutIntegral
 
 # (which function, α, whether at its best), an entry for each column -> outputs x columns
 Cases = Callable[[Array, Array, Array], Array]

@@ -14,8 +14,7 @@ import numpy as np
 
 from relframe import progress
 from relframe.errors import BudgetError
-from relframe.laws import exact
-from relframe.numerics import curves
+from relframe.numerics import curves, exact
 from relframe.plugin import Array
 
 # (times, tolerance, share of the work that is left) -> reliability, unreliability, their error.

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from relframe.numerics.levelwise import Levelwise, Scenario
 from relframe.plugin import Array
+from relframe.toolkit.levels.levelwise import Levelwise, Scenario
 
 _WORK = 6e7
 _FAR_ODDS = np.array([7, 9, 12, 16, 22, 30, 45, 100, 300, 700.0])

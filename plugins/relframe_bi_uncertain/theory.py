@@ -15,10 +15,10 @@ import numpy as np
 from relframe import progress
 from relframe.laws.imprecise import any_imprecise
 from relframe.numerics import curves
-from relframe.numerics.levelwise import Levelwise, Scenario
 from relframe.numerics.work import Budget
 from relframe.plugin import Array, Option, Quantity
 from relframe.theory.options import whole_number
+from relframe.toolkit.levels.levelwise import Levelwise, Scenario
 from relframe_bi_uncertain.averages import DEEPEST, PANEL, CutAverage
 from relframe_bi_uncertain.lives import CostlyCurve, lives
 from relframe_bi_uncertain.sketch import Sketch

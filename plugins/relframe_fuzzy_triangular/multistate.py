@@ -8,10 +8,10 @@ from itertools import product
 
 import numpy as np
 
-from relframe.laws.banks import ValueBank
-from relframe.numerics.generating import TIE, outcomes
+from relframe.laws.batches import ValueBatch
 from relframe.plugin import Array, Level
 from relframe.progress import advance
+from relframe.toolkit.states.generating import TIE, outcomes
 from relframe_fuzzy_triangular.levels import LEVELS, alphas, note_fuzzy
 from relframe_probability.multistate import MultiStateProbability
 
@@ -27,7 +27,7 @@ class MultiStateFuzzy(MultiStateProbability):
         if not self._fuzzy:
             return [Level(alpha, r, r) for r in [self.reliability(times)] for alpha in steps]
         performances, probabilities, demands = (
-            np.clip(ValueBank(values).alpha_cuts(steps), -1e290, 1e290)
+            np.clip(ValueBatch(values).alpha_cuts(steps), -1e290, 1e290)
             for values in (self.model.performances, self.model.probabilities, [self.demand])
         )
         # Ends with the same performances and demand have the same terms.

@@ -15,9 +15,9 @@ import numpy as np
 from attrs import evolve, frozen
 
 from relframe import progress
-from relframe.laws.banks import LifeBank, Lives
-from relframe.laws.exact import Scalar
+from relframe.laws.batches import LifeBatch, Lives
 from relframe.model.system import below
+from relframe.numerics.exact import Scalar
 from relframe.plugin import Array, Imprecise, Level, Lifetime, Quantity, Standby
 from relframe_fuzzy_triangular.levels import LEVELS, alphas, note_fuzzy
 from relframe_fuzzy_triangular.multistate import MultiStateFuzzy
@@ -57,8 +57,8 @@ class _End(Inputs):
             parameters.append(value)
         return Lifetime(data.law, tuple(parameters))
 
-    def lives(self, bank: LifeBank) -> Lives:
-        return bank.extreme(np.array([float(self.alpha)]), self.best)
+    def lives(self, batch: LifeBatch) -> Lives:
+        return batch.extreme(np.array([float(self.alpha)]), self.best)
 
 
 @frozen

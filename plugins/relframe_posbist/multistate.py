@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from relframe.laws.banks import ValueBank
-from relframe.numerics.allowance import Allowance
-from relframe.numerics.generating import TIE, Composition
+from relframe.laws.batches import ValueBatch
 from relframe.numerics.search import least
-from relframe.numerics.statetree import StateModel, nominals
 from relframe.plugin import Array, Imprecise, MultiStateTheory, Quantity, StateArrays, System
+from relframe.toolkit.states.allowance import Allowance
+from relframe.toolkit.states.generating import TIE, Composition
+from relframe.toolkit.states.tree import StateModel, nominals
 from relframe_posbist.measures import columns
 
 
@@ -36,7 +36,7 @@ class MultiStatePosbist(MultiStateTheory):
             / model.tree.per_leaf(largest),
             1,
         )
-        self._performances = ValueBank(model.performances)
+        self._performances = ValueBatch(model.performances)
 
     def meets(self, demands: Sequence[Quantity]) -> tuple[Array, Array]:
         possible = self._possibility(demands, best=True)
@@ -51,14 +51,14 @@ class MultiStatePosbist(MultiStateTheory):
     def _possibility(self, demands: Sequence[Quantity], best: bool) -> Array:
         """Of meeting each demand (`best`), or of missing it. At each α only the best, or worst,
         of the states that are that possible can matter, so no terms need to be listed."""
-        tree, bank = self._model.tree, ValueBank(demands)
+        tree, batch = self._model.tree, ValueBatch(demands)
         extreme = np.maximum if best else np.minimum
 
         def holds(alpha: Array) -> Any:
             possible = self._degrees[:, None] >= alpha
             states = np.where(possible, self._performances.ends(alpha, best), 0 if best else np.inf)
             performance = tree.performance(list(extreme.reduceat(states, tree.starts[:-1])))
-            return (performance >= np.diagonal(bank.ends(alpha, not best)) * (1 - TIE)) == best
+            return (performance >= np.diagonal(batch.ends(alpha, not best)) * (1 - TIE)) == best
 
         return _greatest(holds, len(demands))
 

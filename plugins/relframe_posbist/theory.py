@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from relframe.laws import exact
+from relframe.numerics import exact
 from relframe.numerics.curves import note_mttf_error
-from relframe.numerics.levelwise import Levelwise, Rules
 from relframe.plugin import Array, Quantity, System, Theory, Timeless, nominal
 from relframe.theory.options import TERM_BUDGET
+from relframe.toolkit.levels.levelwise import Levelwise, Rules
 from relframe_posbist.measures import columns, possibility
 from relframe_posbist.multistate import MultiStatePosbist
 

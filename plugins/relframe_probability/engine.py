@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from relframe.laws import exact
-from relframe.numerics.bdd import Diagrams
+from relframe.numerics import exact
 from relframe.numerics.curves import mean_life
+from relframe.numerics.diagrams.bdd import Diagrams
 from relframe.plugin import Standby, System, Timeless
 from relframe_probability.inputs import Inputs
 from relframe_probability.plan import Plan

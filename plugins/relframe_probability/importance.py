@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from relframe.numerics.circuit import Gate
-from relframe.numerics.diagram import Conditional
+from relframe.numerics.diagrams.diagram import Conditional
+from relframe.numerics.diagrams.gates import Gate
 from relframe.plugin import Array, Timeless
 from relframe.progress import advance
 from relframe_probability.engine import Engine

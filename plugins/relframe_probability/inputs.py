@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from relframe.laws import exact
-from relframe.laws.banks import LifeBank, Lives
 from relframe.laws.base import hazard_from
-from relframe.laws.exact import Scalar
+from relframe.laws.batches import LifeBatch, Lives
 from relframe.laws.piecewise import ramp
+from relframe.numerics import exact
+from relframe.numerics.exact import Scalar
 from relframe.plugin import Array, Law, Lifetime, Parameter, Quantity, Theory, Timeless, nominal
 
 
@@ -70,8 +70,8 @@ class Inputs:
     def settle(self, value: Quantity, helps: bool) -> Scalar:
         return nominal(value)
 
-    def lives(self, bank: LifeBank) -> Lives:
-        return bank.nominal()
+    def lives(self, batch: LifeBatch) -> Lives:
+        return batch.nominal()
 
     def settled(self, data: Lifetime) -> Lifetime:
         """With exact numbers for its parameters, where one choice serves at all times."""
@@ -79,7 +79,7 @@ class Inputs:
 
     def lifetimes(self, lifetimes: list[Any]) -> Lives:
         read = [(_DENSITY if law.name in _OUTLINES else law, given) for law, given in lifetimes]
-        return self.lives(LifeBank(read))
+        return self.lives(LifeBatch(read))
 
     def timeless(self, data: Timeless) -> tuple[float, float]:
         value = self.settle(data.value, helps=data.stated == "works")

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from relframe.numerics.allowance import Allowance
-from relframe.numerics.generating import TIE, Composition, outcomes
-from relframe.numerics.statetree import StateModel, nominals
 from relframe.plugin import Array, MultiStateTheory, Quantity, StateArrays, System
+from relframe.toolkit.states.allowance import Allowance
+from relframe.toolkit.states.generating import TIE, Composition, outcomes
+from relframe.toolkit.states.tree import StateModel, nominals
 
 
 class MultiStateProbability(MultiStateTheory):

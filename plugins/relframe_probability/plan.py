@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 
 from relframe.arrays import column_blocks
-from relframe.laws import exact
 from relframe.laws.base import hazard_from
 from relframe.laws.imprecise import any_imprecise
-from relframe.numerics.bdd import Diagrams
-from relframe.numerics.circuit import Circuit, Gate, Tangle
-from relframe.numerics.votes import sums_are_few, vote_probabilities
+from relframe.numerics import exact
+from relframe.numerics.diagrams.bdd import Diagrams
+from relframe.numerics.diagrams.gates import Gate, SharedModule
+from relframe.numerics.diagrams.votes import sums_are_few, vote_probabilities
 from relframe.plugin import Array, Component, Imprecise, Lifetime, System, Timeless
+from relframe.toolkit.circuit import Circuit
 from relframe_probability.inputs import CROSSINGS, Inputs
 from relframe_probability.standby.distribution import Survival
 from relframe_probability.standby.steps import Steps
@@ -105,7 +106,7 @@ class Plan:
 
     def _operation(self, how: Any) -> Operation:
         structure = how
-        if not isinstance(how, Tangle):
+        if not isinstance(how, SharedModule):
             kind, count, detail, copies = how
             if kind in ("series", "parallel"):
                 series: Operation = (

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from relframe.numerics.bdd import Diagrams
+from relframe.numerics.diagrams.bdd import Diagrams
 from relframe.plugin import Array, Option, Standby, System, Theory
 from relframe.theory.options import NODE_BUDGET, TERM_BUDGET, whole_number
 from relframe_probability.engine import Engine
@@ -95,7 +95,7 @@ class Probability(Theory):
 
     def life(self, reliabilities: Array) -> Array:
         if self._nominal.curves:
-            self._noise = 1e-7
+            self.curve_noise = 1e-7
             if np.any((reliabilities > 0) & (reliabilities < 1e-16)):
                 self.note(
                     "With standby, a life at a reliability below 1e-16 may miss its tolerance."

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from relframe.numerics.quadrature import CutIntegral
 from relframe.plugin import Array, Imprecise, Quantity
 from relframe.progress import advance
+from relframe.toolkit.cut_integral import CutIntegral
 from relframe_uncertain.laws import read
 
 # (which variables, a row of α for each) -> the lower and the upper ends of those cuts

@@ -12,12 +12,8 @@ from typing import Any, Literal
 import numpy as np
 
 from relframe.arrays import column_blocks
-from relframe.laws.banks import ValueBank
+from relframe.laws.batches import ValueBatch
 from relframe.laws.imprecise import any_imprecise
-from relframe.numerics.allowance import Allowance
-from relframe.numerics.generating import EVERYTHING, Composition, outcomes
-from relframe.numerics.quadrature import CutIntegral
-from relframe.numerics.statetree import Operation, StateModel, Tree, summands
 from relframe.plugin import (
     Array,
     Component,
@@ -26,6 +22,10 @@ from relframe.plugin import (
     StateArrays,
     System,
 )
+from relframe.toolkit.cut_integral import CutIntegral
+from relframe.toolkit.states.allowance import Allowance
+from relframe.toolkit.states.generating import EVERYTHING, Composition, outcomes
+from relframe.toolkit.states.tree import Operation, StateModel, Tree, summands
 from relframe_uncertain.laws import read
 from relframe_uncertain.moments import expected_values
 from relframe_uncertain.terms import UncertainTerms
@@ -143,7 +143,7 @@ class MultiStateUncertain(MultiStateTheory):
         return expected
 
     def _at_levels(self, model: StateModel) -> Array:
-        low, high = ValueBank(model.probabilities, read).alpha_cuts(self._alpha)
+        low, high = ValueBatch(model.probabilities, read).alpha_cuts(self._alpha)
         return np.hstack([low, high])[:, : len(self._weights)]
 
 
@@ -177,4 +177,4 @@ def _inverse(
     if what == "performance":
         low, high = terms.cuts(term, alpha)
         return np.asarray(np.where(upper, high, low))
-    return np.asarray(terms.probabilities(ValueBank(probabilities, read).ends(alpha, upper))[term])
+    return np.asarray(terms.probabilities(ValueBatch(probabilities, read).ends(alpha, upper))[term])

@@ -9,16 +9,16 @@ from functools import partial
 import numpy as np
 
 from relframe.arrays import column_blocks
-from relframe.laws.banks import ValueBank
+from relframe.laws.batches import ValueBatch
 from relframe.laws.imprecise import whole_range
-from relframe.numerics.allowance import Allowance
 from relframe.numerics.concave import straight_pieces
-from relframe.numerics.distributions import Distributions
-from relframe.numerics.generating import EVERYTHING, Window
-from relframe.numerics.quadrature import CutIntegral
-from relframe.numerics.statetree import StateModel
 from relframe.plugin import Array, Imprecise, Quantity
 from relframe.progress import advance
+from relframe.toolkit.cut_integral import CutIntegral
+from relframe.toolkit.states.allowance import Allowance
+from relframe.toolkit.states.distributions import Distributions
+from relframe.toolkit.states.generating import EVERYTHING, Window
+from relframe.toolkit.states.tree import StateModel
 from relframe_uncertain.laws import read
 from relframe_uncertain.moments import moment
 
@@ -35,7 +35,7 @@ class UncertainTerms(Distributions):
         self._row = np.array(
             [position.setdefault(value, len(position)) for value in model.performances]
         )
-        self._bank, self._cuts = ValueBank(list(position), read), CutIntegral(position)
+        self._batch, self._cuts = ValueBatch(list(position), read), CutIntegral(position)
         self._values = len(position)
         imprecise = [value for value in position if isinstance(value, Imprecise)]
         self._formulas = sum(not value.law for value in imprecise)  # each is worked out alone
@@ -44,7 +44,7 @@ class UncertainTerms(Distributions):
         knots = knots[np.diff(knots, append=2) > 4 * _BESIDE]
         alpha = _mark_levels(knots, closed)
         allowance.spend(alpha.size * len(self._row) / 2)
-        low, high = self._bank.alpha_cuts(alpha.ravel())
+        low, high = self._batch.alpha_cuts(alpha.ravel())
         marks = np.hstack([low, high[:, ::-1]])
         self._levels = np.concatenate([alpha.ravel() / 2, 1 - alpha.ravel()[::-1] / 2])
         # Between two bends of the data: each value at the start, plus i times its rise.
@@ -94,7 +94,7 @@ class UncertainTerms(Distributions):
 
     def cuts(self, term: int, alpha: Array) -> Array:
         """The lower and the upper ends of one term's α-cuts."""
-        table = np.stack(self._bank.alpha_cuts(alpha), axis=1)
+        table = np.stack(self._batch.alpha_cuts(alpha), axis=1)
         return np.asarray(self._evaluate(np.array([term]), lambda s: table[self._row[s]])[0])
 
     def _is_vague(self, terms: Array) -> Array:
@@ -159,7 +159,7 @@ class UncertainTerms(Distributions):
             + 300 * self.tree.leaves
             + 800 * self._formulas
         )
-        table = np.reshape(self._bank.alpha_cuts(distinct.ravel()), (2, -1, alpha.shape[1]))
+        table = np.reshape(self._batch.alpha_cuts(distinct.ravel()), (2, -1, alpha.shape[1]))
         return self._evaluate(
             terms[which], lambda states: table.take(self._row[states] * len(first) + row, axis=1)
         )

@@ -10,9 +10,9 @@ import numpy as np
 
 from relframe.laws.imprecise import calculate
 from relframe.numerics.curves import note_mttf_error
-from relframe.numerics.levelwise import Levelwise, Rules
 from relframe.plugin import Array, Option, Quantity, Standby, System, Theory, nominal
 from relframe.theory.options import TERM_BUDGET
+from relframe.toolkit.levels.levelwise import Levelwise, Rules
 from relframe_uncertain.laws import read
 from relframe_uncertain.multistate import MultiStateUncertain
 

@@ -16,8 +16,8 @@ from relframe.errors import EvaluationError, PluginError, RelframeError
 from relframe.laws.imprecise import nominal
 from relframe.model.system import Component, Standby, System
 from relframe.numerics import curves
-from relframe.numerics.allowance import is_small
-from relframe.numerics.effort import metered
+from relframe.numerics.diagrams.effort import metered
+from relframe.theory.admission import admit
 from relframe.theory.contract import (
     Level,
     MultiStateTheory,
@@ -26,6 +26,7 @@ from relframe.theory.contract import (
     as_numbers,
     measured,
 )
+from relframe.toolkit.states.allowance import is_small
 from relframe.walk import building
 
 Many = Sequence[float] | Array
@@ -66,22 +67,13 @@ class Evaluation:
         settings: Mapping[str, Any],
         remake: Callable[[], Evaluation],
     ) -> None:
+        chosen, system = admit(theory, system)
         self.system, self.theory = system.name, theory.name
         self._system, self._class, self._remake = system, theory, remake
         # Standby groups evaluate their units over and over, and have limits of their own.
         prompt = is_small(system) and not any(type(node) is Standby for node in system.nodes)
         self._max_nodes: int | None = settings.get("max_nodes") if prompt else None
         self._mttf: float | None = None
-        chosen = theory.multistate if system.multistate else theory
-        if chosen is None:
-            raise system.error(
-                system.root, f"the theory '{theory.name}' does not take multi-state systems"
-            )
-        for node in system.nodes if chosen.unsupported else ():
-            if node.kind in chosen.unsupported:
-                message = f"the theory '{theory.name}' does not support {node.kind}"
-                reason = chosen.unsupported[node.kind]
-                raise system.error(node, f"{message}: {reason}" if reason else message)
         with self._guard():
             self._theory = chosen(system, settings)
 

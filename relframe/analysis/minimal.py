@@ -11,28 +11,28 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from attrs import evolve
 
-from relframe.analysis.document import Document, Request
 from relframe.analysis.evaluation import guarded, require_binary
+from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.results import Bounds, MinimalSets
 from relframe.errors import EvaluationError, RelframeError
 from relframe.laws.base import hazard_from
 from relframe.laws.imprecise import any_imprecise
 from relframe.model.system import Standby, System, Weighted
-from relframe.numerics.allowance import is_small
-from relframe.numerics.bdd import Diagrams
-from relframe.numerics.circuit import Circuit
-from relframe.numerics.diagram import FAILED, WORKING, Diagram
-from relframe.numerics.effort import metered
-from relframe.numerics.families import Family
-from relframe.numerics.ordering import pulled_by_module
+from relframe.numerics.diagrams.bdd import Diagrams
+from relframe.numerics.diagrams.diagram import FAILED, WORKING, Diagram
+from relframe.numerics.diagrams.effort import metered
+from relframe.numerics.diagrams.families import Family
+from relframe.numerics.diagrams.ordering import pulled_by_module
 from relframe.syntax.printing import expression_text
 from relframe.theory.contract import measured
 from relframe.theory.options import NODE_BUDGET
 from relframe.theory.registry import DEFAULT_THEORY
+from relframe.toolkit.circuit import Circuit
+from relframe.toolkit.states.allowance import is_small
 
 
 def minimal_sets(
-    document: Document,
+    loaded: LoadedModel,
     request: Request,
     kind: Literal["cut", "path"],
     limit: int,
@@ -41,9 +41,9 @@ def minimal_sets(
     for what, number in (("limit", limit), ("max_order", max_order or 0)):
         if not isinstance(number, int | np.integer) or number < 0:
             raise RelframeError(f"{what} must be a whole number, at least 0")
-    system = document.system(request)
+    system = loaded.system(request)
     require_binary(system, f"a {kind} set")
-    max_nodes = document.settings([NODE_BUDGET], request.options, f"the search for {kind} sets")[
+    max_nodes = loaded.settings([NODE_BUDGET], request.options, f"the search for {kind} sets")[
         "max_nodes"
     ]
     prompt = is_small(system) or any(type(node) is Weighted for node in system.nodes)
@@ -72,9 +72,9 @@ def minimal_sets(
     )
 
 
-def bounds(document: Document, request: Request, time: float | None) -> Bounds:
+def bounds(loaded: LoadedModel, request: Request, time: float | None) -> Bounds:
     notes = []
-    theory = document.find_theory(request)
+    theory = loaded.find_theory(request)
     if not theory.probabilistic:
         if request.theory is not None:
             raise EvaluationError(
@@ -83,7 +83,7 @@ def bounds(document: Document, request: Request, time: float | None) -> Bounds:
             )
         notes.append(f"These are bounds on the probability, not on the measure of '{theory.name}'.")
         request = evolve(request, theory=DEFAULT_THEORY)
-    evaluation = document.evaluate(request)
+    evaluation = loaded.evaluate(request)
     system, whole = evaluation._system, evaluation._theory
     require_binary(system, "a bound under dependence")
     at = evaluation._one_time(time)
@@ -133,11 +133,11 @@ class _Structure(NamedTuple):
 
 def _diagram(system: System, max_nodes: int) -> _Structure:
     circuit = Circuit(system, len(system.nodes) - 1)
-    tangle, leaves = circuit.whole()
+    module, leaves = circuit.whole()
     return _Structure(
-        Diagrams(max_nodes).of(tangle, lambda _: pulled_by_module(circuit, leaves)),
+        Diagrams(max_nodes).of(module, lambda _: pulled_by_module(circuit, leaves)),
         [circuit.leaf_node(leaf) for leaf in leaves],
-        tangle.is_one_gate and tangle.gates[0].kind == "vote",
+        module.is_one_gate and module.gates[0].kind == "vote",
     )
 
 

@@ -67,7 +67,7 @@ class _Drawn:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw onto matplotlib axes, new ones by default. Needs the `plot` extra."""
-        from relframe.formats.plots import draw
+        from relframe.output.plots.result_plots import draw
 
         return draw(self, ax)
 
@@ -120,7 +120,7 @@ class Curve(_Entry, _Drawn):
     def plot_membership(self, time: float | None = None, ax: Axes | None = None) -> Axes:
         """The membership function of a fuzzy reliability at one of the times (by default where
         it is widest), or that of the fuzzy lifetime under posbist."""
-        from relframe.formats.plots import draw_membership
+        from relframe.output.plots.result_plots import draw_membership
 
         return draw_membership(self, time, ax)
 

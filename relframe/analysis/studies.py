@@ -15,9 +15,9 @@ from typing import Any, TypeVar
 
 from attrs import evolve, field, frozen
 
-from relframe.analysis import review
-from relframe.analysis.document import Document, Request
+from relframe.analysis import model_warnings
 from relframe.analysis.evaluation import Evaluation
+from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.results import Curve, Failure, Study
 from relframe.arrays import Array, numbers_in, refuse_times
 from relframe.errors import BudgetError, EvaluationError, RelframeError, choices
@@ -37,7 +37,7 @@ MAX_POINTS = 100_000
 class Comparison:
     """A model under every theory. It keeps its evaluations, so more times cost little."""
 
-    def __init__(self, document: Document, request: Request) -> None:
+    def __init__(self, loaded: LoadedModel, request: Request) -> None:
         theories = registry().theories
         offered = {option.name for theory in theories.values() for option in theory.options}
         for key in map(option_key, request.options):
@@ -45,15 +45,15 @@ class Comparison:
                 raise EvaluationError(
                     f"no theory has an option '{key}'; {choices(key, sorted(offered), 'options')}"
                 )
-        document.overrides(request.values)  # a wrong name is the user's fault, not every theory's
+        loaded.overrides(request.values)  # a wrong name is the user's fault, not every theory's
         broken = [failure.name for failure in registry().failures if failure.name not in theories]
-        pairs = list(product(document.system_names(request), [*theories, *broken]))
+        pairs = list(product(loaded.system_names(request), [*theories, *broken]))
         self._outcomes: dict[str, dict[str, Evaluation | Failure]] = {}
         for system, name in counted("preparing", pairs):
             own = request.for_options(theories[name].options if name in theories else ())
             outcomes = self._outcomes.setdefault(system, {})
             try:
-                outcomes[name] = document.evaluate(evolve(own, theory=name, system=system))
+                outcomes[name] = loaded.evaluate(evolve(own, theory=name, system=system))
             except RelframeError as error:
                 outcomes[name] = Failure(system=system, theory=name, error=str(error))
 
@@ -91,14 +91,14 @@ class _Outcome:
     """The warnings come back with a point's result, so that the sweep can give each once."""
 
     entry: Curve | Failure
-    warnings: review.Warnings = field(factory=dict)
+    warnings: model_warnings.Warnings = field(factory=dict)
 
 
 @frozen
 class _Point:
     """One evaluation of a sweep. It pickles, so it can run anywhere."""
 
-    document: Document
+    loaded: LoadedModel
     request: Request
     shown: dict[str, float | str]
     times: Array | None
@@ -110,9 +110,9 @@ class _Point:
             for extension in self.extensions:
                 if extension not in registry().scripted.values():
                     registry().add(extension)
-            curve = self.document.evaluate(self.request).curve(self.times, self.life)
-            theory = review.theory_of(self.document, self.request)
-            warnings = review.caused_by_values(self.document, self.request, theory)
+            curve = self.loaded.evaluate(self.request).curve(self.times, self.life)
+            theory = model_warnings.theory_of(self.loaded, self.request)
+            warnings = model_warnings.caused_by_values(self.loaded, self.request, theory)
             return _Outcome(evolve(curve, values=self.shown), warnings)
         except RelframeError as error:
             return self.failure(str(error))
@@ -123,7 +123,7 @@ class _Point:
 
 
 def sweep(
-    document: Document,
+    loaded: LoadedModel,
     request: Request,
     vary: Mapping[str, Iterable[Any]],
     times: Any,
@@ -133,30 +133,30 @@ def sweep(
     progress: Progress | None,
     max_points: int,
 ) -> Study:
-    theory = document.find_theory(request)
-    document.settings(theory.options, request.options, f"the theory '{theory.name}'")
-    document.overrides(request.values)
+    theory = loaded.find_theory(request)
+    loaded.settings(theory.options, request.options, f"the theory '{theory.name}'")
+    loaded.overrides(request.values)
     if not isinstance(jobs, int) or jobs < 1 or (jobs > 1 and executor):
         raise RelframeError("give either a whole number of jobs, at least 1, or an executor")
-    axes, (at, targets) = _axes(document, vary, max_points), _checked(times, life)
+    axes, (at, targets) = _axes(loaded, vary, max_points), _checked(times, life)
     given = {name: [value] for name, value in request.values.items()} | axes
-    review.announce(
-        review.of_given(document, request, given, [review.theory_of(document, request)])
+    model_warnings.announce(
+        model_warnings.of_given(loaded, request, given, [model_warnings.theory_of(loaded, request)])
     )
     advance("points", 0, None)
     grid = [dict(zip(axes, point, strict=True)) for point in product(*axes.values())]
     extensions = tuple(dict.fromkeys(registry().scripted.values()))
     points = []
-    for system in document.system_names(request):
+    for system in loaded.system_names(request):
         requests = [
             Request(theory.name, system, request.values | point, request.options) for point in grid
         ]
-        shared = _common_times(document, requests) if at is None else at
+        shared = _common_times(loaded, requests) if at is None else at
         for point, own in zip(grid, requests, strict=True):
             shown = {name: _shown(value) for name, value in point.items()}
-            points.append(_Point(document, own, shown, shared, targets, extensions))
+            points.append(_Point(loaded, own, shown, shared, targets, extensions))
     entries: dict[int, Curve | Failure] = {}
-    warnings: review.Warnings = {}
+    warnings: model_warnings.Warnings = {}
     with _pool(min(jobs, len(points)), executor) as pool:
         advance("points", 0, len(points))
         for index, outcome in _run(points, pool):
@@ -165,7 +165,7 @@ def sweep(
             advance("points", len(entries), len(points))
             if progress:
                 progress(len(entries), len(points))
-    review.announce(warnings.values())
+    model_warnings.announce(warnings.values())
     return Study(tuple(entries[index] for index in range(len(points))))
 
 
@@ -176,7 +176,7 @@ def _checked(times: Any, life: Any) -> tuple[Array | None, Array]:
 
 
 def _axes(
-    document: Document, vary: Mapping[str, Iterable[Any]], max_points: int
+    loaded: LoadedModel, vary: Mapping[str, Iterable[Any]], max_points: int
 ) -> dict[str, list[Any]]:
     if not isinstance(vary, Mapping) or not vary:
         raise RelframeError("a sweep needs a mapping from the names of lets to their values")
@@ -197,7 +197,7 @@ def _axes(
             size = sys.maxsize
         if not size:
             raise RelframeError(f"'{name}' needs a list of values to vary over")
-        axes[document.let_name(str(name))] = listed
+        axes[loaded.let_name(str(name))] = listed
         points *= size
     if points > max_points:
         raise BudgetError(
@@ -222,13 +222,13 @@ def _shown(value: Any) -> float | str:
     return str(value).strip()
 
 
-def _common_times(document: Document, requests: Sequence[Request]) -> Array | None:
+def _common_times(loaded: LoadedModel, requests: Sequence[Request]) -> Array | None:
     """Round times that show the first and the last point that can be evaluated."""
     falls = []
     for direction in (requests, requests[:0:-1]):
         for request in direction:
             with suppress(RelframeError):
-                falls.append(document.evaluate(request)._fall())
+                falls.append(loaded.evaluate(request)._fall())
                 break
     return round_times(falls)
 

@@ -9,16 +9,16 @@ import click
 from attrs import asdict
 
 import relframe as rf
-from relframe.analysis.document import Request
+from relframe.analysis.loaded_model import Request
 from relframe.analysis.results import plain
 from relframe.analysis.studies import Comparison
 from relframe.api import File
 from relframe.cli import arguments
 from relframe.cli.output import already_warned, emit, save, say, show
 from relframe.errors import printable
-from relframe.formats import tables
-from relframe.formats.data import csv_text, json_text
-from relframe.formats.pictures import Plotter
+from relframe.output import tables
+from relframe.output.data import csv_text, json_text
+from relframe.output.plots.figures import Plotter
 from relframe.progress import counted, step
 
 T = TypeVar("T")
@@ -82,7 +82,7 @@ def compare(
 ) -> None:
     """One model under every installed theory, side by side."""
     plotter, model = Plotter(plot), rf.load(file, encoding=encoding)
-    comparison = Comparison(model._document, model._reviewed(Request(**request), every_theory=True))
+    comparison = Comparison(model._loaded, model._reviewed(Request(**request), every_theory=True))
     study = comparison.at(times, life=life)
     if not study.curves:
         raise rf.EvaluationError(

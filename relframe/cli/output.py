@@ -10,9 +10,9 @@ from typing import Any
 
 from relframe.cli import progress
 from relframe.errors import Diagnostic, ModelWarning, printable
-from relframe.formats.data import csv_text, json_text
-from relframe.formats.files import write_whole
-from relframe.formats.tables import Table
+from relframe.output.data import csv_text, json_text
+from relframe.output.files import write_whole
+from relframe.output.tables import Table
 
 
 def say(text: str, error: bool = False, end: str = "\n") -> None:

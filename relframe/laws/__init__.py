@@ -1,1 +1,1 @@
-"""Laws, exact numbers and imprecise values, one at a time and as arrays."""
+"""Laws and imprecise values, one at a time and as arrays."""

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import frozen
 
 from relframe.arrays import Array, refuse_times
-from relframe.laws.exact import Scalar
+from relframe.numerics.exact import Scalar
 from relframe.numerics.search import least
 
 Range = tuple[Scalar, Scalar]

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from relframe.arrays import Array
-from relframe.laws import exact
 from relframe.laws.base import Law, Range, Reading, as_written
-from relframe.laws.exact import Scalar
 from relframe.laws.piecewise import Piecewise
+from relframe.numerics import exact
+from relframe.numerics.exact import Scalar
 
 _EXACT: dict[str, Callable[..., Scalar]] = {
     "+": exact.add,
@@ -100,9 +100,9 @@ class Imprecise:
             cut: tuple[Array, Array] = self._cut(leaf, float, _ROUNDED, np.fmin, np.fmax)
         return cut
 
-    def exact_cut(self, alpha: Fraction) -> Range:
+    def exact_cut(self, alpha: Fraction, read: Reading = as_written) -> Range:
         def leaf(law: Law, parameters: Sequence[Scalar]) -> Range:
-            return law.exact_cut(alpha, *parameters)
+            return read(law).exact_cut(alpha, *parameters)
 
         cut: Range = self._cut(leaf, lambda x: x, _LIMITS, min, max)
         return cut

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from relframe.arrays import Array
-from relframe.laws import exact
 from relframe.laws.base import Law, Parameter, Range, hazard_from
-from relframe.laws.exact import Scalar
+from relframe.numerics import exact
+from relframe.numerics.exact import Scalar
 
 
 def _points(*names: str) -> tuple[Parameter, ...]:

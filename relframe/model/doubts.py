@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 
-from relframe.laws import exact
 from relframe.laws.imprecise import nominal, quantity_text, whole_range
 from relframe.laws.piecewise import Piecewise
 from relframe.laws.smooth import Gaussian, Lognormal, Normal
@@ -16,6 +15,7 @@ from relframe.model.declarations import Namespace
 from relframe.model.hints import copies_hint
 from relframe.model.parts import Argument, Copies, Shape, is_multistate, label, target_of
 from relframe.model.system import Component, Lifetime, Timeless
+from relframe.numerics import exact
 from relframe.syntax import nodes
 from relframe.syntax.printing import expression_text
 from relframe.syntax.source import Doubt

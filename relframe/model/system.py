@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Literal, TypeVar
 
@@ -19,6 +19,8 @@ from relframe.laws.imprecise import (
     quantity_text,
 )
 from relframe.laws.piecewise import Piecewise
+from relframe.numerics.graphs import Link as Link
+from relframe.numerics.graphs import below as below
 from relframe.syntax import nodes as syntax
 from relframe.syntax.source import Fault, Source
 
@@ -148,13 +150,6 @@ class Standby(Structure):
         return self.items[-1] if self.has_switch_item else None
 
 
-@frozen
-class Link:
-    tail: str
-    head: str
-    two_way: bool
-
-
 @frozen(eq=False, kw_only=True)
 class Network(Structure):
     """`links` and `items` go together, one for one."""
@@ -242,6 +237,10 @@ class System:
             return System(self.name, nodes, self._source, self.declared)
         return self._rooted(nodes, len(nodes) - 1)
 
+    def with_nodes(self, nodes: Sequence[Node]) -> System:
+        """A system of the same model with these nodes, each after its items and the root last."""
+        return System(self.name, nodes, self._source, self.declared)
+
     def part(self, index: int) -> System:
         """The subsystem at a node."""
         return self._rooted(self.nodes, index)
@@ -306,14 +305,3 @@ class System:
             if node.items:
                 renumbered[new] = evolve(node, items=tuple(kept[item] for item in node.items))
         return System(self.name, renumbered, self._source, self.declared)
-
-
-def below(roots: Iterable[int], items: Callable[[int], Iterable[int]]) -> list[int]:
-    """The roots and all that they reach, in rising order."""
-    stack = list(roots)
-    seen = set(stack)
-    while stack:
-        fresh = set(items(stack.pop())) - seen
-        seen |= fresh
-        stack += fresh
-    return sorted(seen)

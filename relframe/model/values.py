@@ -7,7 +7,6 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from relframe.laws import exact
 from relframe.laws.base import Law, Parameter
 from relframe.laws.imprecise import (
     FUNCTIONS,
@@ -21,6 +20,7 @@ from relframe.laws.smooth import Exponential
 from relframe.model import hints
 from relframe.model.declarations import Declarations, Namespace, noun
 from relframe.model.system import NEVER_FAILS, Data, Lifetime, States, Timeless
+from relframe.numerics import exact
 from relframe.syntax import nodes
 from relframe.syntax.source import COMMA_HINT, Fault
 from relframe.walk import Walk, run

@@ -1,1 +1,1 @@
-"""What theories build on: searches, quadrature, level-wise evaluation and diagrams."""
+"""Quadrature, roots, exact numbers and decision diagrams. Nothing here knows a model."""

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 import numpy as np
 
 from relframe.arrays import Array
-from relframe.laws import exact
+from relframe.numerics import exact
 from relframe.numerics.quadrature import integrate
 from relframe.numerics.search import root
 from relframe.numerics.tails import TAIL_TIMES, tail_areas

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from relframe.arrays import Array
-from relframe.laws import exact
-from relframe.laws.exact import Scalar
+from relframe.numerics import exact
+from relframe.numerics.exact import Scalar
 
 
 def whole_numbers(values: Sequence[Scalar]) -> tuple[list[int], int]:

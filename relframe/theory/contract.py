@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import Any, ClassVar, Literal
 
@@ -15,6 +16,7 @@ from relframe.laws.base import Law
 from relframe.laws.imprecise import Quantity, any_imprecise
 from relframe.model.system import Demand, Lifetime, System
 from relframe.numerics import curves
+from relframe.theory.extremes import extreme_system
 from relframe.theory.options import Option
 
 _ROUNDING = 1e-9
@@ -48,7 +50,8 @@ class Theory:
     probabilistic: ClassVar[bool] = False
     # A column that a plot shades up to the reliability.
     band: ClassVar[str] = ""
-    _noise = 1e-12  # the relative error of the curve, which a life on a plateau must allow for
+    # The relative error of the curve, which a life on a plateau must allow for.
+    curve_noise: float = 1e-12
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         self.system = system
@@ -56,6 +59,26 @@ class Theory:
             settings or {}
         )
         self.notes: list[str] = []
+
+    @classmethod
+    def read_lifetime(cls, law: Law) -> Law:
+        """The law that this theory takes a lifetime to have. By default, the one written."""
+        return law
+
+    @classmethod
+    def read_value(cls, law: Law) -> Law:
+        """The same for a law in the place of a number."""
+        return law
+
+    def extreme_cases(self, alphas: Sequence[Fraction]) -> Iterator[tuple[Theory, Theory]]:
+        """For each α in turn, this theory with every imprecise value at the worst end of its
+        α-cut, and at the best. Replace it to share work; it may stop early after two."""
+        for alpha in alphas:
+            worst, best = (
+                extreme_system(self.system, alpha, side, self.read_lifetime, self.read_value)
+                for side in (False, True)
+            )
+            yield type(self)(worst, self.settings), type(self)(best, self.settings)
 
     def reliability(self, times: Array) -> Array:
         """The measure that the system survives each time."""
@@ -81,7 +104,11 @@ class Theory:
     def life(self, reliabilities: Array) -> Array:
         """The first time at which reliability is each of these or less."""
         return curves.crossings(
-            partial(measured, self), reliabilities.tolist(), self.note, self._bounded(), self._noise
+            partial(measured, self),
+            reliabilities.tolist(),
+            self.note,
+            self._bounded(),
+            self.curve_noise,
         )
 
     def _bounded(self) -> set[bool]:

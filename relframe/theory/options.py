@@ -8,8 +8,8 @@ from typing import Any
 
 from attrs import frozen
 
-from relframe.numerics.allowance import MAX_TERMS
-from relframe.numerics.effort import MAX_NODES
+from relframe.limits import MAX_TERMS
+from relframe.numerics.diagrams.effort import MAX_NODES
 
 
 @frozen
@@ -56,3 +56,10 @@ TERM_BUDGET = Option(
     "the most terms in one step of a multi-state system",
     parse=whole_number(1, 1 << 30),
 )
+WORK_BUDGET = Option(
+    "max_work",
+    8_000_000,
+    "the work that standby groups may take, in evaluations of a curve",
+    parse=whole_number(1, 10**15),
+)
+LEVELS = Option("levels", 11, "how many α-cuts, evenly from 0 to 1", parse=whole_number(2, 10_001))

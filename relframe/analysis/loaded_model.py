@@ -1,0 +1,283 @@
+"""A model's statements, and the way from a request to a system, a theory and its settings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache, partial
+from typing import Any
+
+from attrs import evolve, field, frozen
+
+from relframe.analysis.evaluation import Evaluation, guarded
+from relframe.errors import EvaluationError, ModelError, RelframeError, choices
+from relframe.model.builders import literal
+from relframe.model.checker import Checked
+from relframe.model.declarations import Declarations
+from relframe.model.system import System
+from relframe.syntax import nodes
+from relframe.syntax.names import option_key, theory_key
+from relframe.syntax.parser import Parsed, parse, parse_expression
+from relframe.syntax.printing import expression_text, statements_text
+from relframe.syntax.slips import Slips
+from relframe.syntax.source import Doubt, Fault, Source, tidy
+from relframe.theory.contract import Theory
+from relframe.theory.options import Option
+from relframe.theory.registry import DEFAULT_THEORY, registry
+from relframe.walk import building
+
+BUILT = "<model>"
+
+
+def _mapping(given: Mapping[str, Any] | None) -> dict[str, Any]:
+    if given is not None and not (
+        isinstance(given, Mapping) and all(isinstance(k, str) for k in given)
+    ):
+        raise RelframeError(f"values and options are mappings from names, not {given!r:.60}")
+    return dict(given or {})
+
+
+def _name(given: str | None) -> str | None:
+    if given is not None and not isinstance(given, str):
+        raise RelframeError(f"a theory or a system is chosen by its name, not by {given!r:.60}")
+    return given and tidy(given)
+
+
+@frozen
+class Request:
+    """What a user chose. Without a theory the file's applies, and without a system its only one."""
+
+    theory: str | None = field(default=None, converter=_name)
+    system: str | None = field(default=None, converter=_name)
+    values: dict[str, Any] = field(default=None, converter=_mapping)
+    options: dict[str, Any] = field(default=None, converter=_mapping)
+
+    def for_options(self, options: Sequence[Option]) -> Request:
+        """Without the options that are meant for other theories or analyses."""
+        own = {option.name for option in options}
+        return evolve(self, options={k: v for k, v in self.options.items() if option_key(k) in own})
+
+
+class LoadedModel:
+    """`statements` are those of a built model. `points` are the offsets of the raised dots that
+    are decimal points, if that has been settled."""
+
+    def __init__(
+        self,
+        source: Source,
+        statements: Sequence[nodes.Statement] | None = None,
+        points: tuple[int, ...] | None = None,
+    ) -> None:
+        self.source, self.built = source, statements is not None
+        self._statements, self._slips = statements, Slips(source)
+        if points is None and (points := self._slips.decimal_points()):
+            points = self._valid_points(points)
+        self._read(points)
+
+    def _read(self, points: tuple[int, ...]) -> None:
+        with building():
+            given = self._statements
+            parsed = parse(self.source, points) if given is None else Parsed(tuple(given))
+            self.declarations = Declarations(parsed, self.source)
+        self._points = points
+        self._checked: dict[str, Checked] = {}
+        self._last_overridden: dict[str, tuple[dict[str, str], Checked]] = {}
+
+    def _valid_points(self, points: tuple[int, ...]) -> tuple[int, ...]:
+        """0·02 is 0.02, unless the file is valid only if that is a product."""
+        faulty = self._faulty_lines(points)
+        if faulty:
+            elsewhere = tuple(at for at in points if self.source.line_of(at) not in faulty)
+            for fewer in dict.fromkeys([elsewhere, ()]):
+                if fewer != points and not self._faulty_lines(fewer):
+                    return fewer
+        return points
+
+    def _faulty_lines(self, points: tuple[int, ...]) -> set[int]:
+        try:
+            self._read(points)
+        except ModelError as error:
+            return {diagnostic.line for diagnostic in error.diagnostics}
+        return {self.source.line_of(fault.at) for fault in self.faults()}
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        """What is valid but probably not meant, under any theory, in the order of the file."""
+        found = [
+            *self.declarations.doubts(registry().theories),
+            *self._slips.doubts(self._points, self.declarations.statements),
+        ]
+        for theory in ("", *self.declarations.under):
+            found += self.checked(theory, {}).doubts
+        distinct = {(doubt.at, doubt.topic): doubt for doubt in found}
+        return sorted(distinct.values(), key=lambda doubt: doubt.at)
+
+    @cached_property
+    def canonical(self) -> str:
+        return statements_text(self.declarations.statements)
+
+    @property
+    def text(self) -> str:
+        return self.canonical if self.built else self.source.text
+
+    @property
+    def theory(self) -> str:
+        return self.declarations.theory.name.text if self.declarations.theory else DEFAULT_THEORY
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Text is flat, however deep the model is.
+        return _reread, (self.text, self.source.name, self._points)
+
+    def verify(self) -> None:
+        """Raise a ModelError with every fault, under every theory that the file has data for."""
+        if faults := self.faults():
+            if self.built:  # its text has places to point at
+                LoadedModel(Source(self.canonical, BUILT)).verify()
+            raise self.source.error(faults)
+
+    def find_theory(self, request: Request) -> type[Theory]:
+        if request.theory is None and (stated := self.declarations.theory):
+            try:
+                return registry().theory(stated.name.text)
+            except EvaluationError as unknown:
+                message, _, hint = str(unknown).partition("; ")
+                raise self.source.error([Fault(message, stated.name.at, hint)]) from None
+        return registry().theory(DEFAULT_THEORY if request.theory is None else request.theory)
+
+    def system_names(self, request: Request) -> Sequence[str]:
+        declared, systems = self.declarations.base, self.declarations.systems
+        if request.system is None:
+            return systems
+        if not isinstance(declared.get(request.system), nodes.Block | nodes.Component):
+            blocks = (name for name, d in declared.items() if type(d) is nodes.Block)
+            hint = choices(request.system, dict.fromkeys([*systems, *blocks]), "blocks")
+            raise EvaluationError(f"the model has no system or block '{request.system}'; {hint}")
+        return [request.system]
+
+    def system(self, request: Request) -> System:
+        names = self.system_names(request)
+        if len(names) > 1:
+            raise EvaluationError(
+                f"the model has several systems; choose one of {', '.join(names)}"
+            )
+        theory = (
+            self.theory if request.theory is None else theory_key(self.find_theory(request).name)
+        )
+        return self.checked(theory, self.overrides(request.values)).system(names[0])
+
+    def evaluate(self, request: Request) -> Evaluation:
+        theory = self.find_theory(request)
+        settings = self.settings(theory.options, request.options, f"the theory '{theory.name}'")
+        return Evaluation(theory, self.system(request), settings, partial(self.evaluate, request))
+
+    def overrides(self, values: Mapping[str, Any]) -> dict[str, nodes.Expr]:
+        overrides: dict[str, nodes.Expr] = {}
+        for given, value in values.items():
+            name = self.let_name(given)
+            try:
+                overrides[name] = (
+                    parse_expression(value) if isinstance(value, str) else literal(value)
+                )
+            except Fault as fault:
+                hint = f"; {fault.hint}" if fault.hint else ""
+                raise EvaluationError(
+                    f"in the value given for '{name}': {fault.message}{hint}"
+                ) from None
+        return overrides
+
+    def let_name(self, given: str) -> str:
+        spaces = (self.declarations.base, *self.declarations.under.values())
+        if any(type(space.get(tidy(given))) is nodes.Let for space in spaces):
+            return tidy(given)
+        lets = (name for space in spaces for name, d in space.items() if type(d) is nodes.Let)
+        raise EvaluationError(
+            f"the model has no 'let {given}' to set; {choices(given, lets, 'lets')}"
+        )
+
+    def settings(
+        self, options: Sequence[Option], given: Mapping[str, Any], owner: str
+    ) -> dict[str, Any]:
+        """The defaults, then the file's options that apply, and then the given ones."""
+        known = {option.name: option for option in options}
+        settings = {option.name: option.default for option in options}
+        try:
+            for key, text in self.declarations.theory.options if self.declarations.theory else ():
+                if key.text in known:
+                    settings[key.text] = _read_option(known, key, text, owner)
+        except Fault as fault:
+            raise self.source.error([fault]) from None
+        return settings | _given_options(known, given, owner)
+
+    def checked(self, theory: str, overrides: Mapping[str, nodes.Expr]) -> Checked:
+        key = theory if theory in self.declarations.under else ""
+        if not overrides:
+            if key not in self._checked:
+                self._checked[key] = self._check(key, {})
+            return self._checked[key]
+        # The warnings, and then each system and theory, ask for the same values in turn.
+        texts = {name: expression_text(value) for name, value in overrides.items()}
+        last = self._last_overridden.get(key)
+        if last is None or last[0] != texts:
+            last = self._last_overridden[key] = texts, self._check(key, overrides)
+        return last[1]
+
+    def _check(self, theory: str, overrides: Mapping[str, nodes.Expr]) -> Checked:
+        with guarded("a law"):
+            return Checked(self.declarations, registry().laws, theory, overrides)
+
+    def faults(self) -> list[Fault]:
+        faults = [*self.declarations.faults, *self._option_faults()]
+        for theory in ("", *self.declarations.under):
+            faults += self.checked(theory, {}).faults
+        if not faults:
+            return []
+        # A misread number explains the fault that it causes better than any other hint.
+        slips = self._slips.doubts(self._points, self.declarations.statements)
+        causes = {s.at: f"{s.message}; {s.hint}" for s in slips if s.at + 1 not in self._points}
+        return [Fault(f.message, f.at, causes.get(f.at, f.hint)) for f in faults]
+
+    def _option_faults(self) -> Iterator[Fault]:
+        stated = self.declarations.theory
+        if stated and (theory := registry().theories.get(stated.name.text)):
+            known = {option.name: option for option in theory.options}
+            for key, text in stated.options:
+                try:
+                    _read_option(known, key, text, f"the theory '{theory.name}'")
+                except Fault as fault:
+                    yield fault
+
+
+def evaluate(system: System, theory: str, options: Mapping[str, Any] | None = None) -> Evaluation:
+    """A system under an installed theory, for a theory that builds on another."""
+    chosen = registry().theory(theory)
+    known = {option.name: option for option in chosen.options}
+    settings = {option.name: option.default for option in chosen.options}
+    settings |= _given_options(known, _mapping(options), f"the theory '{chosen.name}'")
+    return Evaluation(chosen, system, settings, partial(evaluate, system, theory, options))
+
+
+def _given_options(
+    known: Mapping[str, Option], given: Mapping[str, Any], owner: str
+) -> dict[str, Any]:
+    keyed = {option_key(name): value for name, value in given.items()}
+    try:
+        return {
+            key: _read_option(known, nodes.Name(key), value, owner) for key, value in keyed.items()
+        }
+    except Fault as fault:
+        raise EvaluationError(fault.message + (fault.hint and f"; {fault.hint}")) from None
+
+
+def _read_option(known: Mapping[str, Option], key: nodes.Name, value: Any, owner: str) -> Any:
+    if key.text not in known:
+        raise Fault(
+            f"{owner} has no option '{key.text}'", key.at, choices(key.text, known, "options")
+        )
+    try:
+        return known[key.text].read(value)
+    except Exception as problem:  # a plugin's own parser
+        raise Fault(f"the option {key.text} cannot be '{value}': {problem}", key.at) from None
+
+
+@lru_cache(maxsize=2)  # a worker gets the same model for point after point of a sweep
+def _reread(text: str, name: str, points: tuple[int, ...] | None = None) -> LoadedModel:
+    return LoadedModel(Source(text, name), points=points)

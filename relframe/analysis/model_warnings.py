@@ -1,0 +1,166 @@
+"""Warnings about a model and about what is asked of it. They never stop the work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from relframe.analysis.loaded_model import BUILT, LoadedModel, Request
+from relframe.errors import Diagnostic, ModelError, RelframeError, warn
+from relframe.model.declarations import Namespace
+from relframe.syntax import nodes
+from relframe.syntax.names import theory_key
+from relframe.syntax.slips import Slips
+from relframe.syntax.source import Doubt, Fault, Source
+from relframe.theory.registry import registry
+
+_MOST_WARNINGS = 20
+_MOST_REREAD = 2000  # statements of a built model that are printed and parsed to find a place
+
+# Each warning under its topic, which is the same whatever values the lets have.
+Warnings = dict[str, Diagnostic]
+
+
+def warn_of_model(loaded: LoadedModel) -> None:
+    """Once, when a model is made."""
+    if loaded.doubts and loaded.built and len(loaded.declarations.statements) < _MOST_REREAD:
+        loaded = LoadedModel(Source(loaded.canonical, BUILT))
+    shown = [loaded.source.diagnostic(d, "warning") for d in loaded.doubts[:_MOST_WARNINGS]]
+    announce(shown, len(loaded.doubts))
+
+
+def announce(warnings: Iterable[Diagnostic], count: int | None = None) -> None:
+    """Raise the first few as Python warnings. `count` is their number, if not all are given."""
+    listed = list(warnings)
+    for warning in listed[:_MOST_WARNINGS]:
+        warn(warning)
+    more = (len(listed) if count is None else count) - _MOST_WARNINGS
+    if more > 0:
+        warn(Diagnostic(f"there are {more:,} more warnings", listed[0].file, severity="warning"))
+
+
+def of_request(
+    loaded: LoadedModel, request: Request, every_theory: bool = False
+) -> list[Diagnostic]:
+    """What a request's values add to the model's own warnings."""
+    found: list[Diagnostic] = []
+    if request.values:
+        with suppress(RelframeError):  # the work itself reports a faulty request
+            theories = [*registry().theories] if every_theory else [theory_of(loaded, request)]
+            given = {name: [value] for name, value in request.values.items()}
+            found += of_given(loaded, request, given, theories)
+            caused: Warnings = {}
+            for theory in theories:
+                caused = caused_by_values(loaded, request, theory) | caused
+            found += caused.values()
+    return found
+
+
+def theory_of(loaded: LoadedModel, request: Request) -> str:
+    if request.theory is None:
+        return loaded.theory
+    return theory_key(loaded.find_theory(request).name)
+
+
+def of_given(
+    loaded: LoadedModel,
+    request: Request,
+    given: Mapping[str, Sequence[Any]],
+    theories: Sequence[str],
+) -> list[Diagnostic]:
+    """Of the values given for lets: those that change nothing, and those that may be misread."""
+    declarations, systems = loaded.declarations, loaded.system_names(request)
+    faults: list[Fault] = []
+    uses: dict[str, set[str]] = {}  # the lets that the given values name in their turn
+    for key, values in given.items():
+        name = loaded.let_name(key)
+        uses[name], slips = set(), list[Doubt]()
+        for value in values:
+            if not isinstance(value, int | float):
+                with suppress(RelframeError):
+                    uses[name].update(nodes.names_in(loaded.overrides({name: value})[name]))
+            if isinstance(value, str) and not slips:
+                reader = Slips(Source(value, ""))
+                slips = reader.doubts(reader.decimal_points(), ())
+        faults += (
+            Fault(f"in the value given for '{name}': {s.message}", _place(loaded, name), s.hint)
+            for s in slips
+        )
+    unused = set(uses)
+    variants = dict.fromkeys(theory if theory in declarations.under else "" for theory in theories)
+    for variant in variants:
+        for name in _reached(systems, declarations.namespace(variant), uses):
+            unused.discard(name)
+            if not unused:
+                break
+    users = f"'{systems[0]}' does not use" if len(systems) == 1 else "no system uses"
+    where = f" under {theories[0]}" if declarations.under and len(theories) == 1 else ""
+    faults += (
+        Fault(f"{users} '{name}'{where}, so setting it changes nothing", _place(loaded, name))
+        for name in uses
+        if name in unused
+    )
+    return [loaded.source.diagnostic(fault, "warning") for fault in faults]
+
+
+def caused_by_values(loaded: LoadedModel, request: Request, theory: str) -> Warnings:
+    """The doubts about the model that it has only with the request's values."""
+    checked = loaded.checked(theory, loaded.overrides(request.values))
+    if checked.faults or not checked.doubts:
+        return {}
+    known = {doubt.topic for doubt in loaded.doubts}
+    fresh = [doubt for doubt in checked.doubts if doubt.topic not in known]
+    return {
+        doubt.topic: loaded.source.diagnostic(checked.in_context(doubt), "warning")
+        for doubt in fresh[: _MOST_WARNINGS + 1]
+    }
+
+
+def every_warning(loaded: LoadedModel) -> list[Fault]:
+    """The doubts, and then the remarks that only `check` and a report make."""
+    remarks = loaded.declarations.remarks(registry().theories)
+    places = {doubt.at for doubt in loaded.doubts} - {nodes.NOWHERE}
+    return [*loaded.doubts, *(remark for remark in remarks if remark.at not in places)]
+
+
+def diagnose(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
+    """Every fault and warning, including what the chosen theory cannot take."""
+    if loaded.built:
+        loaded = LoadedModel(Source(loaded.canonical, BUILT))
+    found: list[Diagnostic] = []
+    faults = loaded.faults()
+    for name in loaded.declarations.systems[: 1 if faults else None] or [""]:
+        try:
+            loaded.find_theory(request)
+            if not faults:
+                loaded.evaluate(Request(request.theory, name, request.values, request.options))
+        except ModelError as error:
+            found += error.diagnostics
+    found += loaded.source.error(faults).diagnostics
+    found += (loaded.source.diagnostic(w, "warning") for w in every_warning(loaded))
+    if not faults:
+        found += of_request(loaded, request)
+    return sorted(dict.fromkeys(found), key=lambda d: (d.severity, d.line, d.column))
+
+
+def _reached(
+    roots: Iterable[str], namespace: Namespace, replaced: Mapping[str, set[str]]
+) -> Iterator[str]:
+    waiting = list(roots)
+    seen = set(waiting)
+    while waiting:
+        name = waiting.pop()
+        if name in namespace:
+            yield name
+            for used in (
+                replaced[name] if name in replaced else nodes.names_in(namespace[name].value)
+            ):
+                if used not in seen:
+                    seen.add(used)
+                    waiting.append(used)
+
+
+def _place(loaded: LoadedModel, name: str) -> int:
+    spaces = (loaded.declarations.base, *loaded.declarations.under.values())
+    return next(let.name.at for space in spaces if type(let := space.get(name)) is nodes.Let)

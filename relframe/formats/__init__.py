@@ -1,1 +1,0 @@
-"""Open-PSA in; tables, JSON, CSV, plots, diagrams and reports out."""

@@ -1,0 +1,1 @@
+"""Binary decision diagrams of Boolean gates, and what is read off them."""

@@ -1,0 +1,111 @@
+"""Minimal cut sets and path sets as a zero-suppressed diagram, counted without being listed."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from relframe.numerics.diagrams import effort
+from relframe.numerics.diagrams.bdd import export, new_manager, with_stack
+from relframe.numerics.diagrams.diagram import WORKING, Diagram, over_budget
+from relframe.progress import advance
+
+
+class Family:
+    """The minimal sets of variables that alone take a monotone diagram to a terminal."""
+
+    def __init__(self, sets: Diagram) -> None:
+        self._sets = sets
+
+    @classmethod
+    def of(cls, diagram: Diagram, terminal: int, max_nodes: int) -> Family:
+        return cls(
+            with_stack(len(diagram.variables), lambda: _minimal(diagram, terminal, max_nodes))
+        )
+
+    @classmethod
+    def of_vote(cls, diagram: Diagram, terminal: int) -> Family:
+        """For a vote's own diagram, heaviest item first. The item that settles the vote is then
+        the lightest of its set, so no other can be spared: every path is a minimal set."""
+        effort.spend(len(diagram) / 2)
+        if terminal == WORKING:
+            return cls(diagram)
+        swapped = np.concatenate([[1, 0], np.arange(2, len(diagram))])
+        high, low = swapped[diagram.low], swapped[diagram.high]
+        return cls(Diagram(diagram.variables, diagram.bounds, high, low, swapped[diagram.root]))
+
+    def count(self, max_order: int | None = None) -> int:
+        sets = self._sets
+        if max_order is None or max_order >= len(sets.variables):
+            total = np.zeros(len(sets), object)
+            total[1] = 1
+            for _, span in sets.levels():
+                total[span] = total[sets.high[span]] + total[sets.low[span]]
+            return int(total[sets.root])
+        within = np.zeros(len(sets), object)  # for each node, its sets of at most the order so far
+        for _ in range(max_order + 1):
+            fewer, within = within, np.zeros(len(sets), object)
+            within[1] = 1
+            for _, span in sets.levels():
+                within[span] = fewer[sets.high[span]] + within[sets.low[span]]
+        return int(within[sets.root])
+
+    def __iter__(self) -> Iterator[list[int]]:
+        """The sets, smallest first."""
+        sets = self._sets
+        smallest, variable = np.full(len(sets), np.inf), np.zeros(len(sets), int)
+        smallest[1] = 0
+        for tested, span in sets.levels():
+            smallest[span] = np.minimum(smallest[sets.high[span]] + 1, smallest[sets.low[span]])
+            variable[span] = tested
+        tick = count(0, -1)  # of equals, the newest: a set is finished before another is begun
+        heap: list[Any] = [(smallest[sets.root], 0, sets.root, 0, None)] if sets.root else []
+        while heap:
+            _, _, node, size, chosen = heapq.heappop(heap)
+            if node == 1:
+                members = []
+                while chosen:
+                    member, chosen = chosen
+                    members.append(member)
+                yield members
+                continue
+            taken = (int(variable[node]), chosen)
+            for child, length, path in (
+                (sets.low[node], size, chosen),
+                (sets.high[node], size + 1, taken),
+            ):
+                if child:
+                    heapq.heappush(
+                        heap, (length + smallest[child], next(tick), child, length, path)
+                    )
+
+
+def _minimal(diagram: Diagram, terminal: int, max_nodes: int) -> Diagram:
+    """Rauzy (1993). For a monotone function, the minimal sets with a variable are those of its
+    one branch that are not also minimal sets of the other."""
+    from oxidd.zbdd import ZBDDManager
+
+    variables = diagram.variables[::-1]
+    chosen, other = (diagram.high, diagram.low) if terminal else (diagram.low, diagram.high)
+    # oxidd does not say how much work a difference of families was. This is what they tend to take.
+    effort.spend(len(diagram) * (4 + len(diagram) ** 0.5 / 30))
+    try:
+        # oxidd keeps a node of its own for each variable, and aborts without room for them.
+        capacity = effort.room(max_nodes) + 2 * len(variables) + 16
+        manager = new_manager(ZBDDManager, capacity, 32 * len(diagram), len(variables))
+        made = [manager.empty(), manager.base()][:: 1 if terminal else -1]
+        nodes = 0
+        for depth, (_, span) in enumerate(diagram.levels()):
+            node = manager.singleton(len(variables) - 1 - depth).make_node
+            edges = zip(chosen[span].tolist(), other[span].tolist(), strict=True)
+            made += [node(made[a] - made[b], made[b]) for a, b in edges]
+            before, nodes = nodes, manager.approx_num_inner_nodes()
+            effort.spend(3 * max(nodes - before, 0))
+            advance("minimal sets", span.stop, len(diagram))
+        return export(manager, made[diagram.root], variables)
+    except MemoryError:
+        raise over_budget(max_nodes) from None

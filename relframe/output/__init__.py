@@ -1,0 +1,1 @@
+"""Results and models for people and programs: tables, data, plots, diagrams and reports."""

@@ -1,0 +1,278 @@
+"""Reliability on matplotlib axes: against time, against a varied value, or side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from attrs import evolve
+
+from relframe.analysis.results import Curve, Failure, Study, wide_cuts
+from relframe.arrays import Array
+from relframe.output.plots.lettering import heading, lettered
+from relframe.output.tables import measure, number, point_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+
+# After Okabe and Ito, so that readers who are colour-blind can tell them apart.
+COLOURS = ("#0072b2", "#009e73", "#d55e00", "#222222", "#e69f00", "#cc79a7", "#56b4e9", "#8c6d31")
+
+SMOOTH = 40  # with this many times a line needs no dots
+_DASHES = ("-", (0, (2.5, 2.5)), (0, (1, 2.5)), (0, (1, 5)))
+_MOST_LINES, _MOST_BANDS, _MOST_SHADES = 40, 3, 5
+
+
+def draw_study(study: Study, ax: Axes, marks: Sequence[float]) -> None:
+    first = study.curves[0]
+    systems = list(dict.fromkeys(entry.system for entry in study.entries))
+    theories = {entry.theory for entry in study.entries}
+    entitle(ax, heading(", ".join(systems), first.theory if len(theories) == 1 else ""))
+    if any(np.ptp(curve.times) for curve in study):
+        _against_time(study, ax, marks)
+    elif first.values:
+        _against_value(study, ax)
+    else:
+        _side_by_side(study, ax)
+
+
+def entitle(ax: Axes, title: str) -> None:
+    """A title fits only what was drawn first, so a second result takes it away."""
+    ax.set_title(title if not ax.lines or ax.get_title() == title else "")
+
+
+def next_colour(ax: Axes) -> str:
+    return COLOURS[
+        sum(not str(line.get_label()).startswith("_") for line in ax.lines) % len(COLOURS)
+    ]
+
+
+def legend_beside(ax: Axes, **choice: Any) -> None:
+    """For plots that leave no corner free."""
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False, **choice)
+
+
+def is_logarithmic(values: Array) -> bool:
+    """Whether values are spread over decades rather than evenly."""
+    positive = values[values > 0]
+    return bool(
+        len(positive) >= 3
+        and positive.max() >= 100 * positive.min()
+        and np.median(positive) < positive.max() / 8
+    )
+
+
+def mark_measures(axis: Axis) -> None:
+    """Ticks that stay readable however near to 1 they are."""
+    axis.set_major_formatter(
+        lambda v, _: f"1 − {round(1 - v, 15):g}" if 1e-15 < 1 - v < 1e-5 else f"{v:.13g}"
+    )
+
+
+def draw_column(curve: Curve, column: str, ax: Axes) -> None:
+    order, joined = _time_axis(curve, ax, is_logarithmic(curve.times))
+    times, values, colour = curve.times[order], curve.columns[column][order], next_colour(ax)
+    style: dict[str, Any] = {
+        "linestyle": "-" if joined else "",
+        "marker": "o" * (len(times) < SMOOTH or not joined),
+    }
+    ax.plot(times, values, color=colour, label=lettered(curve.system), **style)
+    if joined:
+        ax.fill_between(times, values, color=colour, alpha=0.15, linewidth=0)
+
+
+def _time_axis(curve: Curve, ax: Axes, logarithmic: bool) -> tuple[Any, bool]:
+    """The order to draw the times in, and whether they are close enough for a line."""
+    times, order = np.unique(curve.times, return_index=True)
+    if logarithmic:
+        ax.set_xscale("log")
+        times, order = np.log(times[times > 0]), order[times > 0]
+    return order, len(times) > 1 and np.diff(times).max() <= 0.26 * np.ptp(times)
+
+
+def _label(entry: Curve | Failure, study: Study) -> str:
+    """What tells an entry from the others."""
+    if len(study.entries) == 1 and not entry.values:
+        return f"{entry.system} under {entry.theory}"
+    several = study.entries[0].system != study.entries[-1].system
+    own = point_text(entry) if entry.values else entry.theory
+    return f"{entry.system}: {own}" if several else own
+
+
+def _ranges(curve: Curve) -> list[tuple[Array, Array, str]]:
+    """The bands around a curve, widest first. Only the first of a kind has a label."""
+    cuts = wide_cuts(curve)
+    cuts = cuts[:: -(-len(cuts) // _MOST_SHADES) or 1]
+    label = f"α-cuts from α = {cuts[0].alpha:g}" if cuts else ""
+    ranges = [(cut.lower, cut.upper, label * (cut is cuts[0])) for cut in cuts]
+    if curve._band:
+        ranges.append((curve.columns[curve._band], curve.reliability, f"down to {curve._band}"))
+    return ranges
+
+
+def _styled(labels: Sequence[str], ax: Axes) -> Iterator[tuple[int, Any, str]]:
+    """Which of some lines to draw, each with its colour and its label. Many lines are thinned,
+    take their colours in order from one scale, and have only samples in the legend."""
+    from matplotlib import colormaps
+
+    if len(labels) <= len(COLOURS):
+        yield from ((n, next_colour(ax), lettered(label)) for n, label in enumerate(labels))
+        return
+    chosen = np.linspace(0, len(labels) - 1, min(len(labels), _MOST_LINES)).round().astype(int)
+    named = chosen[np.linspace(0, len(chosen) - 1, 6).round().astype(int)]
+    for n in chosen.tolist():
+        yield n, colormaps["viridis"](0.9 * n / len(labels)), lettered(labels[n]) * (n in named)
+    drawn = f"{len(chosen)} of " * (len(chosen) < len(labels))
+    _remark(ax, f"{drawn}{len(labels):,} lines, coloured in order")
+
+
+def _remark(ax: Axes, text: str) -> None:
+    ax.fill([], [], alpha=0, label=lettered(text))  # a legend's line with nothing beside it
+
+
+def _finish(study: Study, ax: Axes) -> None:
+    failures = study.failures
+    for failure in failures if len(failures) <= 3 else ():
+        _remark(ax, f"{_label(failure, study)}: no result")
+    if len(failures) > 3:
+        _remark(ax, f"{len(failures):,} gave no result")
+    if ax.dataLim.height > 0.5 or ax.dataLim.height == 0:
+        ax.set_ylim(-0.02, 1.02)
+    mark_measures(ax.yaxis)
+    ax.grid(alpha=0.3)
+    if len(ax.lines) > len(COLOURS):
+        legend_beside(ax)
+    elif len(ax.get_legend_handles_labels()[1]) > 1:
+        ax.legend(loc="best", fontsize="small", handlelength=2.6)
+
+
+def _against_time(study: Study, ax: Axes, marks: Sequence[float]) -> None:
+    curves = study.curves
+    logarithmic = all(is_logarithmic(curve.times) for curve in curves if len(curve.times) > 1)
+    banded = sum(bool(_ranges(curve)) for curve in curves) <= _MOST_BANDS
+    few = len(curves) <= len(COLOURS)
+    near = 0.015 * float(np.ptp(np.concatenate([curve.reliability for curve in curves])) or 1)
+    for index, colour, label in _styled([_label(curve, study) for curve in curves], ax):
+        curve = curves[index]
+        order, joined = _time_axis(curve, ax, logarithmic)
+        times, values = curve.times[order], curve.reliability[order]
+        hidden = min(_covered(ax, times, values, near), len(_DASHES) - 1) if few else 0
+        dots = np.isin(times, marks) | (not joined) | (few and len(times) < SMOOTH)
+        ax.plot(
+            times,
+            values,
+            color=colour,
+            label=label,
+            linewidth=2.2 if few else 1.2,
+            linestyle=_DASHES[hidden] if joined else "",
+            marker="o" if dots.any() else "",
+            markevery=dots.tolist(),
+            markersize=6 - 1.5 * hidden - 2 * (not few),
+        )
+        for low, high, meaning in _ranges(curve) if banded else ():
+            owner = f"{_label(curve, study)}, " * (len(curves) > 1)
+            style = {"color": colour, "label": meaning and lettered(owner + meaning)}
+            if joined:
+                ax.fill_between(times, low[order], high[order], alpha=0.13, linewidth=0, **style)
+            else:
+                ax.vlines(times, low[order], high[order], alpha=0.25, linewidth=6, **style)
+    if not banded:
+        _remark(ax, "their ranges are not drawn")
+    ax.set(xlabel="time", ylabel="reliability")
+    ax.margins(x=0.015)
+    _finish(study, ax)
+
+
+def _covered(ax: Axes, times: Array, values: Array, near: float) -> int:
+    """How many lines on the axes this one would hide for much of its fall."""
+    falling = (values < values.max() - near) & (values > values.min() + near)
+    falling = falling if falling.any() else ~falling
+    return sum(
+        np.mean(np.abs(np.asarray(line.get_ydata()) - values)[falling] <= near) > 0.25
+        for line in ax.lines
+        if np.array_equal(line.get_xdata(), times)
+    )
+
+
+def _against_value(study: Study, ax: Axes) -> None:
+    """A sweep at one time: along the let that has the most values, a line for each of the rest."""
+    first = study.curves[0]
+    taken = {
+        name: list(dict.fromkeys(entry.values[name] for entry in study.entries))
+        for name in first.values
+    }
+    along = max(taken, key=lambda name: len(taken[name]))
+    numeric = not any(isinstance(value, str) for value in taken[along])
+    places = {value: float(value) if numeric else n for n, value in enumerate(taken[along])}
+    lines: dict[str, list[Curve | Failure]] = {}
+    for entry in study.entries:
+        rest = {name: value for name, value in entry.values.items() if name != along}
+        lines.setdefault(_label(evolve(entry, values=rest), study), []).append(entry)
+    groups = list(lines.values())
+    for index, colour, label in _styled(list(lines), ax):
+        entries = sorted(groups[index], key=lambda entry: places[entry.values[along]])
+        x = [places[entry.values[along]] for entry in entries]
+        # A point without a result breaks the line.
+        y = [entry.reliability[0] if isinstance(entry, Curve) else np.nan for entry in entries]
+        dots = len(x) < SMOOTH and len(lines) <= len(COLOURS)
+        marker = "o" * (dots or not numeric)
+        line = "" if not numeric else ":" if len(x) < 8 else "-"  # dotted, it only guides the eye
+        ax.plot(x, y, color=colour, label=label, marker=marker, markersize=5, linestyle=line)
+        spans = [
+            (at, low[0], high[0], meaning)
+            for at, entry in zip(x, entries, strict=True)
+            if isinstance(entry, Curve) and len(lines) <= _MOST_BANDS
+            for low, high, meaning in _ranges(entry)[:1]
+        ]
+        if spans:
+            at, lows, highs, meanings = zip(*spans, strict=True)
+            label = lettered(meanings[0]) * (index == len(lines) - 1)
+            ax.vlines(at, lows, highs, color=colour, alpha=0.25, linewidth=5, label=label)
+    values = np.array(list(places.values()), float)
+    if not numeric:
+        ticks = list(places.items())[:: len(places) // 20 + 1]
+        texts = [lettered(v if isinstance(v, str) else number(v), 28) for v, _ in ticks]
+        ax.set_xticks([place for _, place in ticks], texts, rotation=25, ha="right")
+    elif values.min() > 0 and is_logarithmic(values):
+        ax.set_xscale("log")
+    elif not (values % 1).any():
+        ax.locator_params(axis="x", integer=True)
+    ax.set(xlabel=lettered(along), ylabel=_quantity(first))
+    _finish(study, ax)
+
+
+def _quantity(curve: Curve) -> str:
+    return "reliability" + ("" if curve.mttf is None else f" at time {number(curve.times[0])}")
+
+
+def _side_by_side(study: Study, ax: Axes) -> None:
+    """Results at one time: a row for each, with a dot and any range."""
+    keyed = set()
+    for place, entry in enumerate(study.entries):
+        if isinstance(entry, Failure):
+            ax.text(0.5, place, "no result", ha="center", va="center", color="0.4")
+            continue
+        colour, value = COLOURS[place % len(COLOURS)], entry.reliability[0]
+        for low, high, meaning in _ranges(entry):
+            label = lettered(meaning) * (meaning not in keyed)
+            ax.hlines(place, low[0], high[0], color=colour, alpha=0.22, linewidth=9, label=label)
+            keyed.add(meaning)
+        label = lettered(_label(entry, study))
+        ax.plot([value], [place], "o", color=colour, markeredgecolor="0.1", label=label)
+        doubt = entry.unreliability[0]
+        ax.annotate(
+            f"1 − {doubt:.3g}" if 0 < doubt < 1e-5 else measure(value),
+            (value, place),
+            xytext=(0, 7),
+            textcoords="offset points",
+            ha="center",
+            fontsize="small",
+        )
+    labels = [_label(e, study) if len(study.entries) > 1 else e.theory for e in study.entries]
+    ax.set_yticks(range(len(labels)), [lettered(label, 40) for label in labels])
+    ax.set(xlim=(-0.07, 1.07), ylim=(len(labels) - 0.5, -0.7), xlabel=_quantity(study.curves[0]))
+    ax.grid(alpha=0.3)
+    if bands := [band for band in ax.collections if not str(band.get_label()).startswith("_")]:
+        legend_beside(ax, handles=bands)

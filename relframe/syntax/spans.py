@@ -1,0 +1,3 @@
+"""Where something is written."""
+
+Span = int

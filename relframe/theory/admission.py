@@ -1,0 +1,21 @@
+"""What a theory gets of a system: only the kinds of node that it takes."""
+
+from __future__ import annotations
+
+from relframe.model.system import System
+from relframe.theory.contract import Theory
+
+
+def admit(theory: type[Theory], system: System) -> tuple[type[Theory], System]:
+    """The class that evaluates the system, and the system as it takes it. Raises ModelError."""
+    chosen = theory.multistate if system.multistate else theory
+    if chosen is None:
+        raise system.error(
+            system.root, f"the theory '{theory.name}' does not take multi-state systems"
+        )
+    for node in system.nodes if chosen.unsupported else ():
+        if node.kind in chosen.unsupported:
+            message = f"the theory '{theory.name}' does not support {node.kind}"
+            reason = chosen.unsupported[node.kind]
+            raise system.error(node, f"{message}: {reason}" if reason else message)
+    return chosen, system

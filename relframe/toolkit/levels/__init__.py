@@ -1,0 +1,3 @@
+"""Level-wise evaluation."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Generating functions, for multi-state systems."""
+
+__all__: list[str] = []
