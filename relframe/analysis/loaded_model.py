@@ -97,7 +97,7 @@ class LoadedModel:
             self._read(points)
         except ModelError as error:
             return {diagnostic.line for diagnostic in error.diagnostics}
-        return {self.source.line_of(fault.at) for fault in self.faults()}
+        return {fault.at.line for fault in self.faults()}
 
     @cached_property
     def doubts(self) -> list[Doubt]:
@@ -108,8 +108,8 @@ class LoadedModel:
         ]
         for theory in ("", *self.declarations.under):
             found += self.checked(theory, {}).doubts
-        distinct = {(doubt.at, doubt.topic): doubt for doubt in found}
-        return sorted(distinct.values(), key=lambda doubt: doubt.at)
+        distinct = {(doubt.at.position, doubt.topic): doubt for doubt in found}
+        return sorted(distinct.values(), key=lambda doubt: doubt.at.position)
 
     @cached_property
     def canonical(self) -> str:
@@ -230,10 +230,7 @@ class LoadedModel:
             faults += self.checked(theory, {}).faults
         if not faults:
             return []
-        # A misread number explains the fault that it causes better than any other hint.
-        slips = self._slips.doubts(self._points, self.declarations.statements)
-        causes = {s.at: f"{s.message}; {s.hint}" for s in slips if s.at + 1 not in self._points}
-        return [Fault(f.message, f.at, causes.get(f.at, f.hint)) for f in faults]
+        return self._slips.explained(faults, self._points, self.declarations.statements)
 
     def _option_faults(self) -> Iterator[Fault]:
         stated = self.declarations.theory

@@ -13,6 +13,7 @@ from relframe.syntax import nodes
 from relframe.syntax.names import theory_key
 from relframe.syntax.slips import Slips
 from relframe.syntax.source import Doubt, Fault, Source
+from relframe.syntax.spans import Span
 from relframe.theory.registry import registry
 
 _MOST_WARNINGS = 20
@@ -120,8 +121,8 @@ def caused_by_values(loaded: LoadedModel, request: Request, theory: str) -> Warn
 def every_warning(loaded: LoadedModel) -> list[Fault]:
     """The doubts, and then the remarks that only `check` and a report make."""
     remarks = loaded.declarations.remarks(registry().theories)
-    places = {doubt.at for doubt in loaded.doubts} - {nodes.NOWHERE}
-    return [*loaded.doubts, *(remark for remark in remarks if remark.at not in places)]
+    places = {doubt.at.position for doubt in loaded.doubts if doubt.at != nodes.NOWHERE}
+    return [*loaded.doubts, *(remark for remark in remarks if remark.at.position not in places)]
 
 
 def diagnose(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
@@ -161,6 +162,6 @@ def _reached(
                     waiting.append(used)
 
 
-def _place(loaded: LoadedModel, name: str) -> int:
+def _place(loaded: LoadedModel, name: str) -> Span:
     spaces = (loaded.declarations.base, *loaded.declarations.under.values())
     return next(let.name.at for space in spaces if type(let := space.get(name)) is nodes.Let)

@@ -47,8 +47,7 @@ class Declarations:
         )
         if not self.systems and not self.faults:
             hint = "add a line such as: system plant = series(pump, valve)"
-            end = max(0, source.text.rstrip().rfind("\n") + 1) if source.text else nodes.NOWHERE
-            self.faults.append(Fault("the model declares no system", end, hint))
+            self.faults.append(Fault("the model declares no system", source.last_line(), hint))
 
     def _declare(self, namespace: Namespace, statement: Declaration) -> None:
         for name in names_of(statement):
@@ -57,7 +56,7 @@ class Declarations:
                 continue
             first = namespace[name.text]
             at = next(n.at for n in names_of(first) if n.text == name.text)
-            where = f" on line {self.source.line_of(at)}" if at != nodes.NOWHERE else ""
+            where = f" on {at.line_seen_from(name.at)}" if at != nodes.NOWHERE else ""
             message = f"'{name.text}' is already declared as a {noun(first)}{where}"
             self.faults.append(
                 Fault(

@@ -13,6 +13,7 @@ from relframe.model.system import Component, Node, Standby, Weighted
 from relframe.syntax import nodes
 from relframe.syntax.printing import name_text
 from relframe.syntax.source import Fault
+from relframe.syntax.spans import Span
 from relframe.walk import Walk, run
 
 Size = tuple[int, int]  # components, structures
@@ -31,7 +32,7 @@ def expand(root: Component | Shape, has_copies: bool) -> list[Node]:
     return expansion.nodes
 
 
-def _hold_to_limits(size: Size, at: int) -> None:
+def _hold_to_limits(size: Size, at: Span) -> None:
     for count, limit, what in (
         (size[0], limits.COMPONENTS, "components"),
         (size[1], limits.STRUCTURES, "structures"),

@@ -23,6 +23,7 @@ from relframe.numerics.graphs import Link as Link
 from relframe.numerics.graphs import below as below
 from relframe.syntax import nodes as syntax
 from relframe.syntax.source import Fault, Source
+from relframe.syntax.spans import Span
 
 T = TypeVar("T")
 
@@ -88,7 +89,7 @@ class Component:
     name: str
     declared: str
     data: Data
-    at: int = field(default=syntax.NOWHERE, repr=False)
+    at: Span = field(default=syntax.NOWHERE, repr=False)
 
 
 @frozen(eq=False, kw_only=True)
@@ -100,7 +101,7 @@ class Structure:
     items: tuple[int, ...] = ()
     name: str = ""
     declared: str = ""
-    at: int = field(default=syntax.NOWHERE, repr=False)
+    at: Span = field(default=syntax.NOWHERE, repr=False)
 
 
 @frozen(eq=False, kw_only=True)

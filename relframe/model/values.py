@@ -23,6 +23,7 @@ from relframe.model.system import NEVER_FAILS, Data, Lifetime, States, Timeless
 from relframe.numerics import exact
 from relframe.syntax import nodes
 from relframe.syntax.source import COMMA_HINT, Fault
+from relframe.syntax.spans import Span
 from relframe.walk import Walk, run
 
 # A law stays a Lifetime until its place says whether it is one, or an imprecise value.
@@ -58,11 +59,11 @@ class Values:
         self._open: dict[str, None] = {}
         self._bindings: dict[tuple[Any, ...], tuple[Law, list[tuple[int, Parameter]]]] = {}
 
-    def comma_hint(self, at: int, otherwise: str = "") -> str:
+    def comma_hint(self, at: Span, otherwise: str = "") -> str:
         """A wrong count of arguments is often a decimal comma."""
-        text = self._declarations.source.text
-        before = text[max(0, at - 12) : max(0, at)].rpartition("\n")[2]
-        line = before + re.split("[#\n]", text[max(0, at) : at + 200])[0]
+        text = at.source.text if at.source else ""
+        before = text[max(0, at.start - 12) : at.start].rpartition("\n")[2]
+        line = before + re.split("[#\n]", text[at.start : at.start + 200])[0]
         if not re.search(r"(?<![\w.])[0-9]+,[0-9]+(?![0-9.])", line):
             return otherwise
         return f"{otherwise}; within a number, {COMMA_HINT}" if otherwise else COMMA_HINT
@@ -320,7 +321,7 @@ def _as_quantity(value: Value, written: nodes.Expr | nodes.Pair) -> Quantity:
     return Imprecise("", value.parameters, value.law)
 
 
-def _calculated(operator: str, operands: Sequence[Quantity], at: int) -> Quantity:
+def _calculated(operator: str, operands: Sequence[Quantity], at: Span) -> Quantity:
     try:
         return calculate(operator, *operands)
     except ArithmeticError as problem:

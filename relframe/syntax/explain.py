@@ -8,7 +8,8 @@ from lark import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from relframe.errors import suggest
 from relframe.syntax.mends import data_mend, mend
-from relframe.syntax.source import COMMA_HINT, Fault
+from relframe.syntax.source import COMMA_HINT, Fault, Source
+from relframe.syntax.spans import Span
 from relframe.syntax.tree import odd_character
 
 _KEYWORDS = ("let", "component", "block", "system", "theory", "under")
@@ -28,7 +29,7 @@ _EXPECTED = (
 )
 
 
-def explain(unexpected: UnexpectedInput, text: str) -> Fault:
+def explain(unexpected: UnexpectedInput, text: str, source: Source) -> Fault:
     at = unexpected.pos_in_stream or 0
     expected: set[str] = set()
     ended = False
@@ -45,27 +46,30 @@ def explain(unexpected: UnexpectedInput, text: str) -> Fault:
         hint = f"add a '{closer}' where it ends, which may be before the end of the line"
         if bracket == "{":
             hint = "add a '}' after the last statement that is only for these theories"
-        return Fault(f"this '{bracket}' is never closed", opened[-1], hint)
+        return Fault(
+            f"this '{bracket}' is never closed", Span(source, opened[-1], opened[-1] + 1), hint
+        )
     match = _FOUND.match(text, at)
     found = match.group() if match and not ended else ""
+    span = Span(source, at, at + len(found))
     if found in ('"', "'") or (len(found) == 1 and not " " <= found <= "~"):
-        odd = odd_character(found, at)
-        return Fault(odd.message, at, mend(text, at) or odd.hint)
+        odd = odd_character(found, span)
+        return Fault(odd.message, span, mend(text, at) or odd.hint)
     if "_LET" in expected and found:
         hint = suggest(found, _KEYWORDS, "a statement starts with " + ", ".join(_KEYWORDS))
         if not found.isidentifier():
             hint = mend(text, at) or hint
         if re.match(r"<\?xml|<opsa-mef", text[at:]):
             hint = "turn an Open-PSA fault tree into a model with 'relframe import'"
-        return Fault(f"'{found[:40]}' does not start a statement", at, hint)
+        return Fault(f"'{found[:40]}' does not start a statement", span, hint)
     if found == ")" and not opened:
-        return Fault("this ')' closes nothing", at, "remove it, or add the '(' that it needs")
+        return Fault("this ')' closes nothing", span, "remove it, or add the '(' that it needs")
     hint = data_mend(text, at, found) if "TILDE" in expected else mend(text, at)
     if hint == COMMA_HINT:
-        return Fault("this looks like a decimal comma", at, hint)
+        return Fault("this looks like a decimal comma", span, hint)
     shown = f"'{found[:40]}'" if found else "the end of the line"
     wanted = _wanted(expected, text[opened[-1]] if opened else "")
-    return Fault(f"expected {wanted}, but found {shown}", at, hint)
+    return Fault(f"expected {wanted}, but found {shown}", span, hint)
 
 
 def _wanted(expected: set[str], bracket: str) -> str:

@@ -8,14 +8,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextvars import ContextVar
 from typing import Any
 
 from lark import UnexpectedCharacters
 from lark.lexer import Lexer
 
 from relframe import limits
-from relframe.syntax.source import Fault
+from relframe.syntax.source import Fault, Source
+from relframe.syntax.spans import Span
 
+READING: ContextVar[Source] = ContextVar("READING")
 _DEPTH = {"LPAR": 1, "ANGLE": 1, "RPAR": -1, "MORETHAN": -1}
 
 
@@ -25,6 +28,10 @@ class Token:
 
     def __init__(self, kind: str, value: str, start_pos: int) -> None:
         self.type, self.value, self.start_pos = kind, value, start_pos
+
+    @property
+    def at(self) -> Span:
+        return Span(READING.get(), self.start_pos, self.start_pos + len(self.value))
 
 
 class ContextualLexer(Lexer):
@@ -54,7 +61,7 @@ class ContextualLexer(Lexer):
             if kind in _DEPTH:
                 depth += _DEPTH[kind]
                 if depth > limits.NESTING:
-                    raise Fault(limits.NESTING_MESSAGE, position - 1)
+                    raise Fault(limits.NESTING_MESSAGE, Span(READING.get(), position - 1, position))
             if kind != "_NL" or depth <= 0:
                 yield Token(kind, found[kind], found.start(kind))
 

@@ -1,4 +1,4 @@
-"""The syntax tree. `at` is an offset into the source text, or NOWHERE in a model built in Python.
+"""The syntax tree. `at` spans a node's whole text, or is NOWHERE in a model built in Python.
 
 Nodes compare by identity, since comparing by value would recurse.
 """
@@ -10,7 +10,8 @@ from fractions import Fraction
 
 from attrs import frozen
 
-NOWHERE = -1
+from relframe.syntax.spans import NOWHERE as NOWHERE
+from relframe.syntax.spans import Span
 
 
 @frozen(eq=False)
@@ -18,19 +19,19 @@ class Number:
     """A literal. A float stands for the shortest decimal that prints it."""
 
     value: int | float | Fraction
-    at: int = NOWHERE
+    at: Span = NOWHERE
 
 
 @frozen(eq=False)
 class Name:
     text: str
-    at: int = NOWHERE
+    at: Span = NOWHERE
 
 
 @frozen(eq=False, repr=False)
 class Negation:
     operand: Expr
-    at: int = NOWHERE
+    at: Span = NOWHERE
 
 
 @frozen(eq=False, repr=False)
@@ -38,14 +39,14 @@ class Binary:
     operator: str
     left: Expr
     right: Expr
-    at: int = NOWHERE
+    at: Span = NOWHERE
 
 
 @frozen(eq=False, repr=False)
 class Pair:
     left: Expr
     right: Expr
-    at: int = NOWHERE
+    at: Span = NOWHERE
 
 
 @frozen(eq=False, repr=False)
@@ -55,10 +56,10 @@ class Call:
     word: str
     arguments: tuple[Expr | Pair, ...]
     named: Mapping[str, Expr]
-    at: int = NOWHERE
-    named_at: tuple[int, ...] = ()
+    at: Span = NOWHERE
+    named_at: tuple[Span, ...] = ()
 
-    def key_at(self, key: str) -> int:
+    def key_at(self, key: str) -> Span:
         return self.named_at[list(self.named).index(key)] if self.named_at else NOWHERE
 
 
@@ -73,6 +74,7 @@ class Link:
     two_way: bool
     head: Name
     item: Expr
+    at: Span = NOWHERE
 
 
 @frozen(eq=False, repr=False)
@@ -80,7 +82,7 @@ class Network:
     source: Name
     target: Name
     links: tuple[Link, ...]
-    at: int = NOWHERE
+    at: Span = NOWHERE
 
 
 # The Python builders leave numbers bare, which halves the objects in a large model.
@@ -91,6 +93,7 @@ Expr = int | float | Number | Name | Negation | Binary | Call | Network
 class Let:
     name: Name
     value: Expr
+    at: Span = NOWHERE
 
 
 @frozen(eq=False)
@@ -100,6 +103,7 @@ class Component:
     names: tuple[Name, ...]
     form: str
     value: Expr
+    at: Span = NOWHERE
 
 
 @frozen(eq=False)
@@ -107,24 +111,27 @@ class Block:
     name: Name
     value: Expr
     is_system: bool
+    at: Span = NOWHERE
 
 
 @frozen(eq=False)
 class Theory:
     name: Name
     options: tuple[tuple[Name, str], ...]
+    at: Span = NOWHERE
 
 
 @frozen(eq=False)
 class Under:
     theories: tuple[Name, ...]
     body: tuple[Statement, ...]
+    at: Span = NOWHERE
 
 
 Statement = Let | Component | Block | Theory | Under
 
 
-def place(node: Expr | Pair) -> int:
+def place(node: Expr | Pair) -> Span:
     return NOWHERE if isinstance(node, int | float) else node.at
 
 

@@ -6,9 +6,10 @@ from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
 from relframe.syntax.source import Fault
+from relframe.syntax.spans import Span
 
 
-def literal(text: str, at: int) -> int | float | Fraction:
+def literal(text: str, at: Span) -> int | float | Fraction:
     if len(text) <= 15:  # so few digits survive the trip through a float
         if text.isdigit():
             return int(text)

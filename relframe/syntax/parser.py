@@ -15,6 +15,7 @@ from relframe.syntax import nodes
 from relframe.syntax.mends import mend
 from relframe.syntax.slips import Slips
 from relframe.syntax.source import COMMA_HINT, Fault, Source
+from relframe.syntax.spans import Span
 
 if TYPE_CHECKING:
     from lark import Lark
@@ -57,24 +58,28 @@ def _lark() -> Lark:
     )
 
 
-def _read(text: str, start: str = "start") -> Any:
+def _read(source: Source, text: str, start: str = "start") -> Any:
     from lark import UnexpectedInput
 
     from relframe.syntax.explain import explain
+    from relframe.syntax.lexer import READING
 
     if re.search("[0-9],0[0-9]", text):
         for found in _COMMA_ZERO.finditer(text):
             if found.group(1):
                 message = f"'{found.group(1)}' has a decimal comma or a thousands separator"
-                raise Fault(message, found.start(), COMMA_HINT)
+                raise Fault(message, Span(source, *found.span()), COMMA_HINT)
+    token = READING.set(source)
     try:
         return _lark().parse(text, start=start)
     except UnexpectedInput as unexpected:
-        raise explain(unexpected, text) from None
+        raise explain(unexpected, text, source) from None
     except Fault as fault:
-        if not text[fault.at : fault.at + 1].isascii():  # a sign that was taken for part of a name
-            fault.hint = mend(text, fault.at) or fault.hint
+        if not text[fault.at.start : fault.at.start + 1].isascii():  # a sign taken for a letter
+            fault.hint = mend(text, fault.at.start) or fault.hint
         raise
+    finally:
+        READING.reset(token)
 
 
 def _with_points(text: str, points: Sequence[int]) -> str:
@@ -87,9 +92,9 @@ def parse_expression(text: str) -> nodes.Expr:
     source = Source(text, "")
     try:
         pointed = _with_points(source.plain, Slips(source).decimal_points())
-        expression: nodes.Expr = _read(pointed, "lone_expression")
+        expression: nodes.Expr = _read(source, pointed, "lone_expression")
     except Fault:
-        expression = _read(source.plain, "lone_expression")
+        expression = _read(source, source.plain, "lone_expression")
     return expression
 
 
@@ -97,7 +102,7 @@ def parse(source: Source, points: Sequence[int] = ()) -> Parsed:
     """`points` are the offsets of the raised dots to read as decimal points."""
     text = _with_points(source.plain, points)
     try:
-        return Parsed(_read(text))
+        return Parsed(_read(source, text))
     except Fault as fault:
         if fault.message == limits.NESTING_MESSAGE:
             raise source.error([fault]) from None
@@ -108,16 +113,22 @@ def parse(source: Source, points: Sequence[int] = ()) -> Parsed:
         if _SILENT.match(text, start, end):
             continue
         try:
-            _read(text[start:end])
+            _read(source, text[start:end])
         except Fault as fault:
-            faults.append(Fault(fault.message, fault.at + start, fault.hint))
+            faults.append(
+                Fault(
+                    fault.message,
+                    Span(source, start + fault.at.start, start + fault.at.end),
+                    fault.hint,
+                )
+            )
             if len(faults) == _MOST_FAULTS:
                 raise source.error(faults) from None
             unread.update(quoted or bare for quoted, bare in _WORDS.findall(text, start, end))
             kept += [text[done:start], " " * (end - start)]
             done = end
     try:
-        return Parsed(_read("".join(kept) + text[done:]), tuple(faults), frozenset(unread))
+        return Parsed(_read(source, "".join(kept) + text[done:]), tuple(faults), frozenset(unread))
     except Fault as fault:
         raise source.error([*faults, fault]) from None
 

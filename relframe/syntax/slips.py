@@ -10,7 +10,8 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 
 from relframe.syntax import nodes
-from relframe.syntax.source import Doubt, Source
+from relframe.syntax.source import Doubt, Fault, Source
+from relframe.syntax.spans import Span
 
 _REACH = 60
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
@@ -29,11 +30,13 @@ _DASH = re.compile(r"[–‒](?<=[\d.% ].)")
 _NUMBER_BEFORE = re.compile(rf"(?<![\w.])({_NUMBER}) *\Z")
 _NUMBER_AFTER = re.compile(rf" *({_NUMBER})")
 _EXPONENT_OPEN = re.compile(r"(?:[0-9.][eE]|\^ *\(?)[+–-]\Z")
+_NOT_BRACKET = re.compile(r"[^(\s]")
 _OPERATORS = frozenset("+-–*/^")
 
 
 class Slips:
     def __init__(self, source: Source) -> None:
+        self._source = source
         self._text, self._plain = source.text, source.plain
 
     @cached_property
@@ -56,8 +59,33 @@ class Slips:
         if not found:
             return []
         links = set(_link_starts(statements))  # 10–2 may be a link between numbered nodes
-        first_at_place = {doubt.at: doubt for doubt in reversed(found) if doubt.at not in links}
+        first_at_place = {d.at.start: d for d in reversed(found) if d.at.start not in links}
         return [first_at_place[at] for at in sorted(first_at_place)]
+
+    def explained(
+        self,
+        faults: Iterable[Fault],
+        points: Collection[int],
+        statements: Iterable[nodes.Statement],
+    ) -> list[Fault]:
+        """A misread number explains the fault that it causes better than any other hint."""
+        causes = {
+            slip.at.start: f"{slip.message}; {slip.hint}"
+            for slip in self.doubts(points, statements)
+            if slip.at.start + 1 not in points
+        }
+        explained = []
+        for fault in faults:
+            hint = fault.hint
+            if fault.at.source is self._source:
+                first_operand = _NOT_BRACKET.search(self._plain, fault.at.start)
+                hint = causes.get(first_operand.start(), hint) if first_operand else hint
+            explained.append(Fault(fault.message, fault.at, hint))
+        return explained
+
+    def _doubt(self, start: int, end: int, reading: str, hint: str) -> Doubt:
+        at = Span(self._source, start, end)
+        return Doubt(f"'{at.text}' is read as {reading}", at, hint)
 
     def _before(self, pattern: re.Pattern[str], at: int) -> re.Match[str] | None:
         return pattern.search(self._code, max(0, at - _REACH), at)
@@ -72,20 +100,20 @@ class Slips:
     def _dots(self, points: set[int]) -> Iterator[Doubt]:
         for at, whole, rest in self._raised_dots():
             start, decimal, product = at - len(whole), f"{whole}.{rest}", f"{whole} * {rest}"
-            written = self._text[start : at + 1 + len(rest)]
+            end = at + 1 + len(rest)
             if at in points:
                 hint = f"write {decimal}, with the point on the line"
-                yield Doubt(f"'{written}' is read as {decimal}", start, hint)
+                yield self._doubt(start, end, decimal, hint)
             elif whole == "0" or not ("." in rest or _POWER_OF_TEN.match(self._code, at + 1)):
                 hint = f"if the dot is a decimal point, write {decimal}; if not, write {product}"
-                yield Doubt(f"'{written}' is read as the product {product}", start, hint)
+                yield self._doubt(start, end, f"the product {product}", hint)
 
     def _spaced_dots(self) -> Iterator[Doubt]:
         for dot in _ZERO_TIMES.finditer(self._text):
             if self._code[dot.start()] == "*":
                 start = self._code.rindex("0", 0, dot.start())
-                message = f"'{self._text[start : dot.end()]}' is read as a product, which is 0"
-                yield Doubt(message, start, f"if the dot is a decimal point, write 0.{dot[1]}")
+                hint = f"if the dot is a decimal point, write 0.{dot[1]}"
+                yield self._doubt(start, dot.end(), "a product, which is 0", hint)
 
     def _lost_powers(self) -> Iterator[Doubt]:
         for ten in _NEGATIVE_POWER.finditer(self._plain):
@@ -112,8 +140,8 @@ class Slips:
         if factor and factor[1]:
             start, meant = factor.start(), f"{factor[1]}e{power}"
         read = " ".join(re.findall(r"[0-9.]+|\S", self._plain[start:end].replace("–", "-")))
-        message = f"'{self._text[start:end]}' is read as {read}, with no power of ten"
-        return Doubt(message, start, f"if it is a power, write {meant}; if not, write {read}")
+        hint = f"if it is a power, write {meant}; if not, write {read}"
+        return self._doubt(start, end, f"{read}, with no power of ten", hint)
 
     def _ranges(self) -> Iterator[Doubt]:
         for dash in _DASH.finditer(self._text):
@@ -134,7 +162,7 @@ class Slips:
             hint = (
                 f"if it is a range, write linear({', '.join(ends)}); if not, use the minus sign -"
             )
-            yield Doubt(f"'{self._text[start:end]}' is read as a subtraction", start, hint)
+            yield self._doubt(start, end, "a subtraction", hint)
 
 
 def _size(number: str) -> float:
@@ -151,4 +179,4 @@ def _link_starts(statements: Iterable[nodes.Statement]) -> Iterator[int]:
         if isinstance(statement, nodes.Block):
             for node in nodes.nodes_in(statement.value):
                 if isinstance(node, nodes.Network):
-                    yield from (link.tail.at for link in node.links)
+                    yield from (link.tail.at.start for link in node.links)

@@ -1,4 +1,4 @@
-"""Bytes to text as people save and type it, and offsets in that text to diagnostics."""
+"""Bytes to text as people save and type it, and faults in that text to diagnostics."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable
 from functools import cached_property
+from numbers import Integral
 from typing import BinaryIO
 
 from relframe import limits
 from relframe.errors import Diagnostic, ModelError
 from relframe.syntax.decoding import ENCODING_HINT, decode, garbled_at
-from relframe.syntax.nodes import NOWHERE
+from relframe.syntax.spans import NOWHERE, Span
 
 COMMA_HINT = "write a decimal point, as in 0.98, and no thousands separator"
 
@@ -44,9 +45,9 @@ _PIECE = re.compile(
 
 
 class Fault(Exception):
-    """A fault at an offset, on its way to becoming a Diagnostic."""
+    """A fault at a span, on its way to becoming a Diagnostic."""
 
-    def __init__(self, message: str, at: int = NOWHERE, hint: str = "") -> None:
+    def __init__(self, message: str, at: Span = NOWHERE, hint: str = "") -> None:
         super().__init__(message)
         self.message, self.at, self.hint = message, at, hint
 
@@ -57,43 +58,54 @@ class Doubt(Fault):
     `topic` is the same for one doubt whatever values the lets have, so that it is said once.
     """
 
-    def __init__(self, message: str, at: int = NOWHERE, hint: str = "", topic: str = "") -> None:
+    def __init__(self, message: str, at: Span = NOWHERE, hint: str = "", topic: str = "") -> None:
         super().__init__(message, at, hint)
         self.topic = topic or message
 
 
 class Source:
-    """The text of a model, with one kind of line end and accents composed."""
+    """The text of a model, with one kind of line end and accents composed.
 
-    def __init__(self, text: str, name: str, legacy_encoding: bool = False) -> None:
+    `included_at` is the statement that brought the file in, which orders its faults among others.
+    """
+
+    def __init__(
+        self, text: str, name: str, legacy_encoding: bool = False, included_at: Span = NOWHERE
+    ) -> None:
         if len(text) > limits.TEXT_BYTES:
             raise ModelError([Diagnostic(limits.TEXT_MESSAGE, name)])
         self.text = tidy(_LINE_END.sub("\n", text))
         self.name = name
         self.legacy_encoding = legacy_encoding
+        self.include_offsets: tuple[int, ...] = included_at.position.offsets
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str], encoding: str | None = None) -> Source:
+    def open(
+        cls, path: str | os.PathLike[str], encoding: str | None = None, included_at: Span = NOWHERE
+    ) -> Source:
         name = os.fspath(path)
         try:
             with open(name, "rb") as stream:
-                return cls.read(stream, name, encoding)
+                return cls.read(stream, name, encoding, included_at)
         except (OSError, ValueError) as problem:
             reason = getattr(problem, "strerror", None) or problem
             raise ModelError([Diagnostic(f"cannot read the file: {reason}", name)]) from None
 
     @classmethod
-    def read(cls, stream: BinaryIO, name: str, encoding: str | None = None) -> Source:
+    def read(
+        cls, stream: BinaryIO, name: str, encoding: str | None = None, included_at: Span = NOWHERE
+    ) -> Source:
         data = stream.read(limits.TEXT_BYTES + 1)
         if len(data) > limits.TEXT_BYTES:
             raise ModelError([Diagnostic(limits.TEXT_MESSAGE, name)])
         decoded = decode(data, name, encoding)
-        return cls(decoded.text, name, decoded.guessed)
+        return cls(decoded.text, name, decoded.guessed, included_at)
 
     @cached_property
-    def garbled_at(self) -> int | None:
+    def garbled_at(self) -> Span | None:
         """Where the guess at the encoding shows itself wrong, if it does."""
-        return garbled_at(self.text) if self.legacy_encoding else None
+        offset = garbled_at(self.text) if self.legacy_encoding else None
+        return None if offset is None else Span(self, offset, offset + 1)
 
     @cached_property
     def plain(self) -> str:
@@ -106,28 +118,50 @@ class Source:
     def _line_starts(self) -> list[int]:
         return [0, *(found.end() for found in re.finditer("\n", self.text))]
 
-    def line_of(self, at: int) -> int:
-        return bisect_right(self._line_starts, at)
+    def line_of(self, offset: int) -> int:
+        return bisect_right(self._line_starts, offset)
+
+    def last_line(self) -> Span:
+        """The last line that is not blank."""
+        if not self.text:
+            return NOWHERE
+        written = self.text.rstrip()
+        return Span(self, written.rfind("\n") + 1, len(written))
 
     def diagnostic(self, fault: Fault, severity: str = "error") -> Diagnostic:
-        if fault.at == NOWHERE:
+        """The fault in the file of its span. One without a place is put down to this file."""
+        at = self._span_of(fault)
+        if at.source is None:
             return Diagnostic(fault.message, self.name, hint=fault.hint, severity=severity)
-        line = self.line_of(fault.at)
+        return at.source._diagnostic_at(at.start, fault, severity)
+
+    def error(self, faults: Iterable[Fault]) -> ModelError:
+        """The faults of this file and of those that it includes, once each, in reading order."""
+        distinct = {(self._span_of(fault).position, fault.message): fault for fault in faults}
+        return ModelError(self.diagnostic(distinct[key]) for key in sorted(distinct))
+
+    def _span_of(self, fault: Fault) -> Span:
+        at: object = fault.at
+        if isinstance(at, Span):
+            return at
+        # A plugin may make a system's node with a plain offset as its `at`.
+        if isinstance(at, Integral) and 0 <= int(at) <= len(self.text):
+            return Span(self, int(at), int(at))
+        return NOWHERE
+
+    def _diagnostic_at(self, offset: int, fault: Fault, severity: str) -> Diagnostic:
+        line = self.line_of(offset)
         start = self._line_starts[line - 1]
         end = self.text.find("\n", start)
         text = self.text[start : end if end >= 0 else None]
-        column = fault.at - start + 1
+        column = offset - start + 1
         hint = fault.hint
         if severity == "error" and self.legacy_encoding and not text.isascii():
             if self.garbled_at is not None:
                 hint = f"the file was read as Windows-1252; {ENCODING_HINT}"
             elif not text[column - 1 : column].isascii():
-                hint = "; or ".join(filter(None, [hint, ENCODING_HINT]))
+                hint = f"{hint}; or {ENCODING_HINT}" if hint else ENCODING_HINT
         return Diagnostic(fault.message, self.name, line, column, text, hint, severity)
-
-    def error(self, faults: Iterable[Fault]) -> ModelError:
-        distinct = {(fault.at, fault.message): fault for fault in faults}
-        return ModelError(self.diagnostic(distinct[key]) for key in sorted(distinct))
 
 
 def tidy(text: str) -> str:

@@ -15,6 +15,7 @@ from relframe.syntax.lexer import Token
 from relframe.syntax.names import name_fault, option_key, theory_key
 from relframe.syntax.numbers import literal
 from relframe.syntax.source import Fault
+from relframe.syntax.spans import Span
 
 _ESCAPE = re.compile(r'\\(["\\])')
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
@@ -27,17 +28,19 @@ def _unquoted(text: str) -> str:
 def _name(token: Token) -> nodes.Name:
     text = token.value
     if text.isidentifier():
-        return nodes.Name(text, token.start_pos)
+        return nodes.Name(text, token.at)
     if text[0] == '"':
         text = _unquoted(text)
         if reason := name_fault(text):
-            raise Fault(reason, token.start_pos, ENCODING_HINT if "\x1b" in text else "")
-        return nodes.Name(text, token.start_pos)
+            raise Fault(reason, token.at, ENCODING_HINT if "\x1b" in text else "")
+        return nodes.Name(text, token.at)
     index = next(i for i, c in enumerate(text) if not (("_" if i else "") + c).isidentifier())
-    raise odd_character(text[index], token.start_pos + index)
+    raise odd_character(
+        text[index], Span(token.at.source, token.at.start + index, token.at.start + index + 1)
+    )
 
 
-def odd_character(character: str, at: int) -> Fault:
+def odd_character(character: str, at: Span) -> Fault:
     hint = "a name with such a character goes in double quotes"
     if character in _SUPERSCRIPTS:
         hint = "write a power with ^"
@@ -59,11 +62,11 @@ def _call(kind: type[nodes.Call], word: Token, arguments: list[Any]) -> nodes.Ca
         token, value = argument
         key = sys.intern(_unquoted(token.value).casefold())
         if key in named:
-            raise Fault(f"'{key}' is given twice", token.start_pos)
+            raise Fault(f"'{key}' is given twice", token.at)
         named[key] = value
-        places.append(token.start_pos)
+        places.append(token.at)
     text = sys.intern(_name(word).text.casefold())
-    return kind(text, tuple(positional), named, word.start_pos, tuple(places))
+    return kind(text, tuple(positional), named, word.at, tuple(places))
 
 
 class TreeBuilder(Transformer[Token, Any]):
@@ -94,13 +97,13 @@ class TreeBuilder(Transformer[Token, Any]):
         return nodes.Theory(self.theory_names(parts[:1])[0], tuple(parts[1:]))
 
     def option(self, parts: list[Token]) -> tuple[nodes.Name, str]:
-        return nodes.Name(option_key(parts[0].value), parts[0].start_pos), _unquoted(parts[1].value)
+        return nodes.Name(option_key(parts[0].value), parts[0].at), _unquoted(parts[1].value)
 
     def under(self, parts: list[Any]) -> nodes.Under:
         return nodes.Under(parts[0], tuple(parts[1:]))
 
     def theory_names(self, tokens: list[Token]) -> tuple[nodes.Name, ...]:
-        return tuple(nodes.Name(theory_key(token.value), token.start_pos) for token in tokens)
+        return tuple(nodes.Name(theory_key(token.value), token.at) for token in tokens)
 
     def binary(self, parts: list[Any]) -> nodes.Binary:
         left, operator, right = parts
@@ -108,10 +111,10 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def signed(self, parts: list[Any]) -> nodes.Expr:
         operand: nodes.Expr = parts[1]
-        return operand if parts[0].value == "+" else nodes.Negation(operand, parts[0].start_pos)
+        return operand if parts[0].value == "+" else nodes.Negation(operand, parts[0].at)
 
     def number(self, tokens: list[Token]) -> nodes.Number:
-        at = tokens[0].start_pos
+        at = tokens[0].at
         return nodes.Number(literal(tokens[0].value.replace("–", "-"), at), at)
 
     def name(self, tokens: list[Token]) -> nodes.Name:
@@ -121,13 +124,13 @@ class TreeBuilder(Transformer[Token, Any]):
         return _call(nodes.Call, parts[0], parts[1:])
 
     def triangle(self, parts: list[Any]) -> nodes.Call:
-        return nodes.Call("triangular", tuple(parts[1:]), {}, parts[0].start_pos)
+        return nodes.Call("triangular", tuple(parts[1:]), {}, parts[0].at)
 
     def structure(self, parts: list[Any]) -> nodes.Call:
         return _call(nodes.Structure, parts[0], parts[1:])
 
     def network(self, parts: list[Any]) -> nodes.Network:
-        return nodes.Network(parts[1], parts[2], tuple(parts[3:]), parts[0].start_pos)
+        return nodes.Network(parts[1], parts[2], tuple(parts[3:]), parts[0].at)
 
     def link(self, parts: list[Any]) -> nodes.Link:
         tail, arrow, head, item = parts
@@ -135,7 +138,7 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def node(self, tokens: list[Token]) -> nodes.Name:
         token = tokens[0]
-        return _name(token) if token.type == "NAME" else nodes.Name(token.value, token.start_pos)
+        return _name(token) if token.type == "NAME" else nodes.Name(token.value, token.at)
 
     def named(self, parts: list[Any]) -> tuple[Token, nodes.Expr]:
         return parts[0], parts[1]
