@@ -242,6 +242,10 @@ class System:
         """A system of the same model with these nodes, each after its items and the root last."""
         return System(self.name, nodes, self._source, self.declared)
 
+    def simplified(self) -> System:
+        """This system in the structures that every theory and analysis knows."""
+        return self
+
     def part(self, index: int) -> System:
         """The subsystem at a node."""
         return self._rooted(self.nodes, index)
