@@ -5,10 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 
-from relframe.plugin import Imprecise, Option, Quantity, Theory
-from relframe.theory.options import whole_number
-
-LEVELS = Option("levels", 11, "how many α-cuts, evenly from 0 to 1", parse=whole_number(2, 10_001))
+from relframe.plugin import Imprecise, Quantity, Theory
+from relframe.toolkit import LEVELS as LEVELS
 
 
 def alphas(theory: Theory) -> list[Fraction]:

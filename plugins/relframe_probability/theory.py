@@ -1,38 +1,35 @@
-"""The `probability` theory."""
+"""The `probability` theory: R(t) = P(T > t), for independent components."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 from typing import Any, ClassVar
 
 import numpy as np
 
-from relframe.numerics.diagrams.bdd import Diagrams
-from relframe.plugin import Array, Option, Standby, System, Theory
-from relframe.theory.options import NODE_BUDGET, TERM_BUDGET, whole_number
+from relframe.plugin import Array, Law, Option, Standby, System, Theory
+from relframe.toolkit import NODE_BUDGET, TERM_BUDGET, WORK_BUDGET, Case, StructureFunction
+from relframe_probability import laws
 from relframe_probability.engine import Engine
 from relframe_probability.importance import importance
-from relframe_probability.inputs import Inputs, note_readings
 from relframe_probability.multistate import MultiStateProbability
 from relframe_probability.standby.budget import Accuracy, Budget
 from relframe_probability.standby.groups import Groups
 
-WORK_BUDGET = Option(
-    "max_work",
-    8_000_000,
-    "the work that standby groups may take, in evaluations of a curve",
-    parse=whole_number(1, 10**15),
-)
-
-# Estimates of errors are cautious, but a curve that is followed less closely fails lives first.
+# Lives need the smaller tail to 1e-6 of itself, and estimates of errors can be a few times too low.
 _ACCURACY = Accuracy(relative=1e-7, least_failed=1e-50, least_surviving=1e-23)
+# The ends of a range are reliabilities and MTTFs, so small probabilities need no digits.
+_RANGE_ACCURACY = Accuracy(relative=3e-7, least_failed=3e-8, least_surviving=1e-8)
 _SMALL_SYSTEM = 30  # components; the budget of a larger system grows with the square of its size
 
 
 class Probability(Theory):
+    """Imprecise values are taken at their nominal."""
+
     name = "probability"
     summary = "a probability with independent components, so every redundant item helps"
     options: ClassVar[Sequence[Option]] = (NODE_BUDGET, TERM_BUDGET, WORK_BUDGET)
@@ -41,19 +38,62 @@ class Probability(Theory):
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)
-        self._diagrams = Diagrams(self.settings["max_nodes"])
         self._groups = Groups(self._budget(1, _ACCURACY))
         self._shortfall_note = ""
-        self._note_inputs()
+        self.note_nominal("values", chain(system.parameters(), system.quantities()))
+        laws.note_readings(self)
 
-    def _note_inputs(self) -> None:
-        self.note_nominal("values", chain(self.system.parameters(), self.system.quantities()))
-        note_readings(self)
+    @classmethod
+    def read_lifetime(cls, law: Law) -> Law:
+        return laws.read(law)
 
-    def engine(self, inputs: Inputs) -> Engine:
-        engine = Engine(self.system, inputs, self._diagrams, self._groups)
+    @cached_property
+    def _engine(self) -> Engine:
+        max_nodes = self.settings["max_nodes"]
+        structure = StructureFunction(self.system, merge_like=True, max_nodes=max_nodes)
+        engine = Engine(self.system, Case(), structure, self._groups)
         self._note_shortfall()
         return engine
+
+    def reliability(self, times: Array) -> Array:
+        return self.measures(times)[0]
+
+    def measures(self, times: Array) -> tuple[Array, Array]:
+        return self._engine.whole(times)
+
+    def mttf(self) -> float:
+        return self._engine.mttf(self.note)
+
+    def life(self, reliabilities: Array) -> Array:
+        if self._engine.curves:
+            self.curve_noise = _ACCURACY.relative
+            if np.any((reliabilities > 0) & (reliabilities < 1e-16)):
+                self.note(
+                    "With standby, a life at a reliability below 1e-16 may miss its tolerance."
+                )
+        return super().life(reliabilities)
+
+    def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
+        engine = self._engine
+        self._groups.budget = self._budget(len(nodes), _ACCURACY)
+        found = importance(engine, time, nodes, self.note)
+        self._note_shortfall()
+        return found
+
+    def extreme_cases(self, alphas: Sequence[Fraction]) -> Iterator[tuple[Theory, Theory]]:
+        """They share the diagrams, the standby groups that are precise, and one budget of work."""
+        nominal = self._engine  # first, so that precise groups get their full accuracy
+        budget = self._budget(2 * sum(alpha < 1 for alpha in alphas), _RANGE_ACCURACY)
+        budget.spent, dearest = self._groups.budget.spent / 2, 0.0
+        for done, alpha in enumerate(alphas):
+            if done >= 2 and budget.spent + dearest / 2 > budget.work:
+                self.note("The option max_work allows standby groups more work.")
+                return
+            before, self._groups.budget = budget.spent, budget
+            worst, best = (nominal.variant(self.system, Case(alpha, end)) for end in (False, True))
+            dearest = max(dearest, budget.spent - before)
+            self._note_shortfall()
+            yield _Extreme(worst, self.note), _Extreme(best, self.note)
 
     def _budget(self, evaluations: int, accuracy: Accuracy) -> Budget:
         """For evaluating each standby group this often. Copies of a group are made only once."""
@@ -63,13 +103,13 @@ class Probability(Theory):
         return Budget(self.settings["max_work"] * growth, evaluations * changeovers, accuracy)
 
     def _note_shortfall(self) -> None:
+        """One note, on the worst so far."""
         shortfall = self._groups.shortfall
         if shortfall.absolute > 1e-6:
             harm = f"results may be off by {_rounded_up(shortfall.absolute)}"
         elif shortfall.relative > 1e-4:
-            harm = (
-                f"small probabilities may be off by {_rounded_up(shortfall.relative)} of themselves"
-            )
+            share = _rounded_up(shortfall.relative)
+            harm = f"small probabilities may be off by {share} of themselves"
         else:
             return
         if self._shortfall_note in self.notes:
@@ -80,34 +120,24 @@ class Probability(Theory):
         )
         self.note(self._shortfall_note)
 
-    @cached_property
-    def _nominal(self) -> Engine:
-        return self.engine(Inputs())
+
+class _Extreme(Theory):
+    """The probability with every imprecise value at one end of its α-cut."""
+
+    name = Probability.name
+
+    def __init__(self, engine: Engine, note: Callable[[str], None]) -> None:
+        super().__init__(engine.system)
+        self._engine, self._note = engine, note
 
     def reliability(self, times: Array) -> Array:
         return self.measures(times)[0]
 
     def measures(self, times: Array) -> tuple[Array, Array]:
-        return self._nominal.plan(times)
+        return self._engine.whole(times)
 
     def mttf(self) -> float:
-        return self._nominal.mttf(self.note)
-
-    def life(self, reliabilities: Array) -> Array:
-        if self._nominal.curves:
-            self.curve_noise = 1e-7
-            if np.any((reliabilities > 0) & (reliabilities < 1e-16)):
-                self.note(
-                    "With standby, a life at a reliability below 1e-16 may miss its tolerance."
-                )
-        return super().life(reliabilities)
-
-    def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
-        nominal = self._nominal
-        self._groups.budget = self._budget(len(nodes), _ACCURACY)
-        found = importance(nominal, time, nodes, self.note)
-        self._note_shortfall()
-        return found
+        return self._engine.mttf(self._note)
 
 
 def _rounded_up(error: float) -> str:

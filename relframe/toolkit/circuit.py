@@ -23,9 +23,11 @@ def at_nominal(value: Quantity, helps: bool) -> Scalar:
 class Circuit:
     """Nodes keep their indices in the system. A node without a gate is a leaf: a component, or a
     standby group. A group with `switch(item)` is a series of that item and a new leaf, which
-    `leaf_node` maps back to the group."""
+    `leaf_node` maps back to the group. The node `opaque` is a leaf whatever it is."""
 
-    def __init__(self, system: model.System, root: int, settle: Settle = at_nominal) -> None:
+    def __init__(
+        self, system: model.System, root: int, settle: Settle = at_nominal, opaque: int = -1
+    ) -> None:
         self.root = root
         self.gates: dict[int, Gate] = {}
         self._groups: dict[int, int] = {}
@@ -33,13 +35,20 @@ class Circuit:
         nodes, stack = system.nodes, [root]
         while stack:
             index = stack.pop()
-            if index not in self.gates and (gate := self._gate(index, nodes[index], settle)):
+            if index == opaque or index in self.gates:
+                continue
+            if gate := self._gate(index, nodes[index], settle):
                 self.gates[index] = gate
                 stack += [
                     i
                     for i in gate.items
                     if i not in self._groups and type(nodes[i]) is not model.Component
                 ]
+
+    @property
+    def size(self) -> int:
+        """The number of indices in use."""
+        return self._fresh
 
     def leaf_node(self, leaf: int) -> int:
         return self._groups.get(leaf, leaf)

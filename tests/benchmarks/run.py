@@ -12,7 +12,16 @@ import scale
 import timing
 import trees
 
-GROUPS = {"peers": peers, "papers": papers, "scale": scale, "levels": levels, "budgets": budgets}
+import toolkit
+
+GROUPS = {
+    "peers": peers,
+    "papers": papers,
+    "scale": scale,
+    "levels": levels,
+    "budgets": budgets,
+    "toolkit": toolkit,
+}
 
 
 def main():

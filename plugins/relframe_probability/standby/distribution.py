@@ -10,13 +10,13 @@ from typing import Protocol
 import numpy as np
 from attrs import frozen
 
-from relframe.numerics.quadrature import integrate
 from relframe.plugin import Array
 from relframe_probability.standby.budget import CALL, Allowance
 from relframe_probability.standby.fitting import ContinuousPart, fit
 from relframe_probability.standby.interpolated_curve import InterpolatedCurve, Kinks, Support
 from relframe_probability.standby.steps import Steps
 
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(20)
 _BEND = 0.1  # the strength of a kink beside that of a step, for the same probability around it
 _ANY_SCALE = np.concatenate([10.0 ** np.arange(-300, -20, 20), 10.0 ** np.arange(-20, 20, 0.25)])
 _ANY_SCALE = np.concatenate([_ANY_SCALE, 10.0 ** np.arange(20, 308, 20)])
@@ -99,14 +99,13 @@ class Distribution:
         if not (curve := self.curve):
             return mean
 
-        def surviving(_: Array, x: Array) -> Array:
-            times = curve.support.times(x)
-            return np.asarray(curve(times)[0] * curve.support.stretch(times))
-
-        edges = np.concatenate([curve.edges[:1] - 30, curve.edges, curve.edges[-1:] + 3])
-        owner = np.zeros(len(edges) - 1, int)
-        area = integrate(surviving, owner, edges[:-1], edges[1:], 1, 1e-8, 1e-8 * curve.support.low)
-        return mean + self.mass * (curve.support.low + float(area[0][0]))
+        # Gauss's rule in x, on panels short enough for the exponentials in the integrand.
+        start, end = curve.edges[0] - 30, curve.edges[-1] + 3
+        edges = np.union1d(curve.edges, np.linspace(start, end, math.ceil(end - start) + 1))
+        widths = np.diff(edges)[:, None] / 2
+        times = curve.support.times(edges[:-1, None] + widths * (_POINTS + 1))
+        area = np.sum(curve(times)[0] * curve.support.stretch(times) * widths * _WEIGHTS)
+        return mean + self.mass * (curve.support.low + float(area))
 
 
 def _complementary(r: Array, q: Array) -> tuple[Array, Array]:

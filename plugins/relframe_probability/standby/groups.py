@@ -9,8 +9,8 @@ from fractions import Fraction
 
 from attrs import evolve
 
-from relframe import progress
-from relframe.errors import EvaluationError
+from relframe import EvaluationError
+from relframe.toolkit import advance
 from relframe_probability.standby.budget import Budget, Shortfall
 from relframe_probability.standby.changeover import changeover
 from relframe_probability.standby.distribution import Distribution, Mixture, Survival
@@ -112,7 +112,7 @@ class Groups:
     ) -> Distribution:
         key = (group, unit, decay)
         if key not in self._totals:
-            progress.advance("standby", self.budget.done, self.budget.changeovers)
+            advance("standby", self.budget.done, self.budget.changeovers)
             allowance = self.budget.allowance(self.shortfall)
             # The errors of a group's changeovers add up, about as a random walk does.
             relative = allowance.accuracy.relative / max(1, math.sqrt(size) / 3)

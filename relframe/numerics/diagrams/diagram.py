@@ -36,6 +36,17 @@ class Conditional(NamedTuple):
     q0: Array
     birnbaum: Array
 
+    def through(self, inner: Conditional) -> Conditional:
+        """From the output given a module (this), and that module given an item inside it (`inner`),
+        the output given the item."""
+        return Conditional(
+            r1=inner.r1 * self.r1 + inner.q1 * self.r0,
+            q1=inner.r1 * self.q1 + inner.q1 * self.q0,
+            r0=inner.r0 * self.r1 + inner.q0 * self.r0,
+            q0=inner.r0 * self.q1 + inner.q0 * self.q0,
+            birnbaum=self.birnbaum * inner.birnbaum,
+        )
+
 
 class Diagram:
     """Nodes 0 and 1 are the terminals. The rest come in levels, the deepest first.
