@@ -3,18 +3,13 @@
 This module, `relframe.plugin` and `relframe.testing` are the public interface.
 """
 
+from relframe.analysis.bounds import Bounds
+from relframe.analysis.curve import Curve
 from relframe.analysis.evaluation import Evaluation
-from relframe.analysis.results import (
-    Bounds,
-    Curve,
-    Failure,
-    Importance,
-    ItemImportance,
-    MinimalSets,
-    State,
-    StateTable,
-    Study,
-)
+from relframe.analysis.importance import Importance, ItemImportance
+from relframe.analysis.minimal_sets import MinimalSets
+from relframe.analysis.states import State, StateTable
+from relframe.analysis.study import Failure, Study
 from relframe.api import Imported, Model, check, dumps, import_mef, load, loads
 from relframe.errors import (
     BudgetError,

@@ -5,17 +5,22 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO
 
 from attrs import field, frozen
 
-from relframe.analysis import minimal, model_warnings, studies
+from relframe.analysis import model_warnings
+from relframe.analysis.bounds import Bounds, bounds
+from relframe.analysis.comparison import Comparison
 from relframe.analysis.evaluation import Evaluation, Many
 from relframe.analysis.loaded_model import BUILT, LoadedModel, Request
-from relframe.analysis.results import Bounds, MinimalSets, Study
-from relframe.arrays import refuse_times
+from relframe.analysis.minimal_sets import MinimalSets, minimal_sets
+from relframe.analysis.study import Study
+from relframe.analysis.sweep import MAX_POINTS, sweep
 from relframe.errors import Diagnostic, ModelError, RelframeError
 from relframe.model.builders import Item, Number, Value, statements_of
+from relframe.output import tables  # noqa: F401  (registers each result's tables)
+from relframe.output.plots import result_plots  # noqa: F401  (registers each result's plot)
 from relframe.progress import step
 from relframe.syntax.source import Source
 from relframe.walk import building
@@ -42,17 +47,7 @@ class Model:
         under: Mapping[str, Iterable[Item | Value]] | None = None,
     ) -> None:
         statements = statements_of(systems, theory, options or {}, under or {})
-        self._loaded = LoadedModel(Source("", BUILT), statements)
-        self._loaded.verify()
-        model_warnings.warn_of_model(self._loaded)
-
-    @classmethod
-    def _of(cls, loaded: LoadedModel) -> Model:
-        model = cls.__new__(cls)
-        model._loaded = loaded
-        loaded.verify()
-        model_warnings.warn_of_model(loaded)
-        return model
+        self._loaded = _verified(LoadedModel(Source("", BUILT), statements))
 
     def _reviewed(self, request: Request, every_theory: bool = False) -> Request:
         model_warnings.announce(model_warnings.of_request(self._loaded, request, every_theory))
@@ -90,7 +85,7 @@ class Model:
     ) -> Study:
         """Every system under every installed theory. An option reaches those that have it."""
         request = self._reviewed(Request(None, system, values, options), every_theory=True)
-        return studies.Comparison(self._loaded, request).at(times, life=life)
+        return Comparison(self._loaded, request).at(times, life=life)
 
     def sweep(
         self,
@@ -105,7 +100,7 @@ class Model:
         jobs: int = 1,
         executor: Executor | None = None,
         progress: Callable[[int, int], None] | None = None,
-        max_points: int = studies.MAX_POINTS,
+        max_points: int = MAX_POINTS,
     ) -> Study:
         """Every system at every combination of the lets' values. A point that fails is recorded.
 
@@ -113,9 +108,7 @@ class Model:
         A grid of more than `max_points` raises BudgetError before any work is done.
         """
         request = Request(theory, system, values, options)
-        return studies.sweep(
-            self._loaded, request, vary, times, life, jobs, executor, progress, max_points
-        )
+        return sweep(self._loaded, request, vary, times, life, jobs, executor, progress, max_points)
 
     def cuts(
         self,
@@ -129,7 +122,7 @@ class Model:
     ) -> MinimalSets:
         """The minimal cut sets. All are counted, and the `limit` smallest are listed."""
         request = self._reviewed(Request(theory, system, values, options))
-        return self._sets(request, "cut", limit, max_order)
+        return minimal_sets(self._loaded, request, "cut", limit, max_order)
 
     def paths(
         self,
@@ -143,14 +136,7 @@ class Model:
     ) -> MinimalSets:
         """The minimal path sets, as `cuts`."""
         request = self._reviewed(Request(theory, system, values, options))
-        return self._sets(request, "path", limit, max_order)
-
-    def _sets(
-        self, request: Request, kind: Literal["cut", "path"], limit: int, max_order: int | None
-    ) -> MinimalSets:
-        refuse_times(limit, "limit")
-        refuse_times(max_order, "max_order")
-        return minimal.minimal_sets(self._loaded, request, kind, limit, max_order)
+        return minimal_sets(self._loaded, request, "path", limit, max_order)
 
     def bounds(
         self,
@@ -164,7 +150,7 @@ class Model:
         """Bounds on the probability when the components may be dependent."""
         # Without a chosen theory, the data may be another's than the file's.
         request = self._reviewed(Request(theory, system, values, options), theory is None)
-        return minimal.bounds(self._loaded, request, time)
+        return bounds(self._loaded, request, time)
 
     def draw(
         self, *, theory: str | None = None, system: str | None = None, values: Values | None = None
@@ -209,23 +195,21 @@ def load(file: File, *, encoding: str | None = None) -> Model:
     `encoding` is for a file that is not Unicode, such as "gbk" or "cp1251". What is valid but
     probably not meant gives a ModelWarning.
     """
-    source = _source(file, encoding)
-    with step("reading the model"):
-        return Model._of(LoadedModel(source))
+    return _face_of(read_model(file, encoding))
 
 
 def loads(text: str, *, name: str = "<text>") -> Model:
     """Read .rel text. `name` is the file name that errors show."""
     if not isinstance(text, str):
         raise RelframeError(f"loads takes text, not {type(text).__name__}; use load for a file")
-    return Model._of(LoadedModel(Source(text, name)))
+    return _face_of(_verified(LoadedModel(Source(text, name))))
 
 
 def dumps(model: Model) -> str:
     """The .rel text that loads to an equal model. Comments are not kept."""
     if not isinstance(model, Model):
         raise RelframeError(f"dumps takes a Model, not {type(model).__name__}")
-    return model._loaded.canonical
+    return _behind(model).canonical
 
 
 def check(
@@ -238,7 +222,7 @@ def check(
 ) -> list[Diagnostic]:
     """The faults and then the warnings of a file or a model, without evaluating it."""
     try:
-        given = model._loaded if isinstance(model, Model) else _source(model, encoding)
+        given = _behind(model) if isinstance(model, Model) else _source(model, encoding)
         with step("checking the model"):
             loaded = LoadedModel(given) if isinstance(given, Source) else given
             return model_warnings.diagnose(loaded, Request(theory, None, values, options))
@@ -268,8 +252,31 @@ def import_mef(
         raise RelframeError("import_mef takes the paths of XML files")
     with building(), step("importing"):
         translation = Translation([path, *more], encoding)
-        model = Model._of(LoadedModel(Source("", BUILT), translation.statements))
+        model = _face_of(_verified(LoadedModel(Source("", BUILT), translation.statements)))
         return Imported(translation.text(), model, translation.notes)
+
+
+def read_model(file: File, encoding: str | None) -> LoadedModel:
+    """What stands behind the model that `load` gives. The commands work on it."""
+    source = _source(file, encoding)
+    with step("reading the model"):
+        return _verified(LoadedModel(source))
+
+
+def _verified(loaded: LoadedModel) -> LoadedModel:
+    loaded.verify()
+    model_warnings.warn_of_model(loaded)
+    return loaded
+
+
+def _face_of(loaded: LoadedModel) -> Model:
+    model = Model.__new__(Model)  # its constructor is for the builders
+    model._loaded = loaded  # noqa: SLF001
+    return model
+
+
+def _behind(model: Model) -> LoadedModel:
+    return model._loaded  # noqa: SLF001
 
 
 def _source(file: Any, encoding: str | None) -> Source:

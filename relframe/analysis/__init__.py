@@ -1,1 +1,1 @@
-"""What any theory gets for free: checked evaluation, results, studies, cut sets and bounds."""
+"""One module for each analysis, with its result; and the way from a request to an evaluator."""

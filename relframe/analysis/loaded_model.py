@@ -8,7 +8,8 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from relframe.analysis.evaluation import Evaluation, guarded
+from relframe.analysis.evaluation import Evaluation
+from relframe.analysis.evaluator import Evaluator, guarded
 from relframe.errors import EvaluationError, ModelError, RelframeError, choices
 from relframe.model.builders import literal
 from relframe.model.checker import Checked
@@ -39,7 +40,7 @@ def _mapping(given: Mapping[str, Any] | None) -> dict[str, Any]:
 def _name(given: str | None) -> str | None:
     if given is not None and not isinstance(given, str):
         raise RelframeError(f"a theory or a system is chosen by its name, not by {given!r:.60}")
-    return given and tidy(given)
+    return None if given is None else tidy(given)
 
 
 @frozen
@@ -164,10 +165,19 @@ class LoadedModel:
         )
         return self.checked(theory, self.overrides(request.values)).system(names[0])
 
+    def evaluator(self, request: Request) -> Evaluator:
+        """The request's theory at work on its system, for an analysis to ask."""
+        theory, settings = self.find_theory(request), self.theory_settings(request)
+        return Evaluator(theory, self.system(request), settings)
+
     def evaluate(self, request: Request) -> Evaluation:
-        theory = self.find_theory(request)
-        settings = self.settings(theory.options, request.options, f"the theory '{theory.name}'")
+        """The same with its public face, for a script."""
+        theory, settings = self.find_theory(request), self.theory_settings(request)
         return Evaluation(theory, self.system(request), settings, partial(self.evaluate, request))
+
+    def theory_settings(self, request: Request) -> dict[str, Any]:
+        theory = self.find_theory(request)
+        return self.settings(theory.options, request.options, f"the theory '{theory.name}'")
 
     def overrides(self, values: Mapping[str, Any]) -> dict[str, nodes.Expr]:
         overrides: dict[str, nodes.Expr] = {}
@@ -261,7 +271,8 @@ def _given_options(
             key: _read_option(known, nodes.Name(key), value, owner) for key, value in keyed.items()
         }
     except Fault as fault:
-        raise EvaluationError(fault.message + (fault.hint and f"; {fault.hint}")) from None
+        hint = f"; {fault.hint}" if fault.hint else ""
+        raise EvaluationError(fault.message + hint) from None
 
 
 def _read_option(known: Mapping[str, Option], key: nodes.Name, value: Any, owner: str) -> Any:

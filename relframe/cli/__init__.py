@@ -9,9 +9,22 @@ import sys
 import click
 
 from relframe.cli import progress
-from relframe.cli.commands import relframe
+from relframe.cli.commands import every_command
 from relframe.cli.output import say, warnings_said
 from relframe.errors import ModelError, RelframeError, printable
+from relframe.version import __version__
+
+
+@click.group(
+    commands=every_command(),
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="relframe")
+def relframe() -> None:
+    """System reliability when failure data is scarce.
+
+    MODEL is a .rel file, or - for standard input.
+    """
 
 
 def script() -> int:

@@ -13,7 +13,7 @@ import click
 import numpy as np
 from attrs import frozen
 
-from relframe.analysis.studies import MAX_POINTS
+from relframe.analysis.sweep import MAX_POINTS
 from relframe.api import File
 from relframe.errors import Diagnostic, RelframeError, warn
 from relframe.syntax.decoding import check_encoding
@@ -96,8 +96,14 @@ def _listed(text: str) -> Iterable[str | float]:
         return _steps(text, -math.inf, math.inf)
     parts, depth = [""], 0
     for character in text:
-        depth += (character in "(<") - (character in ")>")
-        parts += [""] if character == "," and not depth else [parts.pop() + character]
+        if character in "(<":
+            depth += 1
+        elif character in ")>":
+            depth -= 1
+        if character == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += character
     if not all(part.strip() for part in parts):
         raise click.BadParameter(f"'{text}' has an empty value")
     _doubt_commas(text)

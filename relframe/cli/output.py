@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from relframe.analysis.presentation import tables_of
+from relframe.analysis.result import Result
+from relframe.analysis.study import Study
 from relframe.cli import progress
 from relframe.errors import Diagnostic, ModelWarning, printable
 from relframe.output.data import csv_text, json_text
 from relframe.output.files import write_whole
-from relframe.output.tables import Table
+from relframe.output.text import tables_text
 
 
 def say(text: str, error: bool = False, end: str = "\n") -> None:
+    """Text for a person to read, in the terminal's own encoding."""
     stream = sys.stderr if error else sys.stdout
     if stream is None:  # closed before the program started
         return
@@ -27,7 +31,9 @@ def say(text: str, error: bool = False, end: str = "\n") -> None:
         stream.flush()
 
 
-def show(results: Sequence[Any], style: str, tables: Callable[[], Iterable[Table]]) -> None:
+def show(found: Study | Sequence[Result], style: str) -> None:
+    """Print results in the style that `--format` chose. A study's entries share their tables."""
+    results = found.entries if isinstance(found, Study) else found
     if style == "json":
         emit(json_text({"results": [result.to_dict() for result in results]}))
     elif style == "csv":
@@ -36,7 +42,8 @@ def show(results: Sequence[Any], style: str, tables: Callable[[], Iterable[Table
         for note in dict.fromkeys(note for result in results for note in result.notes):
             say(f"note: {printable(note)}", error=True)
     else:
-        say("\n".join(map(str, tables())), end="")
+        parts = [found] if isinstance(found, Study) else found
+        say(tables_text(table for part in parts for table in tables_of(part)), end="")
 
 
 def emit(text: str) -> None:
@@ -51,6 +58,7 @@ def emit(text: str) -> None:
 
 
 def save(output: str, text: str) -> None:
+    """Write a file, or standard output for "-"."""
     if output == "-":
         emit(text)
     else:

@@ -11,7 +11,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from relframe.analysis.results import Row, filled, plain
+from relframe.analysis.result import Row, filled, plain
 
 _json = partial(json.dumps, allow_nan=False)
 

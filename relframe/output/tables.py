@@ -1,70 +1,24 @@
-"""Results as tables for people. The terminal and the report both show these."""
+"""Results as tables for people. The terminal and the report both show these.
+
+Each class of result registers its tables with `tables_of`. One that does not is shown by its rows.
+"""
 
 from __future__ import annotations
 
 import math
-import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import groupby
 
-from attrs import frozen
-
-from relframe.analysis.results import (
-    Bounds,
-    Curve,
-    Failure,
-    Importance,
-    MinimalSets,
-    StateTable,
-    Study,
-    count_text,
-    wide_cuts,
-)
-from relframe.errors import display_width, printable
+from relframe.analysis.bounds import Bounds
+from relframe.analysis.curve import Curve, legend_of, wide_cuts
+from relframe.analysis.importance import Importance
+from relframe.analysis.minimal_sets import MinimalSets, count_text
+from relframe.analysis.presentation import Table, tables_of
+from relframe.analysis.result import Result, filled
+from relframe.analysis.states import StateTable
+from relframe.analysis.study import Failure, Study
 from relframe.theory.contract import Level
 from relframe.theory.registry import TheoryInfo
-
-_NOTE_WIDTH = 96
-
-
-@frozen
-class Table:
-    """`words` are the columns that hold text; the rest hold numbers. `facts` follow the rows."""
-
-    title: str
-    header: Sequence[str] = ()
-    rows: Sequence[Sequence[str]] = ()
-    words: Sequence[int] = ()
-    facts: Sequence[str] = ()
-    notes: Sequence[str] = ()
-
-    def __str__(self) -> str:
-        lines = [printable(self.title)]
-        cells = (
-            [[printable(cell) for cell in row] for row in (self.header, *self.rows)]
-            if self.rows
-            else []
-        )
-        widths = [max(map(display_width, column)) for column in zip(*cells, strict=True)]
-        for row in [cells[0], ["-" * width for width in widths], *cells[1:]] if cells else ():
-            gaps = [
-                " " * (width - display_width(cell)) for cell, width in zip(row, widths, strict=True)
-            ]
-            padded = (
-                c + g if i in self.words else g + c
-                for i, (c, g) in enumerate(zip(row, gaps, strict=True))
-            )
-            lines.append(("  " + "   ".join(padded)).rstrip())
-        lines += [
-            f"  {printable(line)}".rstrip() for fact in self.facts for line in fact.split("\n")
-        ]
-        for note in map(printable, self.notes):
-            lines.append(
-                textwrap.fill(
-                    note, _NOTE_WIDTH, initial_indent="  note: ", subsequent_indent=" " * 8
-                )
-            )
-        return "\n".join(lines) + "\n"
 
 
 def measure(value: float) -> str:
@@ -73,12 +27,13 @@ def measure(value: float) -> str:
         return f"{value:.0f}"
     if 0.9999995 <= value < 1:
         return ">0.999999"
-    return (
-        f"{value:.6f}" if 1e-3 <= value <= 1 else f"{value:.3e}" if 0 < value < 1 else number(value)
-    )
+    if 1e-3 <= value < 1:
+        return f"{value:.6f}"
+    return f"{value:.3e}" if 0 < value < 1 else number(value)
 
 
 def number(value: float | None) -> str:
+    """Any other number, to six digits or to the unit."""
     if value is None or math.isnan(value):
         return "-"
     return f"{value:.0f}" if 1e6 <= value < 1e12 else f"{value:.6g}"
@@ -96,10 +51,9 @@ def _reliabilities(curve: Curve, band: bool = True) -> list[str]:
             f"{c} [{measure(lo)}, {measure(hi)}]"
             for c, lo, hi in zip(cells, cut.lower, cut.upper, strict=True)
         ]
-    if band and curve._band:
-        return [
-            f"{c} ({measure(b)})" for c, b in zip(cells, curve.columns[curve._band], strict=True)
-        ]
+    column = legend_of(curve).band
+    if band and column:
+        return [f"{c} ({measure(b)})" for c, b in zip(cells, curve.columns[column], strict=True)]
     return cells
 
 
@@ -123,12 +77,28 @@ def _totals(curve: Curve) -> dict[str, str]:
 
 def _range_header(curve: Curve, title: str, band: bool = True) -> str:
     cut = _widest(curve)
-    if band and curve._band and not cut:
-        return f"{title} ({curve._band})"
+    column = legend_of(curve).band
+    if band and column and not cut:
+        return f"{title} ({column})"
     return f"{title} [α = {cut.alpha:g} range]" if cut else title
 
 
-def curve_tables(curve: Curve) -> list[Table]:
+@tables_of.register
+def _tables_of_rows(result: Result) -> list[Table]:
+    rows = filled(result.rows())
+    header = [key for row in rows[:1] for key in row if key not in ("system", "theory")]
+    cells = [[_cell(row[key]) for key in header] for row in rows]
+    words = [place for place, key in enumerate(header) if isinstance(rows[0][key], str)]
+    title = f"{result.system} under {result.theory}" if result.theory else result.system
+    return [Table(title, header, cells, words, notes=result.notes)]
+
+
+def _cell(value: float | str | None) -> str:
+    return value if isinstance(value, str) else number(value)
+
+
+@tables_of.register
+def _curve_tables(curve: Curve) -> list[Table]:
     columns = {
         "time": list(map(_time, curve.times)),
         _range_header(curve, "reliability", band=False): _reliabilities(curve, band=False),
@@ -156,7 +126,13 @@ def _by_system(study: Study) -> Iterable[tuple[str, list[Curve], list[Failure]]]
         yield system, part.curves, part.failures
 
 
-def comparison_tables(study: Study) -> list[Table]:
+@tables_of.register
+def _study_tables(study: Study) -> list[Table]:
+    is_sweep = any(entry.values for entry in study.entries)
+    return _sweep_tables(study) if is_sweep else _comparison_tables(study)
+
+
+def _comparison_tables(study: Study) -> list[Table]:
     tables = []
     for system, curves, failures in _by_system(study):
         labels = list(dict.fromkeys(label for curve in curves for label in _totals(curve)))
@@ -164,7 +140,8 @@ def comparison_tables(study: Study) -> list[Table]:
         columns += [
             [*_reliabilities(c), *(_totals(c).get(label, "-") for label in labels)] for c in curves
         ]
-        facts = ["", *(f"{c.theory}: {c._summary}" for c in curves if c._summary)]
+        summaries = {curve.theory: legend_of(curve).summary for curve in curves}
+        facts = ["", *(f"{theory}: {summary}" for theory, summary in summaries.items() if summary)]
         facts += [f"{failure.theory} gives no result: {failure.error}" for failure in failures]
         owners: dict[str, list[str]] = {}
         for curve in curves:
@@ -183,18 +160,17 @@ def comparison_tables(study: Study) -> list[Table]:
 
 
 def point_text(entry: Curve | Failure) -> str:
-    return ", ".join(
-        f"{name} = {v if isinstance(v, str) else number(v)}" for name, v in entry.values.items()
-    )
+    """The values of the lets at an entry's point of a sweep."""
+    return ", ".join(f"{name} = {_cell(v)}" for name, v in entry.values.items())
 
 
-def sweep_tables(study: Study) -> list[Table]:
+def _sweep_tables(study: Study) -> list[Table]:
     tables = []
     for system, curves, failures in _by_system(study):
         labels = list(dict.fromkeys(label for curve in curves for label in _totals(curve)))
         rows = [
             [
-                *(v if isinstance(v, str) else number(v) for v in curve.values.values()),
+                *map(_cell, curve.values.values()),
                 _time(time),
                 reliability,
                 measure(unreliability),
@@ -206,7 +182,8 @@ def sweep_tables(study: Study) -> list[Table]:
             )
         ]
         first = (*curves, *failures)[0]
-        ranged = max((_range_header(curve, "reliability") for curve in curves), key=len, default="")
+        headers = (_range_header(curve, "reliability") for curve in curves)
+        ranged = next((header for header in headers if header != "reliability"), "reliability")
         tables.append(
             Table(
                 f"{system} under {first.theory}",
@@ -219,7 +196,8 @@ def sweep_tables(study: Study) -> list[Table]:
     return tables
 
 
-def importance_table(result: Importance) -> Table:
+@tables_of.register
+def _importance_tables(result: Importance) -> list[Table]:
     extras = list(result.items[0].extra) if result.items else []
     rows = [
         [i.name, i.kind, *map(measure, (i.works, i.fails, i.birnbaum, *i.extra.values()))]
@@ -227,30 +205,30 @@ def importance_table(result: Importance) -> Table:
     ]
     title = f"{result.system} under {result.theory}, at time {_time(result.time)}"
     header = ["item", "kind", "works", "fails", "birnbaum", *extras]
-    return Table(
-        title, header, rows, (0, 1), [f"reliability: {measure(result.reliability)}"], result.notes
-    )
+    facts = [f"reliability: {measure(result.reliability)}"]
+    return [Table(title, header, rows, (0, 1), facts, result.notes)]
 
 
-def sets_table(result: MinimalSets) -> Table:
-    title = (
-        f"{result.system}: {count_text(result.count)} minimal {result.kind} "
-        f"set{'s' * (result.count != 1)}"
-    )
+@tables_of.register
+def _sets_tables(result: MinimalSets) -> list[Table]:
+    noun = "set" if result.count == 1 else "sets"
+    title = f"{result.system}: {count_text(result.count)} minimal {result.kind} {noun}"
     if result.count != result.total:
         title += f" within the order, of {count_text(result.total)}"
     rows = [[str(len(names)), ", ".join(names) or "(the empty set)"] for names in result.sets]
     facts = [f"the {len(rows):,} smallest are listed"] if 0 < len(rows) < result.count else []
-    return Table(title, ["order", "items"], rows, (1,), facts, result.notes)
+    return [Table(title, ["order", "items"], rows, (1,), facts, result.notes)]
 
 
-def bounds_table(result: Bounds) -> Table:
+@tables_of.register
+def _bounds_tables(result: Bounds) -> list[Table]:
     rows = [["associated", *map(measure, result.associated)], ["any", *map(measure, result.any)]]
     title = f"{result.system}: bounds on the probability at time {_time(result.time)}"
-    return Table(title, ["dependence", "lower", "upper"], rows, (0,), notes=result.notes)
+    return [Table(title, ["dependence", "lower", "upper"], rows, (0,), notes=result.notes)]
 
 
-def states_table(result: StateTable) -> Table:
+@tables_of.register
+def _states_tables(result: StateTable) -> list[Table]:
     rows = [
         [
             number(s.performance),
@@ -265,10 +243,11 @@ def states_table(result: StateTable) -> Table:
         f"demand: {number(result.demand)}",
     ]
     header = ["performance", "variance", "probability", "variance"]
-    return Table(f"{result.system} under {result.theory}", header, rows, (), facts, result.notes)
+    return [Table(f"{result.system} under {result.theory}", header, rows, (), facts, result.notes)]
 
 
-def theory_table(theory: TheoryInfo) -> Table:
+@tables_of.register
+def _theory_tables(theory: TheoryInfo) -> list[Table]:
     facts = [
         f"FAILED: this plugin {theory.error}" if theory.error else theory.summary,
         f"from {theory.source}",
@@ -276,4 +255,4 @@ def theory_table(theory: TheoryInfo) -> Table:
     for option in theory.options:
         among = f" ({' or '.join(option.choices)})" if option.choices else ""
         facts.append(f"option {option.name} = {option.default}{among}: {option.help}")
-    return Table(theory.name, facts=facts)
+    return [Table(theory.name, facts=facts)]

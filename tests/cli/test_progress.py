@@ -50,10 +50,10 @@ def test_loops_report_their_steps():
 WAITING = """
 import sys
 import relframe.cli.progress
-from relframe.analysis.evaluation import Evaluation
+from relframe.analysis.evaluator import Evaluator
 from relframe.cli import main
-curve = Evaluation.curve
-Evaluation.curve = lambda *arguments: sys.stdin.readline() and curve(*arguments)
+mttf = Evaluator.mttf
+Evaluator.mttf = lambda evaluator: sys.stdin.readline() and mttf(evaluator)
 relframe.cli.progress._PATIENCE = float(sys.argv[1])
 main(sys.argv[2:])
 """

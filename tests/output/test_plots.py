@@ -13,8 +13,8 @@ from click.testing import CliRunner
 from matplotlib.figure import Figure
 
 import relframe as rf
-from relframe.cli.commands import relframe
-from relframe.output.plots import result_plots
+from relframe.cli import relframe
+from relframe.output.plots import figures
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TEXT = """
@@ -39,12 +39,12 @@ def plotted(tmp_path, monkeypatch):
     """Runs a command with --plot, and gives the axes that went into the file."""
 
     def run(command, *arguments, text=TEXT, name="plot.svg"):
-        panels, draw = [], result_plots.draw
-        monkeypatch.setattr(result_plots, "draw", lambda *given: panels.append(draw(*given)))
+        panels, draw = [], figures.draw
+        monkeypatch.setattr(figures, "draw", lambda *given: panels.append(draw(*given)))
         (tmp_path / "model.rel").write_text(text, "utf-8")
         line = [command, str(tmp_path / "model.rel"), *arguments, "--plot", str(tmp_path / name)]
         CliRunner().invoke(relframe, line, catch_exceptions=False)
-        monkeypatch.setattr(result_plots, "draw", draw)
+        monkeypatch.setattr(figures, "draw", draw)
         return panels
 
     return run

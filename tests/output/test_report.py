@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 import pytest
 
 import relframe as rf
-from relframe.output import tables
+from relframe.analysis.presentation import tables_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TEXT = """# </pre><script>document.title = "ran"</script> \x1b[31m
@@ -66,11 +66,9 @@ def rows(html):
 def test_the_tables_are_the_results(page):
     model, values = rf.loads(TEXT), {"spare": 3}
     expected = {
-        "Comparison of theories": tables.comparison_tables(model.compare([50, 150], values=values))[
-            0
-        ],
-        "Importance": tables.importance_table(model.evaluate(values=values).importance(150)),
-        "Smallest cut sets": tables.sets_table(model.cuts(values=values)),
+        "Comparison of theories": tables_of(model.compare([50, 150], values=values))[0],
+        "Importance": tables_of(model.evaluate(values=values).importance(150))[0],
+        "Smallest cut sets": tables_of(model.cuts(values=values))[0],
     }
     for heading, table in expected.items():
         assert rows(section(page, heading)) == [list(row) for row in table.rows]
@@ -117,7 +115,7 @@ def test_a_theory_that_is_not_installed_costs_only_its_sections():
 
 def test_a_multi_state_system_has_states():
     model = rf.load(EXAMPLES / "generators.rel")
-    page, table = model.report(), tables.states_table(model.evaluate().states())
+    page, table = model.report(), tables_of(model.evaluate().states())[0]
     assert rows(section(page, "States")) == table.rows and "<h3>Importance" not in page
 
 

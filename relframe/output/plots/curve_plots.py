@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from attrs import evolve
+from attrs import evolve, frozen
 
-from relframe.analysis.results import Curve, Failure, Study, wide_cuts
+from relframe.analysis.curve import Curve, legend_of, wide_cuts
+from relframe.analysis.study import Failure, Study
 from relframe.arrays import Array
 from relframe.output.plots.lettering import heading, lettered
 from relframe.output.tables import measure, number, point_text
@@ -76,7 +78,7 @@ def draw_column(curve: Curve, column: str, ax: Axes) -> None:
     times, values, colour = curve.times[order], curve.columns[column][order], next_colour(ax)
     style: dict[str, Any] = {
         "linestyle": "-" if joined else "",
-        "marker": "o" * (len(times) < SMOOTH or not joined),
+        "marker": "o" if len(times) < SMOOTH or not joined else "",
     }
     ax.plot(times, values, color=colour, label=lettered(curve.system), **style)
     if joined:
@@ -101,14 +103,24 @@ def _label(entry: Curve | Failure, study: Study) -> str:
     return f"{entry.system}: {own}" if several else own
 
 
-def _ranges(curve: Curve) -> list[tuple[Array, Array, str]]:
-    """The bands around a curve, widest first. Only the first of a kind has a label."""
-    cuts = wide_cuts(curve)
-    cuts = cuts[:: -(-len(cuts) // _MOST_SHADES) or 1]
-    label = f"α-cuts from α = {cuts[0].alpha:g}" if cuts else ""
-    ranges = [(cut.lower, cut.upper, label * (cut is cuts[0])) for cut in cuts]
-    if curve._band:
-        ranges.append((curve.columns[curve._band], curve.reliability, f"down to {curve._band}"))
+@frozen
+class _Range:
+    """A band around a curve. `meaning` is its label, if it is the first of its kind."""
+
+    low: Array
+    high: Array
+    meaning: str
+
+
+def _ranges(curve: Curve) -> list[_Range]:
+    """The bands around a curve, widest first."""
+    ranges = []
+    if cuts := wide_cuts(curve):
+        widest, *inner = cuts[:: math.ceil(len(cuts) / _MOST_SHADES)]
+        ranges.append(_Range(widest.lower, widest.upper, f"α-cuts from α = {widest.alpha:g}"))
+        ranges += [_Range(cut.lower, cut.upper, "") for cut in inner]
+    if column := legend_of(curve).band:
+        ranges.append(_Range(curve.columns[column], curve.reliability, f"down to {column}"))
     return ranges
 
 
@@ -123,8 +135,9 @@ def _styled(labels: Sequence[str], ax: Axes) -> Iterator[tuple[int, Any, str]]:
     chosen = np.linspace(0, len(labels) - 1, min(len(labels), _MOST_LINES)).round().astype(int)
     named = chosen[np.linspace(0, len(chosen) - 1, 6).round().astype(int)]
     for n in chosen.tolist():
-        yield n, colormaps["viridis"](0.9 * n / len(labels)), lettered(labels[n]) * (n in named)
-    drawn = f"{len(chosen)} of " * (len(chosen) < len(labels))
+        label = lettered(labels[n]) if n in named else ""
+        yield n, colormaps["viridis"](0.9 * n / len(labels)), label
+    drawn = f"{len(chosen)} of " if len(chosen) < len(labels) else ""
     _remark(ax, f"{drawn}{len(labels):,} lines, coloured in order")
 
 
@@ -169,15 +182,19 @@ def _against_time(study: Study, ax: Axes, marks: Sequence[float]) -> None:
             linestyle=_DASHES[hidden] if joined else "",
             marker="o" if dots.any() else "",
             markevery=dots.tolist(),
-            markersize=6 - 1.5 * hidden - 2 * (not few),
+            markersize=6 - 1.5 * hidden if few else 4,
         )
-        for low, high, meaning in _ranges(curve) if banded else ():
-            owner = f"{_label(curve, study)}, " * (len(curves) > 1)
-            style = {"color": colour, "label": meaning and lettered(owner + meaning)}
+        owner = f"{_label(curve, study)}, " if len(curves) > 1 else ""
+        for band in _ranges(curve) if banded else ():
+            low, high = band.low[order], band.high[order]
+            style = {
+                "color": colour,
+                "label": lettered(owner + band.meaning) if band.meaning else "",
+            }
             if joined:
-                ax.fill_between(times, low[order], high[order], alpha=0.13, linewidth=0, **style)
+                ax.fill_between(times, low, high, alpha=0.13, linewidth=0, **style)
             else:
-                ax.vlines(times, low[order], high[order], alpha=0.25, linewidth=6, **style)
+                ax.vlines(times, low, high, alpha=0.25, linewidth=6, **style)
     if not banded:
         _remark(ax, "their ranges are not drawn")
     ax.set(xlabel="time", ylabel="reliability")
@@ -217,18 +234,20 @@ def _against_value(study: Study, ax: Axes) -> None:
         # A point without a result breaks the line.
         y = [entry.reliability[0] if isinstance(entry, Curve) else np.nan for entry in entries]
         dots = len(x) < SMOOTH and len(lines) <= len(COLOURS)
-        marker = "o" * (dots or not numeric)
-        line = "" if not numeric else ":" if len(x) < 8 else "-"  # dotted, it only guides the eye
+        marker = "o" if dots or not numeric else ""
+        line = ""
+        if numeric:
+            line = ":" if len(x) < 8 else "-"  # dotted, it only guides the eye
         ax.plot(x, y, color=colour, label=label, marker=marker, markersize=5, linestyle=line)
         spans = [
-            (at, low[0], high[0], meaning)
+            (at, band.low[0], band.high[0], band.meaning)
             for at, entry in zip(x, entries, strict=True)
             if isinstance(entry, Curve) and len(lines) <= _MOST_BANDS
-            for low, high, meaning in _ranges(entry)[:1]
+            for band in _ranges(entry)[:1]
         ]
         if spans:
             at, lows, highs, meanings = zip(*spans, strict=True)
-            label = lettered(meanings[0]) * (index == len(lines) - 1)
+            label = lettered(meanings[0]) if index == len(lines) - 1 else ""
             ax.vlines(at, lows, highs, color=colour, alpha=0.25, linewidth=5, label=label)
     values = np.array(list(places.values()), float)
     if not numeric:
@@ -255,10 +274,12 @@ def _side_by_side(study: Study, ax: Axes) -> None:
             ax.text(0.5, place, "no result", ha="center", va="center", color="0.4")
             continue
         colour, value = COLOURS[place % len(COLOURS)], entry.reliability[0]
-        for low, high, meaning in _ranges(entry):
-            label = lettered(meaning) * (meaning not in keyed)
-            ax.hlines(place, low[0], high[0], color=colour, alpha=0.22, linewidth=9, label=label)
-            keyed.add(meaning)
+        for band in _ranges(entry):
+            label = "" if band.meaning in keyed else lettered(band.meaning)
+            ax.hlines(
+                place, band.low[0], band.high[0], color=colour, alpha=0.22, linewidth=9, label=label
+            )
+            keyed.add(band.meaning)
         label = lettered(_label(entry, study))
         ax.plot([value], [place], "o", color=colour, markeredgecolor="0.1", label=label)
         doubt = entry.unreliability[0]
@@ -274,5 +295,5 @@ def _side_by_side(study: Study, ax: Axes) -> None:
     ax.set_yticks(range(len(labels)), [lettered(label, 40) for label in labels])
     ax.set(xlim=(-0.07, 1.07), ylim=(len(labels) - 0.5, -0.7), xlabel=_quantity(study.curves[0]))
     ax.grid(alpha=0.3)
-    if bands := [band for band in ax.collections if not str(band.get_label()).startswith("_")]:
+    if bands := [drawn for drawn in ax.collections if not str(drawn.get_label()).startswith("_")]:
         legend_beside(ax, handles=bands)

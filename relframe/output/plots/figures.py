@@ -11,7 +11,10 @@ from itertools import groupby
 import numpy as np
 from attrs import frozen
 
-from relframe.analysis.results import Curve, Importance, StateTable, Study, wide_cuts
+from relframe.analysis.curve import Curve, wide_cuts
+from relframe.analysis.importance import Importance
+from relframe.analysis.presentation import Plottable, draw
+from relframe.analysis.study import Study
 from relframe.arrays import Array
 from relframe.errors import RelframeError
 from relframe.output.files import write_whole
@@ -20,7 +23,6 @@ from relframe.output.plots.curve_plots import SMOOTH, is_logarithmic
 from relframe.output.plots.lettering import DRAWING, font_families, require
 from relframe.progress import step
 
-Result = Curve | Study | Importance | StateTable
 Again = Callable[[Array, str], Curve | Study]  # evaluates one system at other times
 
 _DENSE = 121
@@ -35,7 +37,7 @@ _METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 class Panel:
     """`marks` are the times that the user asked for, among the many of a smooth curve."""
 
-    result: Result
+    result: Plottable
     marks: Sequence[float] = ()
 
 
@@ -47,9 +49,6 @@ class Plotter:
         if path is not None:  # before any long evaluation
             require("--plot", "matplotlib")
 
-    def curves(self, curves: Sequence[Curve], times: object, again: Again) -> None:
-        self.study(Study(tuple(curves)), times, again)
-
     def study(self, study: Study, times: object, again: Again) -> None:
         """`times` are the user's, or None. `again` is called to smooth a coarse curve."""
         if self._path is None:
@@ -60,12 +59,15 @@ class Plotter:
             panels = [smoothed(part, times is not None, again) for part in parts[:_MOST_PANELS]]
             self._write(panels, len(parts))
 
-    def panels(self, results: Sequence[Importance | StateTable]) -> None:
+    def panels(self, results: Sequence[Plottable]) -> None:
+        """Each result as it is."""
         self._write([Panel(result) for result in results[:_MOST_PANELS]], len(results))
 
     def _write(self, panels: Sequence[Panel], systems: int) -> None:
         if self._path is not None:
-            title = f"the first {len(panels)} of {systems:,} systems" * (systems > len(panels))
+            title = (
+                f"the first {len(panels)} of {systems:,} systems" if systems > len(panels) else ""
+            )
             write_whole(self._path, picture(panels, self._path.rpartition(".")[2].lower(), title))
 
 
@@ -100,13 +102,13 @@ def _picture(panels: Sequence[Panel], kind: str, title: str) -> bytes:
     from matplotlib import style
     from matplotlib.figure import Figure
 
-    columns = 1 if len(panels) <= 3 else 2 if len(panels) <= 12 else 3
+    columns = _columns(len(panels))
     heights = [
         max(_height(panel.result) for panel in panels[start : start + columns])
         for start in range(0, len(panels), columns)
     ]
     settings = {
-        "font.family": font_families() + ["sans-serif"] * (kind == "svg"),
+        "font.family": [*font_families(), "sans-serif"] if kind == "svg" else font_families(),
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.axisbelow": True,
@@ -119,17 +121,23 @@ def _picture(panels: Sequence[Panel], kind: str, title: str) -> bytes:
         figure = Figure((_WIDTH * columns, sum(heights)), layout="constrained")
         grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
         for place, panel in enumerate(panels):
-            result_plots.draw(panel.result, figure.add_subplot(grid[place]), panel.marks)
+            draw(panel.result, figure.add_subplot(grid[place]), panel.marks)
         if title:
             figure.suptitle(title)
         figure.savefig(stream, format=kind, dpi=130, metadata=_METADATA.get(kind))
     return stream.getvalue()
 
 
-def _height(result: Result) -> float:
+def _columns(panels: int) -> int:
+    if panels <= 3:
+        return 1
+    return 2 if panels <= 12 else 3
+
+
+def _height(result: Plottable) -> float:
     if isinstance(result, Importance):
         return 1.2 + 0.24 * min(max(len(result), 3), result_plots.MOST_BARS + 1)
-    if isinstance(result, StateTable):
+    if not isinstance(result, Curve | Study):
         return 3.6
     curves = [result] if isinstance(result, Curve) else result.curves
     first = curves[0]

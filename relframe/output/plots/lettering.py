@@ -59,11 +59,14 @@ def lettered(text: str, most: int = 44) -> str:
         known = _characters(tuple(rcParams["font.family"]), tuple(rcParams["font.sans-serif"]))
         text = "".join(c if ord(c) in known else ascii(c)[1:-1] for c in text)
     text = clipped(text, text_width("0" * most))
-    return "\u200b" * text.startswith("_") + text.replace("$", r"\$")
+    if text.startswith("_"):  # a legend leaves such labels out
+        text = "\N{ZERO WIDTH SPACE}" + text
+    return text.replace("$", r"\$")
 
 
 def heading(system: str, theory: str) -> str:
-    return lettered(system, 24) + (theory and f" under {lettered(theory, 20)}")
+    name = lettered(system, 24)
+    return f"{name} under {lettered(theory, 20)}" if theory else name
 
 
 @lru_cache(maxsize=4)

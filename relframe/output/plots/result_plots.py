@@ -1,13 +1,18 @@
-"""Draws results onto matplotlib axes."""
+"""Draws results onto matplotlib axes. Each class of result registers its plot with `draw`."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relframe.analysis.results import Curve, Importance, StateTable, Study, wide_cuts
+from relframe.analysis.curve import Curve, wide_cuts
+from relframe.analysis.importance import Importance
+from relframe.analysis.presentation import draw, draw_membership
+from relframe.analysis.states import StateTable
+from relframe.analysis.study import Study
 from relframe.arrays import numbers_in
 from relframe.errors import RelframeError
 from relframe.output.plots import curve_plots
@@ -22,38 +27,47 @@ MOST_BARS = 20
 _MOST_STEMS = 400
 
 
-def draw(result: object, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
-    """Draw a curve, a study, importance or states. `marks` are times to put a dot at."""
-    with DRAWING:
-        return _draw(result, ax, marks)
+@draw.register(Curve)
+def _draw_curve(curve: Curve, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
+    if len(curve.times) == 1 and wide_cuts(curve):
+        return draw_membership(curve, None, ax)
+    return draw(Study((curve,)), ax, marks)
 
 
-def _draw(result: object, ax: Axes | None, marks: Sequence[float]) -> Axes:
-    if isinstance(result, Curve) and len(result.times) == 1 and wide_cuts(result):
-        return draw_membership(result, None, ax)
-    if isinstance(result, Curve | Study):
-        study = result if isinstance(result, Study) else Study((result,))
-        if not any(curve.times.size for curve in study):
-            reasons = [failure.error for failure in study.failures[:1]]
-            raise RelframeError(": ".join(["there is no result to plot", *reasons]))
-        ax = _axes(ax)
-        curve_plots.draw_study(study, ax, marks)
-    elif isinstance(result, Importance):
-        _importance(result, ax := _axes(ax))
-    elif isinstance(result, StateTable):
-        _states(result, ax := _axes(ax))
-    else:
-        raise RelframeError(f"a {type(result).__name__} cannot be plotted")
-    return ax
+@draw.register(Study)
+def _draw_study(study: Study, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
+    if not any(curve.times.size for curve in study):
+        reasons = [failure.error for failure in study.failures[:1]]
+        raise RelframeError(": ".join(["there is no result to plot", *reasons]))
+    with _drawing_on(ax) as axes:
+        curve_plots.draw_study(study, axes, marks)
+    return axes
 
 
-def draw_membership(curve: Curve, time: float | None = None, ax: Axes | None = None) -> Axes:
+@draw.register(Importance)
+def _draw_importance(
+    result: Importance, ax: Axes | None = None, marks: Sequence[float] = ()
+) -> Axes:
+    with _drawing_on(ax) as axes:
+        _importance(result, axes)
+    return axes
+
+
+@draw.register(StateTable)
+def _draw_states(result: StateTable, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
+    with _drawing_on(ax) as axes:
+        _states(result, axes)
+    return axes
+
+
+@draw_membership.register(Curve)
+def _draw_membership(curve: Curve, time: float | None = None, ax: Axes | None = None) -> Axes:
     """Of a fuzzy reliability at a time, or of a fuzzy lifetime, on which the time is marked."""
     with DRAWING:
-        return _draw_membership(curve, time, ax)
+        return _membership(curve, time, ax)
 
 
-def _draw_membership(curve: Curve, time: float | None, ax: Axes | None) -> Axes:
+def _membership(curve: Curve, time: float | None, ax: Axes | None) -> Axes:
     at = None if time is None else numbers_in(time, "a time", 0)
     if at is not None and at.size != 1:
         raise RelframeError("a membership function is drawn at one time")
@@ -75,7 +89,8 @@ def _draw_membership(curve: Curve, time: float | None, ax: Axes | None) -> Axes:
         curve_plots.mark_measures(ax.xaxis)
         ax.locator_params(axis="x", nbins=6)
     elif "membership" in curve.columns and curve.mttf is not None:
-        curve_plots.entitle(ax := _axes(ax), title)
+        ax = _axes(ax)
+        curve_plots.entitle(ax, title)
         curve_plots.draw_column(curve, "membership", ax)
         ax.set_xlabel("lifetime")
         if at is not None:
@@ -101,6 +116,13 @@ def _place(curve: Curve, time: float | None) -> int:
     return index
 
 
+@contextmanager
+def _drawing_on(ax: Axes | None) -> Iterator[Axes]:
+    """These axes, or new ones, while no other thread draws."""
+    with DRAWING:
+        yield _axes(ax)
+
+
 def _axes(ax: Axes | None) -> Axes:
     require("a plot", "matplotlib")
     from matplotlib.axes import Axes
@@ -122,7 +144,8 @@ def _importance(result: Importance, ax: Axes) -> None:
             bars = ax.barh(ranks, values, 0.7, color=colour, label=kind)
             ax.bar_label(bars, [f"{value:.3g}" for value in values], padding=3, fontsize="small")
     labels = [lettered(item.name, 28) for item in items]
-    labels += [f"and {len(result) - len(items):,} more"] * (len(result) > len(items))
+    if len(result) > len(items):
+        labels.append(f"and {len(result) - len(items):,} more")
     ax.set_yticks(range(len(labels)), labels)
     ax.set_ylim(max(len(labels), 1) - 0.4, -0.6)
     ax.set_xlim(0, 1.18 * max((item.birnbaum for item in items), default=0) or 1)

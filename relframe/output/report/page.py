@@ -11,17 +11,18 @@ from typing import Any
 import numpy as np
 from attrs import evolve, frozen
 
-from relframe.analysis import minimal, model_warnings, studies
+from relframe.analysis import model_warnings
+from relframe.analysis.comparison import Comparison
 from relframe.analysis.loaded_model import LoadedModel, Request
+from relframe.analysis.minimal_sets import minimal_sets
+from relframe.analysis.presentation import Table, tables_of
 from relframe.arrays import Array, numbers_in
 from relframe.errors import RelframeError, printable
 from relframe.model.declarations import noun
 from relframe.model.system import System
-from relframe.output import tables
 from relframe.output.diagram.blocks import systems_svg
 from relframe.output.plots.figures import Panel, picture, smoothed
 from relframe.output.plots.lettering import require
-from relframe.output.tables import Table
 from relframe.progress import counted
 from relframe.syntax import nodes
 from relframe.syntax.printing import expression_text
@@ -104,7 +105,7 @@ class _Chapter:
         self._loaded, self._request, self._times = loaded, request, times
         # A fault in the request ends the report, where one in an analysis ends only its section.
         self._system: System = loaded.system(request)
-        comparison = studies.Comparison(loaded, request)
+        comparison = Comparison(loaded, request)
         self.name, self.diagram = self._system.name, systems_svg([self._system])
         self.sections = [_Section("Inputs", self._inputs()), self._comparison(comparison)]
         if self._system.multistate:
@@ -143,15 +144,17 @@ class _Chapter:
                     if not isinstance(declared, nodes.Block):
                         default = "other theories" if len(variants) > 1 else "every theory"
                         form = getattr(declared, "form", "states")
-                        data = f"{form} " * (form != "states") + expression_text(declared.value)
+                        data = expression_text(declared.value)
+                        if form != "states":
+                            data = f"{form} {data}"
                         yield [name, noun(declared), data, theory or default]
 
         header = ["name", "kind", "data", "applies to"]
         return _shortened(Table("", header, list(rows()), range(4)), _MOST_ROWS)
 
-    def _comparison(self, comparison: studies.Comparison) -> _Section:
+    def _comparison(self, comparison: Comparison) -> _Section:
         study = comparison.at(self._times)
-        table = _shortened(tables.comparison_tables(study)[0], _MOST_ROWS, keep_last=True)
+        table = _shortened(tables_of(study)[0], _MOST_ROWS, keep_last=True)
         plot = ""
         if study.curves:
             asked, small = self._times is not None, len(self._system.nodes) <= _MOST_SMOOTHED
@@ -165,19 +168,19 @@ class _Chapter:
             time = self._times[np.argmin(np.abs(evaluation.reliability(self._times) - 0.5))]
         blocks = sum(bool(node.name and node.items) for node in self._system.nodes) <= _MOST_BLOCKS
         result = evaluation.importance(time, blocks=blocks)
-        table = _shortened(tables.importance_table(result), _MOST_RANKED)
+        table = _shortened(tables_of(result)[0], _MOST_RANKED)
         if not blocks:
             table = evolve(table, facts=[*table.facts, "blocks are too many to be ranked"])
         return table, _plot(Panel(result)) if result.items else ""
 
     def _cuts(self) -> tuple[Table, str]:
         request = self._request.for_options([NODE_BUDGET])
-        sets = minimal.minimal_sets(self._loaded, request, "cut", _MOST_SETS, None)
-        return _shortened(tables.sets_table(sets), _MOST_SETS), ""
+        sets = minimal_sets(self._loaded, request, "cut", _MOST_SETS, None)
+        return _shortened(tables_of(sets)[0], _MOST_SETS), ""
 
     def _states(self) -> tuple[Table, str]:
         result = self._loaded.evaluate(self._for_theory()).states()
-        return _shortened(tables.states_table(result), _MOST_ROWS), _plot(Panel(result))
+        return _shortened(tables_of(result)[0], _MOST_ROWS), _plot(Panel(result))
 
     def _for_theory(self) -> Request:
         return self._request.for_options(self._loaded.find_theory(self._request).options)
@@ -198,7 +201,8 @@ def _plot(panel: Panel) -> str:
 def _shortened(table: Table, most: int, keep_last: bool = False) -> Table:
     rows = list(table.rows)
     if len(rows) > most + 1:
-        gap = [f"and {len(rows) - most - keep_last:,} more", *[""] * (len(table.header) - 1)]
-        rows = [*rows[:most], gap, *rows[-1:] * keep_last]
+        last = rows[-1:] if keep_last else []
+        gap = [f"and {len(rows) - most - len(last):,} more", *("" for _ in table.header[1:])]
+        rows = [*rows[:most], gap, *last]
     cut = [[c if len(c) <= _LONGEST_CELL else f"{c[:_LONGEST_CELL]} …" for c in r] for r in rows]
     return evolve(table, rows=cut)

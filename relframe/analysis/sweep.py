@@ -1,4 +1,4 @@
-"""Many evaluations of one model: under every theory, or over a grid of values."""
+"""One model over a grid of values for its lets, here or on workers."""
 
 from __future__ import annotations
 
@@ -9,81 +9,26 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager, suppress
-from functools import partial
 from itertools import islice, product
-from typing import Any, TypeVar
+from typing import Any
 
 from attrs import evolve, field, frozen
 
 from relframe.analysis import model_warnings
-from relframe.analysis.evaluation import Evaluation
+from relframe.analysis.curve import Curve, checked_targets, checked_times, curve_of
 from relframe.analysis.loaded_model import LoadedModel, Request
-from relframe.analysis.results import Curve, Failure, Study
-from relframe.arrays import Array, numbers_in, refuse_times
-from relframe.errors import BudgetError, EvaluationError, RelframeError, choices
+from relframe.analysis.study import Failure, Study
+from relframe.arrays import Array, refuse_times
+from relframe.errors import BudgetError, RelframeError
 from relframe.model.builders import literal
 from relframe.numerics.curves import round_times
-from relframe.progress import advance, counted
-from relframe.syntax.names import option_key
+from relframe.progress import advance
 from relframe.syntax.printing import expression_text
 from relframe.theory.registry import registry
 
-T = TypeVar("T")
 Progress = Callable[[int, int], None]  # (points done, points in all)
 
 MAX_POINTS = 100_000
-
-
-class Comparison:
-    """A model under every theory. It keeps its evaluations, so more times cost little."""
-
-    def __init__(self, loaded: LoadedModel, request: Request) -> None:
-        theories = registry().theories
-        offered = {option.name for theory in theories.values() for option in theory.options}
-        for key in map(option_key, request.options):
-            if key not in offered:
-                raise EvaluationError(
-                    f"no theory has an option '{key}'; {choices(key, sorted(offered), 'options')}"
-                )
-        loaded.overrides(request.values)  # a wrong name is the user's fault, not every theory's
-        broken = [failure.name for failure in registry().failures if failure.name not in theories]
-        pairs = list(product(loaded.system_names(request), [*theories, *broken]))
-        self._outcomes: dict[str, dict[str, Evaluation | Failure]] = {}
-        for system, name in counted("preparing", pairs):
-            own = request.for_options(theories[name].options if name in theories else ())
-            outcomes = self._outcomes.setdefault(system, {})
-            try:
-                outcomes[name] = loaded.evaluate(evolve(own, theory=name, system=system))
-            except RelframeError as error:
-                outcomes[name] = Failure(system=system, theory=name, error=str(error))
-
-    def at(self, times: Any, only: str | None = None, life: Any = ()) -> Study:
-        """Every system, or `only` one."""
-        at, targets = _checked(times, life)
-        entries: list[Curve | Failure] = []
-        for system in counted("systems", self._outcomes if only is None else [only]):
-            shared = (
-                round_times(list(self._each(system, Evaluation._fall).values()))
-                if at is None
-                else at
-            )
-            curves = self._each(system, partial(Evaluation.curve, times=shared, life=targets))
-            entries += [
-                o if isinstance(o, Failure) else curves[n]
-                for n, o in self._outcomes[system].items()
-            ]
-        return Study(tuple(entries))
-
-    def _each(self, system: str, ask: Callable[[Evaluation], T]) -> dict[str, T]:
-        """The answer of each theory that can give one. The others become failures."""
-        outcomes, answers = self._outcomes[system], {}
-        for name, outcome in counted("theories", outcomes.items()):
-            try:
-                if isinstance(outcome, Evaluation):
-                    answers[name] = ask(outcome)
-            except RelframeError as error:
-                outcomes[name] = Failure(system=system, theory=name, error=str(error))
-        return answers
 
 
 @frozen
@@ -110,7 +55,7 @@ class _Point:
             for extension in self.extensions:
                 if extension not in registry().scripted.values():
                     registry().add(extension)
-            curve = self.loaded.evaluate(self.request).curve(self.times, self.life)
+            curve = curve_of(self.loaded.evaluator(self.request), self.times, self.life)
             theory = model_warnings.theory_of(self.loaded, self.request)
             warnings = model_warnings.caused_by_values(self.loaded, self.request, theory)
             return _Outcome(evolve(curve, values=self.shown), warnings)
@@ -133,12 +78,14 @@ def sweep(
     progress: Progress | None,
     max_points: int,
 ) -> Study:
+    """Every system at every point of the grid. The arguments are those of `Model.sweep`."""
     theory = loaded.find_theory(request)
-    loaded.settings(theory.options, request.options, f"the theory '{theory.name}'")
+    loaded.theory_settings(request)  # a wrong option or name is the user's fault, not every point's
     loaded.overrides(request.values)
     if not isinstance(jobs, int) or jobs < 1 or (jobs > 1 and executor):
         raise RelframeError("give either a whole number of jobs, at least 1, or an executor")
-    axes, (at, targets) = _axes(loaded, vary, max_points), _checked(times, life)
+    axes = _axes(loaded, vary, max_points)
+    at, targets = checked_times(times), checked_targets(life)
     given = {name: [value] for name, value in request.values.items()} | axes
     model_warnings.announce(
         model_warnings.of_given(loaded, request, given, [model_warnings.theory_of(loaded, request)])
@@ -167,12 +114,6 @@ def sweep(
                 progress(len(entries), len(points))
     model_warnings.announce(warnings.values())
     return Study(tuple(entries[index] for index in range(len(points))))
-
-
-def _checked(times: Any, life: Any) -> tuple[Array | None, Array]:
-    return None if times is None else numbers_in(times, "a time", 0), numbers_in(
-        life, "a reliability", 0, 1
-    )
 
 
 def _axes(
@@ -225,10 +166,10 @@ def _shown(value: Any) -> float | str:
 def _common_times(loaded: LoadedModel, requests: Sequence[Request]) -> Array | None:
     """Round times that show the first and the last point that can be evaluated."""
     falls = []
-    for direction in (requests, requests[:0:-1]):
+    for direction in (requests, reversed(requests[1:])):
         for request in direction:
             with suppress(RelframeError):
-                falls.append(loaded.evaluate(request)._fall())
+                falls.append(loaded.evaluator(request).fall())
                 break
     return round_times(falls)
 
@@ -262,13 +203,11 @@ def _run(points: Sequence[_Point], pool: Executor | None) -> Iterator[tuple[int,
             except Exception as problem:
                 yield index, point.failure(f"the point could not be sent to a worker: {problem!r}")
         for future in as_completed(futures):
+            index = futures[future]
             try:
-                yield futures[future], future.result()
+                yield index, future.result()
             except Exception as problem:  # a worker that died, or a plugin that does not pickle
-                yield (
-                    futures[future],
-                    points[futures[future]].failure(f"the worker failed: {problem!r}"),
-                )
+                yield index, points[index].failure(f"the worker failed: {problem!r}")
     finally:
         for future in futures:
             if not future.done():

@@ -1,0 +1,147 @@
+"""Reliability over time, with the MTTF and lives: what `relframe eval` gives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from attrs import frozen
+
+from relframe.analysis.evaluator import POINTS_OF_A_LIFE, Evaluator
+from relframe.analysis.presentation import Plottable, draw_membership
+from relframe.analysis.result import Result, Row, as_dict, as_rows
+from relframe.arrays import Array, numbers_in
+from relframe.numerics.curves import round_times
+from relframe.theory.contract import Level, Theory, as_measure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@frozen(eq=False, kw_only=True, repr=False)
+class Curve(Result, Plottable):
+    """Reliability over time. `life` maps a reliability to its time, `columns` has a theory's
+    further results, and `levels` the α-cuts of a fuzzy one."""
+
+    times: Array
+    reliability: Array
+    unreliability: Array
+    mttf: float | None
+    life: Mapping[float, float]
+    columns: Mapping[str, Array]
+    levels: tuple[Level, ...]
+    _summary: str = ""
+    _band: str = ""
+
+    def to_dict(self) -> Row:
+        """The entry that the command line prints as JSON."""
+        body: Row = {
+            "times": self.times,
+            "reliability": self.reliability,
+            "unreliability": self.unreliability,
+        }
+        body |= {**self.columns, "mttf": self.mttf}
+        body["life"] = [{"reliability": r, "time": t} for r, t in self.life.items()]
+        if self.levels:
+            body["levels"] = [
+                {"alpha": c.alpha, "lower": c.lower, "upper": c.upper, "mttf": c.mttf}
+                for c in self.levels
+            ]
+        return as_dict(self, **body)
+
+    def rows(self) -> list[Row]:
+        """A row for each time or, with α-cuts, for each time and α."""
+        series = {
+            "time": self.times,
+            "reliability": self.reliability,
+            "unreliability": self.unreliability,
+        }
+        lists = {key: values.tolist() for key, values in (series | dict(self.columns)).items()}
+        totals = {"mttf": self.mttf} | {f"life_{r!r}": t for r, t in self.life.items()}
+        rows = []
+        for i in range(len(self.times)):
+            row = {key: values[i] for key, values in lists.items()} | totals
+            rows += [row | _cut_row(cut, i) for cut in self.levels] or [row]
+        return as_rows(self, rows)
+
+    def plot_membership(self, time: float | None = None, ax: Axes | None = None) -> Axes:
+        """The membership function of a fuzzy reliability at one of the times (by default where
+        it is widest), or that of the fuzzy lifetime under posbist."""
+        return draw_membership(self, time, ax)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(
+            f"R({t:g})={r:.6g}" for t, r in zip(self.times[:3], self.reliability[:3], strict=True)
+        )
+        more = f", ... {len(self.times)} times" if len(self.times) > 3 else ""
+        mttf = "" if self.mttf is None else f", mttf={self.mttf:.6g}"
+        return f"<Curve of {self.system!r} under {self.theory}: {shown}{more}{mttf}>"
+
+
+def curve_of(evaluator: Evaluator, times: Any = None, life: Any = ()) -> Curve:
+    """The curve at these times, or else at round ones over which it falls."""
+    at, targets = checked_times(times), checked_targets(life)
+    with evaluator.metered((0 if at is None else at.size) + POINTS_OF_A_LIFE * targets.size):
+        if at is None:
+            at = round_times([evaluator.fall()])
+        lives = dict(zip(targets.tolist(), evaluator.lives(targets).tolist(), strict=True))
+        reliability, unreliability = evaluator.measures(at)
+        theory, mttf = evaluator.theory, evaluator.mttf()
+        columns: dict[str, Array] = {}
+        levels: list[Level] = []
+        if at.size:
+            with evaluator.guard():
+                columns = evaluator.extras("columns", theory.columns(at.copy()), at.shape)
+                levels = [_checked_cut(theory, cut, at.shape) for cut in theory.levels(at.copy())]
+    return Curve(
+        **evaluator.head(),
+        times=at,
+        reliability=reliability,
+        unreliability=unreliability,
+        mttf=mttf,
+        life=lives,
+        columns=columns,
+        levels=tuple(levels),
+        summary=evaluator.theory_class.summary,
+        band=theory.band if theory.band in columns else "",
+    )
+
+
+def checked_times(times: Any) -> Array | None:
+    """A user's times, or None if they left the choice to us."""
+    return None if times is None else numbers_in(times, "a time", 0)
+
+
+def checked_targets(life: Any) -> Array:
+    """The reliabilities whose lives a user asks for."""
+    return numbers_in(life, "a reliability", 0, 1)
+
+
+@frozen
+class Legend:
+    """What explains a curve to its reader: the theory's summary, and the column, if any, that is
+    shaded up to the reliability."""
+
+    summary: str
+    band: str
+
+
+def legend_of(curve: Curve) -> Legend:
+    """For tables and plots. It is no part of a curve's public face."""
+    return Legend(curve._summary, curve._band)  # noqa: SLF001
+
+
+def wide_cuts(curve: Curve) -> list[Level]:
+    """The α-cuts whose ends differ by more than rounding."""
+    return [cut for cut in curve.levels if (cut.upper - cut.lower > 1e-14 * cut.upper).any()]
+
+
+def _checked_cut(theory: Theory, cut: Level, shape: tuple[int, ...]) -> Level:
+    lower, upper = (as_measure(theory, "levels", end, shape) for end in (cut.lower, cut.upper))
+    return Level(float(cut.alpha), lower, upper, cut.mttf)
+
+
+def _cut_row(cut: Level, index: int) -> Row:
+    shortest, longest = cut.mttf or (None, None)
+    ends = {"lower": float(cut.lower[index]), "upper": float(cut.upper[index])}
+    return {"alpha": cut.alpha, **ends, "mttf_lower": shortest, "mttf_upper": longest}

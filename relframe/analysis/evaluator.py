@@ -1,0 +1,147 @@
+"""One theory at work on one system. Analyses ask it, and it holds each answer to the contract."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
+
+import numpy as np
+
+from relframe.arrays import Array, numbers_in
+from relframe.errors import EvaluationError, PluginError, RelframeError
+from relframe.model.system import Standby, System
+from relframe.numerics import curves
+from relframe.numerics.diagrams.effort import metered
+from relframe.theory.admission import admit
+from relframe.theory.contract import MultiStateTheory, Theory, as_numbers, measured
+from relframe.toolkit.states.allowance import is_small
+from relframe.walk import building
+
+_POINTS_OF_AN_MTTF = 200  # about how many times it takes
+POINTS_OF_A_LIFE = 20
+
+_RESERVED = {"system", "theory", "notes", "values", "time", "times", "error"}
+_RESERVED |= {"reliability", "unreliability", "mttf", "life", "levels", "name", "kind"}
+
+
+@contextmanager
+def guarded(culprit: str) -> Iterator[None]:
+    """Runs a plugin's code, and turns whatever goes wrong in it into a RelframeError."""
+    try:
+        with np.errstate(all="ignore"), building():  # infinities are ordinary values here
+            yield
+    except RelframeError:
+        raise
+    except MemoryError:
+        raise EvaluationError(f"{culprit} ran out of memory") from None
+    except (Exception, SystemExit) as problem:
+        raise PluginError(f"{culprit} failed: {type(problem).__name__}: {problem}") from problem
+
+
+def require_binary(system: System, analysis: str) -> None:
+    """Refuse a multi-state system. `analysis` is what the message calls the question."""
+    if system.multistate:
+        message = f"{analysis} has no meaning for the multi-state system '{system.name}'"
+        raise system.error(system.root, message, "'eval' and 'states' apply to it")
+
+
+class Evaluator:
+    """What stands behind an `Evaluation`. `system` is as the theory takes it, `theory` is the
+    object that evaluates it, and `theory_class` the one that the user chose."""
+
+    def __init__(self, theory: type[Theory], system: System, settings: Mapping[str, Any]) -> None:
+        chosen, self.system = admit(theory, system)
+        self.theory_class = theory
+        # Standby groups evaluate their units over and over, and have limits of their own.
+        has_standby = any(type(node) is Standby for node in self.system.nodes)
+        prompt = is_small(self.system) and not has_standby
+        self._max_nodes: int | None = settings.get("max_nodes") if prompt else None
+        self._mttf: float | None = None
+        with self.guard():
+            self.theory = chosen(self.system, settings)
+
+    @contextmanager
+    def guard(self, points: int = 1) -> Iterator[None]:
+        """Every call of the theory goes inside this. `points` is how many times it asks for."""
+        chosen = self.theory_class
+        with guarded(f"the theory '{chosen.name}' ({chosen.__module__})"), self.metered(points):
+            yield
+
+    def metered(self, points: int) -> AbstractContextManager[None]:
+        """Limits the work on one question about a small system. More points are allowed more."""
+        if self._max_nodes is None:
+            return nullcontext()
+        return metered(self._max_nodes, max(1, points / _POINTS_OF_AN_MTTF))
+
+    def head(self) -> dict[str, Any]:
+        """The arguments that every `Result` takes. Call it last, when the notes are complete."""
+        notes = tuple(self.theory.notes)
+        return {"system": self.system.name, "theory": self.theory_class.name, "notes": notes}
+
+    def measures(self, times: Array) -> tuple[Array, Array]:
+        """Reliability and unreliability."""
+        with self.guard(times.size):
+            return measured(self.theory, times.copy()) if times.size else (times, times)
+
+    def mttf(self) -> float | None:
+        """None for a system with no lifetimes."""
+        if self._mttf is None and not self.system.timeless:
+            with self.guard():
+                self._mttf = float(self._durations("mttf", self.theory.mttf(), ()))
+        return self._mttf
+
+    def lives(self, reliabilities: Array) -> Array:
+        """The first time at which reliability is each of these or less."""
+        if not reliabilities.size:
+            return reliabilities
+        require_binary(self.system, "a life")
+        with self.guard(POINTS_OF_A_LIFE * reliabilities.size):
+            return self._durations("life", self.theory.life(reliabilities), reliabilities.shape)
+
+    def fall(self) -> tuple[float, float, float] | None:
+        """The times of the start, the middle and the end of the curve's fall, if it has one."""
+        if self.system.timeless:
+            return None
+        return curves.fall(lambda times: self.measures(times)[0])
+
+    def one_time(self, time: float | None) -> float:
+        """The user's time, checked, or else a round one about halfway down the curve."""
+        if time is None:
+            fall = self.fall()
+            if fall is None:
+                return 0.0
+            _, middle, _ = fall
+            return float(f"{middle:.2g}")
+        times = numbers_in(time, "a time", 0)
+        if len(times) != 1:
+            raise RelframeError("this analysis takes exactly one time")
+        return float(times[0])
+
+    def multistate(self, what: str) -> MultiStateTheory:
+        """The theory, if the system is multi-state. `what` is what a binary one lacks."""
+        if not isinstance(self.theory, MultiStateTheory):
+            message = f"'{self.system.name}' is a binary system, so it has no {what}"
+            hint = "only flow(...) and task(...) are multi-state"
+            raise self.system.error(self.system.root, message, hint)
+        return self.theory
+
+    def extras(
+        self, what: str, given: Mapping[str, Any], shape: tuple[int, ...], nan: bool = False
+    ) -> dict[str, Array]:
+        """A theory's own further results, checked."""
+        if reserved := given.keys() & _RESERVED:
+            raise self._faulty(f"its {what} use the reserved name '{min(reserved)}'")
+        return {
+            str(key): as_numbers(self.theory, f"{what} '{key}'", values, shape, nan)
+            for key, values in given.items()
+        }
+
+    def _durations(self, what: str, result: Any, shape: tuple[int, ...]) -> Array:
+        values = as_numbers(self.theory, what, result, shape)
+        if (values < 0).any():
+            raise self._faulty(f"its {what} gave a negative time")
+        return values
+
+    def _faulty(self, reason: str) -> PluginError:
+        return PluginError(f"the theory '{self.theory_class.name}' is faulty: {reason}")

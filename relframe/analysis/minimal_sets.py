@@ -1,0 +1,128 @@
+"""Minimal cut sets and path sets."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from contextlib import nullcontext
+from itertools import islice
+from typing import Literal
+
+import numpy as np
+from attrs import frozen
+
+from relframe.analysis.evaluator import guarded, require_binary
+from relframe.analysis.loaded_model import LoadedModel, Request
+from relframe.analysis.result import Result, Row, as_dict, as_rows
+from relframe.analysis.structure_diagram import structure_diagram
+from relframe.arrays import refuse_times
+from relframe.errors import RelframeError
+from relframe.laws.imprecise import any_imprecise
+from relframe.model.system import Standby, System, Weighted
+from relframe.numerics.diagrams.diagram import FAILED, WORKING
+from relframe.numerics.diagrams.effort import metered
+from relframe.numerics.diagrams.families import Family
+from relframe.syntax.printing import expression_text
+from relframe.theory.options import NODE_BUDGET
+from relframe.toolkit.states.allowance import is_small
+
+
+@frozen(eq=False, kw_only=True, repr=False)
+class MinimalSets(Result):
+    """Cut sets or path sets, smallest first. `count` is how many there are within the maximum
+    order, listed or not, and `total` how many there are of any order."""
+
+    kind: Literal["cut", "path"]
+    count: int
+    total: int
+    sets: tuple[tuple[str, ...], ...]
+
+    def to_dict(self) -> Row:
+        """The entry that the command line prints as JSON."""
+        return as_dict(self, count=self.count, total=self.total, sets=self.sets)
+
+    def rows(self) -> list[Row]:
+        """A row for each listed set, or one with the count alone if none is listed."""
+        listed: list[Row] = [
+            {"order": len(names), "items": "; ".join(names)} for names in self.sets
+        ]
+        return as_rows(
+            self,
+            [{"count": self.count} | row for row in listed or [{"order": None, "items": None}]],
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<MinimalSets of {self.system!r}: {count_text(self.count)} {self.kind} sets, "
+            f"{len(self.sets)} listed>"
+        )
+
+
+def count_text(count: int) -> str:
+    """Every digit of a count, unless it is astronomical."""
+    if count < 10**24:
+        return f"{count:,}"
+    power = math.log10(count)
+    return f"about {10 ** (power % 1):.3f}e{int(power)}"
+
+
+def minimal_sets(
+    loaded: LoadedModel,
+    request: Request,
+    kind: Literal["cut", "path"],
+    limit: int,
+    max_order: int | None,
+) -> MinimalSets:
+    """Count the sets of at most `max_order` items, and list the `limit` smallest."""
+    refuse_times(limit, "limit")
+    refuse_times(max_order, "max_order")
+    for what, number in (("limit", limit), ("max_order", max_order or 0)):
+        if not isinstance(number, int | np.integer) or number < 0:
+            raise RelframeError(f"{what} must be a whole number, at least 0")
+    system = loaded.system(request)
+    require_binary(system, f"a {kind} set")
+    search = f"the search for {kind} sets"
+    max_nodes = loaded.settings([NODE_BUDGET], request.options, search)["max_nodes"]
+    prompt = is_small(system) or any(type(node) is Weighted for node in system.nodes)
+    with guarded(search), metered(max_nodes) if prompt else nullcontext():
+        structure = structure_diagram(system, max_nodes)
+        diagram, leaves = structure.diagram, structure.leaves
+        terminal = FAILED if kind == "cut" else WORKING
+        if structure.is_vote:
+            family = Family.of_vote(diagram, terminal)
+        else:
+            family = Family.of(diagram, terminal, max_nodes)
+        total = family.count()
+        count = total if max_order is None else family.count(max_order)
+        names = _names(system, leaves)
+        # In the order of the model, and smallest first.
+        found = [
+            sorted(leaves[v] for v in members) for members in islice(family, min(limit, count))
+        ]
+        found.sort(key=lambda members: (len(members), members))
+    notes = []
+    if any(type(n) is Weighted and any_imprecise((n.threshold, *n.weights)) for n in system.nodes):
+        notes.append("Imprecise weights and thresholds are taken at their nominal values.")
+    if any(type(system.nodes[leaf]) is Standby for leaf in leaves):
+        notes.append("A standby group counts as one item.")
+    sets = tuple(tuple(names[leaf] for leaf in members) for members in found)
+    return MinimalSets(
+        system=system.name, kind=kind, count=count, total=total, sets=sets, notes=tuple(notes)
+    )
+
+
+def _names(system: System, leaves: list[int]) -> dict[int, str]:
+    """A standby group without a name goes by its text, numbered if that is not unique."""
+    names = {}
+    for leaf in sorted(leaves):
+        node = system.nodes[leaf]
+        if isinstance(node, Standby) and not node.name:
+            names[leaf] = expression_text(node.written)
+        else:
+            names[leaf] = node.name
+    totals, seen = Counter(names.values()), Counter[str]()
+    for leaf, name in names.items():
+        if totals[name] > 1:
+            seen[name] += 1
+            names[leaf] = f"{name} #{seen[name]}"
+    return names

@@ -1,0 +1,33 @@
+"""`relframe importance`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from relframe.analysis.importance import importance_of
+from relframe.cli import arguments
+from relframe.cli.output import show
+from relframe.cli.selection import Selection
+from relframe.output.plots.figures import Plotter
+from relframe.progress import counted
+
+
+@click.command("importance")
+@arguments.selection
+@arguments.time
+@click.option(
+    "--no-blocks", is_flag=True, help="Components only, which is faster in a large fault tree."
+)
+@arguments.style
+@arguments.plot
+def command(
+    time: float | None, no_blocks: bool, style: str, plot: str | None, **request: Any
+) -> None:
+    """How much each component and named block matters."""
+    plotter = Plotter(plot)
+    evaluators = counted("systems", Selection(**request).evaluators())
+    results = [importance_of(evaluator, time, blocks=not no_blocks) for evaluator in evaluators]
+    plotter.panels(results)
+    show(results, style)
