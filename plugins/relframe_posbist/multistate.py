@@ -3,79 +3,93 @@ of sum and product."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from relframe.laws.batches import ValueBatch
-from relframe.numerics.search import least
 from relframe.plugin import Array, Imprecise, MultiStateTheory, Quantity, StateArrays, System
-from relframe.toolkit.states.allowance import Allowance
-from relframe.toolkit.states.generating import TIE, Composition
-from relframe.toolkit.states.tree import StateModel, nominals
+from relframe.toolkit import AlphaCuts, StateSpace
 from relframe_posbist.measures import columns
+
+_TIE = 1e-12  # a performance within this share of the demand reaches it
+_NEARLY_ONE = 1.000001e-6
+_FAINTEST = 1e-300  # a possibility below this is 0
 
 
 class MultiStatePosbist(MultiStateTheory):
+    """Reads the states' probabilities as possibility degrees. Raises ModelError unless each
+    component's largest is 1."""
+
     name = "posbist"
     band = "necessity"
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)
-        self._model = model = StateModel(system)
-        largest = np.maximum.reduceat(nominals(model.probabilities), model.tree.starts[:-1])
-        message = (
-            "under posbist the states of '{}' need possibility degrees, the largest being 1, "
-            "not {:.12g}"
-        )
-        model.require(largest, message, "give them in a block: under posbist { component ... }")
-        degrees = {value: _degree(value) for value in set(model.probabilities)}
-        self._degrees = np.minimum(
-            np.array([degrees[value] for value in model.probabilities])
-            / model.tree.per_leaf(largest),
-            1,
-        )
-        self._performances = ValueBatch(model.performances)
+        self._space = space = StateSpace(self)
+        largest = space.per_component(np.maximum, space.nominal_probabilities)
+        for component, degree in zip(space.components, largest.tolist(), strict=True):
+            if abs(degree - 1) > _NEARLY_ONE:
+                raise system.error(
+                    component,
+                    f"under posbist the states of '{component.declared}' need possibility "
+                    f"degrees, the largest being 1, not {degree:.12g}",
+                    "give them in a block: under posbist { component ... }",
+                )
+        degree_of = {value: _degree(value) for value in set(space.probabilities)}
+        degrees = np.array([degree_of[value] for value in space.probabilities])
+        self._degrees = np.minimum(degrees / largest[space.owner], 1)
+        self._performances = AlphaCuts(space.performances, self.read_value)
 
     def meets(self, demands: Sequence[Quantity]) -> tuple[Array, Array]:
-        possible = self._possibility(demands, best=True)
+        """The possibility of reaching each demand, and 1 less that."""
+        possible = self._possibility_of_meeting(demands)
         return possible, 1 - possible
 
     def columns(self, times: Array) -> Mapping[str, Array]:
-        works, fails = (
-            np.repeat(self._possibility([self.demand], best), len(times)) for best in (True, False)
-        )
+        """The further measures of posbist, such as the necessity of reaching the demand."""
+        works = np.repeat(self._possibility_of_meeting([self.demand]), len(times))
+        fails = np.repeat(self._possibility_of_missing(), len(times))
         return columns(times, works, fails, works)
 
-    def _possibility(self, demands: Sequence[Quantity], best: bool) -> Array:
-        """Of meeting each demand (`best`), or of missing it. At each α only the best, or worst,
-        of the states that are that possible can matter, so no terms need to be listed."""
-        tree, batch = self._model.tree, ValueBatch(demands)
-        extreme = np.maximum if best else np.minimum
-
-        def holds(alpha: Array) -> Any:
-            possible = self._degrees[:, None] >= alpha
-            states = np.where(possible, self._performances.ends(alpha, best), 0 if best else np.inf)
-            performance = tree.performance(list(extreme.reduceat(states, tree.starts[:-1])))
-            return (performance >= np.diagonal(batch.ends(alpha, not best)) * (1 - TIE)) == best
-
-        return _greatest(holds, len(demands))
-
     def states(self) -> StateArrays:
+        """Each nominal performance that the system can have, with its possibility degree."""
         self.note("Under posbist, a state's probability is its possibility degree.")
-        self.note_nominal("performances", self._model.performances)
-        performances = nominals(self._model.performances)[:, None]
-        allowance = Allowance(self.settings["max_terms"], self._model.tree.leaves)
-        terms = Composition(self._model.tree, performances, allowance)
-        allowance.spend_on_table(len(terms.performance))
-        degree = terms.probabilities(self._degrees[:, None], np.minimum, np.maximum)[:, 0]
-        performance = terms.performance[:, 0]
+        self.note_nominal("performances", self._space.performances)
+        terms = self._space.terms(self._space.nominal_performances)
+        degree = terms.combine(self._degrees, times=np.minimum, plus=np.maximum)
         # The credibilistic expected value: the integral of Cr{performance >= x}.
         at_least = np.maximum.accumulate(degree[::-1])[::-1]
         below = np.maximum.accumulate(np.concatenate([[0], degree[:-1]]))
-        expected = np.diff(performance, prepend=0) @ (at_least + 1 - below) / 2
-        return StateArrays(degree, performance, float(expected))
+        expected = np.diff(terms.performance, prepend=0) @ (at_least + 1 - below) / 2
+        return StateArrays(degree, terms.performance, float(expected))
+
+    def _possibility_of_meeting(self, demands: Sequence[Quantity]) -> Array:
+        """The greatest α at which the best of the states that are that possible reach the demand.
+        No other states can matter, so no terms need to be listed."""
+        space, demand_cuts = self._space, AlphaCuts(demands, self.read_value)
+
+        def can_meet(alpha: Array) -> Array:  # an α for each demand
+            _, high = self._performances.at(alpha)
+            lightest, _ = demand_cuts.at(alpha)
+            possible = np.where(self._degrees[:, None] >= alpha, high, 0)
+            best = space.system_performance(space.per_component(np.maximum, possible))
+            return np.asarray(best >= np.diagonal(lightest) * (1 - _TIE))
+
+        return _greatest(can_meet, len(demands))
+
+    def _possibility_of_missing(self) -> Array:
+        """The greatest α at which the worst of the states that are that possible fall short."""
+        space, demand_cuts = self._space, AlphaCuts([self.demand], self.read_value)
+
+        def can_miss(alpha: Array) -> Array:
+            low, _ = self._performances.at(alpha)
+            _, heaviest = demand_cuts.at(alpha)
+            possible = np.where(self._degrees[:, None] >= alpha, low, np.inf)
+            worst = space.system_performance(space.per_component(np.minimum, possible))
+            return np.asarray(worst < heaviest[0] * (1 - _TIE))
+
+        return _greatest(can_miss, 1)
 
 
 def _degree(value: Quantity) -> float:
@@ -85,8 +99,14 @@ def _degree(value: Quantity) -> float:
     return float(value)
 
 
-def _greatest(holds: Any, count: int) -> Array:
-    """The greatest α in 0..1 at which a test holds, given that it then holds at all below."""
-    faintest, one = np.full(count, 1e-300), np.ones(count)
-    found = -least(lambda negated: holds(-negated), -one, -faintest)
-    return np.where(holds(one), 1.0, np.where(holds(faintest), found, 0.0))
+def _greatest(holds: Callable[[Array], Array], count: int) -> Array:
+    """For each of `count` tests, the greatest α in 0..1 at which it holds, given that it then
+    holds at all below."""
+    faintest, one = np.full(count, _FAINTEST), np.ones(count)
+    # Positive floats are in the order of their bits, so halving those finds the very last one.
+    low, high = faintest.view(np.int64), one.view(np.int64)
+    while np.any(high - low > 1):
+        middle = low + (high - low) // 2
+        held = holds(middle.view(float))
+        low, high = np.where(held, middle, low), np.where(held, high, middle)
+    return np.where(holds(one), 1.0, np.where(holds(faintest), low.view(float), 0.0))

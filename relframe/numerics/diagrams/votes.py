@@ -136,10 +136,10 @@ def _accumulate(weights: Sequence[int], need: int, r: Array, q: Array) -> tuple[
     return reached, short.sum(axis=0)
 
 
-def running_sums(values: Array) -> tuple[Array, Array]:
+def running_sums(values: Array, plus: np.ufunc = np.add) -> tuple[Array, Array]:
     """At each position, the sum before it and the sum from it on. Neither is a difference."""
     none = np.zeros_like(values[:1])
-    before, after = np.cumsum(values, axis=0), np.cumsum(values[::-1], axis=0)[::-1]
+    before, after = plus.accumulate(values), plus.accumulate(values[::-1])[::-1]
     return np.concatenate([none, before]), np.concatenate([after, none])
 
 

@@ -1,3 +1,7 @@
 """Generating functions, for multi-state systems."""
 
-__all__: list[str] = []
+from relframe.toolkit.states.alpha_cuts import AlphaCuts
+from relframe.toolkit.states.space import StateSpace
+from relframe.toolkit.states.terms import QuantileTerms, Terms
+
+__all__ = ["AlphaCuts", "QuantileTerms", "StateSpace", "Terms"]

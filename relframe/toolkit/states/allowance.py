@@ -10,10 +10,12 @@ from relframe.model.system import Component, System
 
 SMALL = 30  # a model of fewer components than this is answered, or refused, in a second or two
 
-_STEPS, _SMALL_STEPS = 50, 5  # all the work together may be this many budgets of terms
+_STEPS = 50  # all the work together may be this many budgets of terms
+_SMALL_STEPS = 5  # the same, for a small model
 
 
 def is_small(system: System) -> bool:
+    """Whether it has fewer than SMALL components. A large one is not counted to its end."""
     components = (node for node in system.nodes if type(node) is Component)
     return len(list(islice(components, SMALL))) < SMALL
 

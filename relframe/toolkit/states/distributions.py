@@ -16,7 +16,14 @@ import numpy as np
 
 from relframe.arrays import Array, column_blocks
 from relframe.toolkit.states.allowance import Allowance
-from relframe.toolkit.states.generating import Composition, Pairs, Window, like_rows, settle
+from relframe.toolkit.states.generating import (
+    NOTHING,
+    Composition,
+    Pairs,
+    Window,
+    like_rows,
+    settle,
+)
 from relframe.toolkit.states.tree import COMBINE, Tree
 
 _SAME_INTEGRAL = 2e-11
@@ -68,7 +75,7 @@ class Distributions(Composition):
                 step = self._steps[made - leaves]
                 assert isinstance(step, Pairs)
                 pair = step.order[step.starts[chosen.pop(made)]]
-                width = self._sizes[step.right] if step.right >= 0 else 1
+                width = self._sizes[step.right] if step.right != NOTHING else 1
                 chosen[step.left], chosen[step.right] = np.divmod(pair, width)
                 steps[made] = step
         values: dict[int, Array] = {}
@@ -80,7 +87,10 @@ class Distributions(Composition):
 
         for made, step in reversed(steps.items()):
             left = take(step.left)
-            values[made] = left if step.right < 0 else COMBINE[step.kind](left, take(step.right))
+            if step.right == NOTHING:
+                values[made] = left
+            else:
+                values[made] = COMBINE[step.kind](left, take(step.right))
         return values[last]
 
     def _join(self, kind: str, left: int, right: int, window: Window) -> int:
@@ -116,7 +126,7 @@ class Distributions(Composition):
         return made
 
     def _take_labels(self, made: int) -> Array:
-        if made < 0:
+        if made == NOTHING:
             return np.zeros(1, np.uint64)
         if made < self.tree.leaves:
             return self._state_labels[self.tree.starts[made] : self.tree.starts[made + 1]]
@@ -144,8 +154,8 @@ class Distributions(Composition):
     def _never_above(self, a: Array, a_labels: Array, b: Array, b_labels: Array) -> Array:
         """For each pair, whether a is certainly nowhere above b."""
         if not self._closed:
-            a_flat, b_flat = (a_labels == 0) & (a[:, 0] == a[:, -1]), b_labels == 0
-            b_flat &= b[:, 0] == b[:, -1]
+            a_flat = (a_labels == 0) & (a[:, 0] == a[:, -1])
+            b_flat = (b_labels == 0) & (b[:, 0] == b[:, -1])
             return np.asarray(a_flat[:, None] & b_flat & (a[:, :1] <= b[:, 0]))
         # A rising curve stays under its next mark. A straight one is under a concave one, as sums
         # and minimums of straight ones are, if it is so at the marks.

@@ -22,8 +22,11 @@ from relframe.toolkit.states.allowance import Allowance
 from relframe.toolkit.states.tree import COMBINE, Operation, Tree
 
 TIE = 1e-12  # performances this close, as a share of their size, are equal
+HUGE = 1e290  # stands for an infinite performance, so that sums stay finite
+NOTHING = -1  # in the place of a step's right side: the left's like terms are merged alone
 
-_LATTICE = 512
+_LATTICE = 512  # the most units in one performance
+_LATTICE_LEAVES = 16  # fewer are quicker in pairs
 _FEW_PAIRS = 1000
 
 # Of a part's performance: below the first number the system fails, and from the second up it
@@ -64,7 +67,7 @@ class Composition:
 
     The given performances have a row for each state, and one column. With a `window`, terms that
     can no longer change the outcome are settled early, as performance 0 or inf. `dense` allows
-    convolution, which is faster but keeps terms that cannot occur.
+    convolution, which is faster, but keeps terms that cannot occur and knows only sum and product.
     """
 
     def __init__(
@@ -81,12 +84,10 @@ class Composition:
         self._terms: dict[int, Array] = {}
         self.work = 0.0  # the pairs joined, in all the steps
         with np.errstate(all="ignore"):
-            self._low: list[float] = np.minimum.reduceat(
-                performances.min(1), tree.starts[:-1]
-            ).tolist()
-            self._high: list[float] = np.maximum.reduceat(
-                performances.max(1), tree.starts[:-1]
-            ).tolist()
+            # The least and the greatest performance of each leaf, and then of each operation.
+            firsts = tree.starts[:-1]
+            self._low: list[float] = np.minimum.reduceat(performances.min(1), firsts).tolist()
+            self._high: list[float] = np.maximum.reduceat(performances.max(1), firsts).tolist()
             for kind, items in tree.operations:
                 for ends in (self._low, self._high):
                     ends.append(_totals(kind, [ends[item] for item in items])[-1])
@@ -110,17 +111,16 @@ class Composition:
             kind, items = operations[index]
             inner = [position for position, item in enumerate(items) if item >= leaves]
             if inner:
-                others = [
-                    _all_but_one(kind, [ends[i] for i in items]) for ends in (self._low, self._high)
-                ]
-                for p in inner:
-                    windows[items[p]] = _narrow(
-                        kind, windows[leaves + index], others[0][p], others[1][p]
+                others_low = _all_but_one(kind, [self._low[item] for item in items])
+                others_high = _all_but_one(kind, [self._high[item] for item in items])
+                for position in inner:
+                    windows[items[position]] = _narrow(
+                        kind, windows[leaves + index], others_low[position], others_high[position]
                     )
         made = list(range(leaves))
         for index, operation in enumerate(operations):
             made.append(self._operation(operation, made, windows[leaves + index]))
-        return made[-1] if operations else self._join("sum", 0, -1, window)
+        return made[-1] if operations else self._join("sum", 0, NOTHING, window)
 
     def _operation(self, operation: Operation, made: list[int], window: Window) -> int:
         kind, items = operation
@@ -128,7 +128,8 @@ class Composition:
             return lattice
         sizes = np.cumsum(np.log([self._sizes[made[item]] for item in items]))
         few = sizes[-1] < math.log(_FEW_PAIRS)
-        if kind == "flow" or few or window[0] != window[1] or not 0 < window[0] < math.inf:
+        one_need = window[0] == window[1] and 0 < window[0] < math.inf
+        if kind == "flow" or few or not one_need:
             return self._fold(kind, items, (), made, window)
         # Only a yes or no is wanted, so two halves meet in the middle: n terms in place of n².
         middle = int(np.argmin(np.abs(sizes[:-1] - sizes[-1] / 2))) + 1
@@ -136,17 +137,18 @@ class Composition:
         left = self._fold(kind, halves[0], halves[1], made, window)
         right = self._fold(kind, halves[1], halves[0], made, window)
         if right < self.tree.leaves:  # a component's own states are in no order
-            right = self._join("sum", right, -1, EVERYTHING)
+            right = self._join("sum", right, NOTHING, EVERYTHING)
         enough = _enough(kind, self._take(left)[:, 0], self._take(right)[:, 0], window[0])
         return self._record(_Threshold(left, right, enough), np.array([[0.0], [np.inf]]))
 
     def _fold(
         self, kind: str, items: Sequence[int], later: Sequence[int], made: list[int], window: Window
     ) -> int:
+        """Join the items in turn. The `later` ones will join the result, so they narrow it."""
         rest = [*items[1:], *later][::-1]
-        low, high = (
-            _totals(kind, [ends[i] for i in rest])[::-1] for ends in (self._low, self._high)
-        )
+        # At each position, the least and the greatest that the items after it come to.
+        low = _totals(kind, [self._low[item] for item in rest])[::-1]
+        high = _totals(kind, [self._high[item] for item in rest])[::-1]
         result = made[items[0]]
         for done, item in enumerate(items[1:], 1):
             pairs = self._sizes[result] * self._sizes[made[item]]
@@ -160,14 +162,14 @@ class Composition:
         return result
 
     def _join(self, kind: str, left: int, right: int, window: Window) -> int:
-        """Every pair of terms, with like ones merged. A right of -1 merges the left's alone."""
+        """Every pair of terms, with like ones merged."""
         a, b = self._take(left), self._take(right)
         values = settle(COMBINE[kind](a[:, None], b[None]).reshape(-1, 1), window)
         order, starts = like_rows(values)
         return self._record(Pairs(kind, left, right, order, starts), values[order[starts]])
 
     def _lattice(self, items: Sequence[int], window: Window) -> int | None:
-        if len(items) < 16 or max(items) >= self.tree.leaves:
+        if len(items) < _LATTICE_LEAVES or max(items) >= self.tree.leaves:
             return None
         first = self.tree.starts[np.array(items)]
         counts = self.tree.starts[np.array(items) + 1] - first
@@ -180,15 +182,16 @@ class Composition:
         unit = math.gcd(*whole) or 1
         if whole[-1] // unit > _LATTICE:
             return None
-        cap = whole[-1] // unit * len(items)
-        cap = min(cap, math.ceil(min(max(window[1] * scale / unit, 0), cap)) + 1)
+        most = whole[-1] // unit * len(items)
+        ample = min(max(window[1] * scale / unit, 0), most)
+        cap = min(most, math.ceil(ample) + 1)
         if cap > self._allowance.max_terms // 10:
             return None
         step = _Lattice(states, leaf, np.array([w // unit for w in whole])[which], cap)
         return self._record(step, settle(np.arange(cap + 1.0)[:, None] * (unit / scale), window))
 
     def _take(self, made: int) -> Array:
-        if made < 0:
+        if made == NOTHING:
             return np.zeros((1, self._states.shape[1]))
         if made < self.tree.leaves:
             return self._states[self.tree.starts[made] : self.tree.starts[made + 1]]
@@ -202,7 +205,7 @@ class Composition:
 
     def _replay(self, given: Array, times: Any, plus: Any) -> Array:
         starts, columns = self.tree.starts, given.shape[1]
-        made = {-1: np.ones((1, columns))}
+        made = {NOTHING: np.ones((1, columns))}
 
         def take(index: int) -> Array:
             return made.pop(index) if index in made else given[starts[index] : starts[index + 1]]
@@ -218,10 +221,13 @@ class Composition:
                 pairs = times(left[:, None], right[None]).reshape(-1, columns)
                 made[index] = plus.reduceat(pairs.take(step.order, axis=0), step.starts)
             else:
-                made[index] = np.stack(
-                    [(left * side[step.enough]).sum(axis=0) for side in running_sums(right)]
-                )
+                sides = running_sums(right, plus)
+                made[index] = np.stack([plus.reduce(times(left, s[step.enough])) for s in sides])
         return made[self._root]
+
+
+def window_of(needs: Array) -> Window:
+    return float(needs.min()), float(needs.max())
 
 
 def outcomes(performance: Array, probability: Array, needs: Array) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import chain
@@ -27,6 +28,8 @@ COMBINE: dict[str, Callable[[Any, Any], Any]] = {
 
 
 class Operation(NamedTuple):
+    """`kind` is a key of COMBINE."""
+
     kind: str
     items: tuple[int, ...]
 
@@ -51,17 +54,13 @@ class Tree(NamedTuple):
             values.append(reduce(COMBINE[kind], [values[item] for item in items]))
         return values[-1]
 
-    def per_leaf(self, values: Array) -> Array:
-        """One value for each leaf, repeated for each of its states."""
-        return np.repeat(values, np.diff(self.starts), axis=0)
-
 
 class StateModel:
     """The tree under one node of a multi-state system, with its components' numbers."""
 
     def __init__(self, system: System, root: int | None = None) -> None:
         assert isinstance(system.root, Demand)
-        self._system, nodes = system, system.nodes
+        nodes = system.nodes
         top = _skip_single(system, system.root.items[0] if root is None else root)
         merged: dict[int, list[int]] = {}
         leaves, stack = [], [top]
@@ -76,6 +75,7 @@ class StateModel:
         local = {index: i for i, index in enumerate(leaves + sorted(merged))}
         components: list[Any] = [nodes[index] for index in leaves]
         data: list[States] = [component.data for component in components]
+        self.nodes = leaves
         self.components: list[Component] = components
         self.performances = list(chain.from_iterable([d.performances for d in data]))
         self.probabilities = list(chain.from_iterable([d.probabilities for d in data]))
@@ -90,20 +90,11 @@ class StateModel:
             ),
         )
 
-    def totals(self) -> Array:
-        """Each component's sum of nominal probabilities. One that is not 1 is an error."""
-        totals = np.add.reduceat(nominals(self.probabilities), self.tree.starts[:-1])
-        hint = "possibility degrees go in an 'under' block, for the theory that reads them"
-        self.require(totals, "the probabilities of '{}' must sum to 1, but sum to {:.12g}", hint)
-        return np.asarray(totals)
-
-    def require(self, ones: Array, message: str, hint: str) -> None:
-        """Raise an error at the first component whose number is not 1."""
-        for leaf in np.flatnonzero(np.abs(ones - 1) > 1.000001e-6)[:1]:
-            component = self.components[leaf]
-            raise self._system.error(
-                component, message.format(component.declared, ones[leaf]), hint
-            )
+    def states_of(self, nodes: Sequence[int]) -> Array:
+        """The rows of the states of the components at these nodes of the system."""
+        starts = self.tree.starts
+        leaves = [bisect_left(self.nodes, node) for node in nodes]
+        return np.concatenate([np.arange(starts[leaf], starts[leaf + 1]) for leaf in leaves])
 
 
 def nominals(values: Sequence[Quantity]) -> Array:
@@ -121,7 +112,8 @@ def operands(system: System, index: int) -> list[int]:
     nodes, kind = system.nodes, type(system.nodes[index])
     found, stack = [], list(nodes[index].items[::-1])
     while stack:
-        node = nodes[item := stack.pop()]
+        item = stack.pop()
+        node = nodes[item]
         if type(node) is kind or len(node.items) == 1:
             stack += node.items[::-1]
         else:

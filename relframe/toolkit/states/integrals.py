@@ -1,4 +1,4 @@
-"""The terms of a multi-state system with uncertain performances, and their moments."""
+"""The terms of a system whose performances are inverse distributions, and their integrals."""
 
 from __future__ import annotations
 
@@ -8,19 +8,18 @@ from functools import partial
 
 import numpy as np
 
-from relframe.arrays import column_blocks
+from relframe.arrays import Array, column_blocks
+from relframe.laws.base import Reading
 from relframe.laws.batches import ValueBatch
-from relframe.laws.imprecise import whole_range
+from relframe.laws.imprecise import Imprecise, Quantity, whole_range
 from relframe.numerics.concave import straight_pieces
-from relframe.plugin import Array, Imprecise, Quantity
 from relframe.progress import advance
 from relframe.toolkit.cut_integral import CutIntegral
 from relframe.toolkit.states.allowance import Allowance
 from relframe.toolkit.states.distributions import Distributions
 from relframe.toolkit.states.generating import EVERYTHING, Window
+from relframe.toolkit.states.moments import moment
 from relframe.toolkit.states.tree import StateModel
-from relframe_uncertain.laws import read
-from relframe_uncertain.moments import moment
 
 _BESIDE = 1e-14  # a curve may jump at a bend, so its marks are this far to either side
 _GAUSS = (1 - 3**-0.5) / 2, (1 + 3**-0.5) / 2
@@ -29,8 +28,12 @@ _GAUSS = (1 - 3**-0.5) / 2, (1 + 3**-0.5) / 2
 Integrand = Callable[[Array, Array, Array], Array]
 
 
-class UncertainTerms(Distributions):
-    def __init__(self, model: StateModel, allowance: Allowance, window: Window) -> None:
+class IntegratedDistributions(Distributions):
+    """Chooses the marks from the data, and integrates the terms' curves."""
+
+    def __init__(
+        self, model: StateModel, read: Reading, allowance: Allowance, window: Window
+    ) -> None:
         position: dict[Quantity, int] = {}
         self._row = np.array(
             [position.setdefault(value, len(position)) for value in model.performances]
@@ -41,7 +44,7 @@ class UncertainTerms(Distributions):
         self._formulas = sum(not value.law for value in imprecise)  # each is worked out alone
         closed = all(value.closed for value in imprecise)
         knots = np.unique(np.round(self._cuts.knots, 15))
-        knots = knots[np.diff(knots, append=2) > 4 * _BESIDE]
+        knots = knots[np.diff(knots, append=np.inf) > 4 * _BESIDE]  # of close ones, the last
         alpha = _mark_levels(knots, closed)
         allowance.spend(alpha.size * len(self._row) / 2)
         low, high = self._batch.alpha_cuts(alpha.ravel())
@@ -51,10 +54,11 @@ class UncertainTerms(Distributions):
         stretches = marks.reshape(len(marks), -1, alpha.shape[1])
         self._lines = stretches[..., 0] + 1j * (stretches[..., -1] - stretches[..., 0])
         self._edges = np.concatenate([knots / 2, 1 - knots[-2::-1] / 2])
+        labels = [row + 1 if _may_turn(value) else 0 for value, row in position.items()]
         super().__init__(
             model.tree,
             marks[self._row],
-            np.array([(row + 1) * _may_turn(v) for v, row in position.items()])[self._row],
+            np.array(labels)[self._row],
             allowance,
             window if closed else EVERYTHING,
             straight=self._cuts.straight and all(o.kind != "task" for o in model.tree.operations),
@@ -62,6 +66,7 @@ class UncertainTerms(Distributions):
         )
 
     def means(self, terms: Array | None = None) -> Array:
+        """The mean performance of these terms, or of all."""
         terms = np.arange(len(self.performance)) if terms is None else terms
         means = self.performance[terms, 0]  # exact, for the terms that are precise
         vague = self._is_vague(terms)
@@ -149,9 +154,9 @@ class UncertainTerms(Distributions):
 
     def _paid_ends(self, terms: Array, which: Array, alpha: Array) -> Array:
         """The two ends of the α-cuts of terms[which], for a row of α each."""
-        _, first, row = np.unique(
-            alpha[:, 0] + 1j * alpha[:, -1], return_index=True, return_inverse=True
-        )
+        # A row of α is known by its two ends, and a complex number sorts as such a pair.
+        panels = alpha[:, 0] + 1j * alpha[:, -1]
+        _, first, row = np.unique(panels, return_index=True, return_inverse=True)
         distinct = alpha[first]
         self._allowance.spend(
             alpha.size * (2 + self.tree.leaves) / 12
