@@ -7,8 +7,8 @@ class TestMine(relframe.testing.Conformance):
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from itertools import pairwise
 from types import MappingProxyType
 from typing import Any, ClassVar
@@ -25,15 +25,23 @@ __all__ = ["Conformance"]
 
 _NAMES = "abcdef"
 _TIMES = np.array([0, 1, 15, 40, 70, 100, 150, 250, 500, 5000.0])
-_DATA = (
+_LIFETIMES = (
     "~ weibull(scale={x}, shape={k})",
     "~ exponential(mean={x})",
     "~ lognormal(ln({x}), 0.5)",
     "~ <{x} / 2, {x}, {x} * 2>",
     "~ weibull(scale=<{x} * 0.8, {x}, {x} * 1.3>, shape={k})",
-    "works {p}",
-    "fails 1 - {p}",
 )
+_DATA = (*_LIFETIMES, "works {p}", "fails 1 - {p}")
+
+# The lives in the law of the MTTF end by _END, but a theory may read them as lasting longer.
+_END = 250
+_NEAR = np.linspace(0, _END, 2001)
+_TAIL = np.geomspace(_END, 1000 * _END, 1401)[1:]
+_FAR = np.geomspace(1000 * _END, 1e250, 501)[1:]
+
+# The two readings of a triangle differ by over 0.1, and 201 points draw either to within 1e-4.
+_READING_SLACK = 1e-3
 
 
 class _Case:
@@ -43,7 +51,7 @@ class _Case:
         self._kit, self._name, self._kinds = kit, name, sorted(kinds)
         self.random = draw = random.Random(seed)
         self.data = {
-            item: draw.choice(_DATA[: 5 if item == "a" else None]).format(
+            item: draw.choice(_LIFETIMES if item == "a" else _DATA).format(
                 x=draw.randint(40, 200), k=draw.randint(8, 30) / 10, p=draw.randint(55, 99) / 100
             )
             for item in _NAMES
@@ -59,7 +67,8 @@ class _Case:
         if kind == "wkn":
             weighted = (f"{part}: {self.random.randint(1, 3)}" for part in parts)
             return f"wkn(need={k}, {', '.join(weighted)})"
-        return f"{kind}({f'{k}, ' * (kind == 'kofn')}{', '.join(parts)})"
+        arguments = [str(k), *parts] if kind == "kofn" else parts
+        return f"{kind}({', '.join(arguments)})"
 
     def text(self, system: str, **data: str) -> str:
         lines = [f"component {name} {value}" for name, value in (self.data | data).items()]
@@ -73,10 +82,15 @@ class _Case:
 
     def at_most(self, low: Any, high: Any, law: str, system: str, scale: float = 1) -> None:
         if not np.all(np.asarray(low) <= np.asarray(high) + self._kit.tolerance * scale):
-            raise AssertionError(
-                f"{self._name} breaks the law that {law}:\n  {low}\n  against\n  {high}\n"
-                f"(curves are at the times {_TIMES.tolist()}) in the model\n{self.text(system)}"
-            )
+            raise self.breach(law, system, low, high)
+
+    def breach(
+        self, law: str, system: str, one: Any, other: Any, times: Array = _TIMES
+    ) -> AssertionError:
+        return AssertionError(
+            f"{self._name} breaks the law that {law}:\n  {one}\n  against\n  {other}\n"
+            f"(curves are at the times {times.tolist()}) in the model\n{self.text(system)}"
+        )
 
     def equal(self, one: Any, other: Any, law: str, system: str) -> None:
         self.at_most(one, other, law, system)
@@ -87,10 +101,54 @@ class _Case:
             self.curve(first, **data), self.curve(second, **data), f"{first} equals {second}", first
         )
 
+    def reads_as(
+        self, distribution: Callable[..., Array], corners: Sequence[int], times: Array, curve: Array
+    ) -> bool:
+        """Whether the curve is this distribution's, or what the theory makes of that: it may do
+        something to every lifetime alike, such as shorten it."""
+        slack = self._kit.tolerance + _READING_SLACK
+        if np.allclose(curve, 1 - distribution(times, *corners), rtol=0, atol=slack):
+            return True
+        knots = np.union1d(np.linspace(corners[0], corners[-1], 201).round(6), corners)
+        points = zip(knots, distribution(knots, *corners), strict=True)
+        drawn = f"~ empirical({', '.join(f'{x:.6f}: {p:.9f}' for x, p in points)})"
+        with suppress(rf.RelframeError):  # it need not take an empirical law
+            own = self.evaluate("a", a=drawn).reliability(times)
+            return np.allclose(curve, own, rtol=0, atol=slack)
+        return False
+
     def rising(self, *systems: str) -> None:
         curves = {system: self.curve(system) for system in systems}
         for low, high in pairwise(systems):
             self.at_most(curves[low], curves[high], f"{low} is at most {high}", low)
+
+
+def _area_bounds(evaluation: rf.Evaluation, tolerance: float) -> tuple[float, float, bool]:
+    """A falling curve's area lies between its two Riemann sums. Also whether it may be endless."""
+    times, curve = _NEAR, evaluation.reliability(_NEAR)
+    if curve[-1] == 0:
+        widths = np.diff(times)
+        return float(widths @ curve[1:]), float(widths @ curve[:-1]), False
+    times = np.concatenate([_NEAR, _TAIL, _FAR])
+    curve, widths = evaluation.reliability(times), np.diff(times)
+    # Over so long a time, what may be only rounding would outweigh the whole area.
+    least = widths @ np.maximum(curve[1:] - tolerance, 0)
+    most = widths @ np.maximum(curve[:-1] - curve[-1], 0)
+    far_area = widths[-len(_FAR) :] @ curve[-len(_FAR) :]
+    return float(least), float(most), bool(far_area > tolerance * _END)
+
+
+def _zigzag(times: Array, low: float, peak: float, high: float) -> Array:
+    """A triangle's credibility distribution."""
+    return np.interp(times, [low, peak, high], [0, 0.5, 1])
+
+
+def _density(times: Array, low: float, peak: float, high: float) -> Array:
+    """The distribution whose density has a triangle's shape."""
+    x = np.clip(times, low, high)
+    rising = (x - low) ** 2 / ((high - low) * (peak - low))
+    falling = 1 - (high - x) ** 2 / ((high - low) * (high - peak))
+    return np.where(x <= peak, rising, falling)
 
 
 class Conformance:
@@ -104,9 +162,12 @@ class Conformance:
     cases: ClassVar[int] = 4
     seed: ClassVar[int] = 0
 
+    def _theory_class(self) -> type[Theory]:
+        return registry().theory(self.theory) if isinstance(self.theory, str) else self.theory
+
     @contextmanager
     def _cases(self, *needed: str) -> Iterator[list[_Case]]:
-        theory = registry().theory(self.theory) if isinstance(self.theory, str) else self.theory
+        theory = self._theory_class()
         if declined := sorted(set(needed) & set(theory.unsupported)):
             raise SkipTest(f"{theory.name} does not support {', '.join(declined)}")
         borrowed = theory not in registry().theories.values()
@@ -127,6 +188,7 @@ class Conformance:
                 case.equal(curve.reliability + curve.unreliability, 1, "R + Q is 1", system)
 
     def test_no_rise_over_time(self) -> None:
+        """Reliability never rises."""
         with self._cases() as cases:
             for case in cases:
                 for system in ("a", case.structure()):
@@ -134,6 +196,7 @@ class Conformance:
                     case.at_most(curve[1:], curve[:-1], "reliability never rises", system)
 
     def test_each_time_stands_alone(self) -> None:
+        """The value at a time does not depend on which other times are asked for."""
         with self._cases() as cases:
             for case in cases:
                 for system in ("a", case.structure()):
@@ -145,6 +208,7 @@ class Conformance:
                     )
 
     def test_order_and_grouping_are_irrelevant(self) -> None:
+        """In a series or a parallel, items may be reordered and regrouped."""
         with self._cases("series", "parallel") as cases:
             for case in cases:
                 x, y, z = (case.structure(1) for _ in range(3))
@@ -152,6 +216,7 @@ class Conformance:
                     case.same(f"{kind}({x}, {y}, {z})", f"{kind}({z}, {kind}({y}, {x}))")
 
     def test_series_is_at_most_parallel(self) -> None:
+        """An item is no worse than a series that holds it, and no better than a parallel."""
         with self._cases("series", "parallel") as cases:
             for case in cases:
                 x, y = case.structure(), case.structure()
@@ -159,6 +224,7 @@ class Conformance:
                 case.rising("series(a, b)", "b", "parallel(a, b)")
 
     def test_a_name_twice_is_one_item(self) -> None:
+        """An item that is named twice is shared, so the laws of Boolean algebra hold."""
         with self._cases("series", "parallel") as cases:
             for case in cases:
                 case.same("series(a, a)", "a")
@@ -166,12 +232,14 @@ class Conformance:
                 case.same("parallel(series(a, b), series(a, c))", "series(a, parallel(b, c))")
 
     def test_copies_are_separate_components(self) -> None:
+        """`2 * unit` is two components with the same data."""
         with self._cases("parallel") as cases:
             for case in cases:
                 twins = dict.fromkeys(("unit", "left", "right"), case.data["a"])
                 case.same("parallel(2 * unit)", "parallel(left, right)", **twins)
 
     def test_certain_components(self) -> None:
+        """`fails 0` always works, and `works 0` never does."""
         with self._cases("series", "parallel") as cases:
             for case in cases:
                 x, certain = case.structure(), {"sound": "fails 0", "broken": "works 0"}
@@ -181,6 +249,7 @@ class Conformance:
                 case.same(f"parallel({x}, broken)", x, **certain)
 
     def test_a_better_component_never_hurts(self) -> None:
+        """A longer life of one component never lowers the system's reliability."""
         with self._cases() as cases:
             for case in cases:
                 for system in ("a", case.structure()):
@@ -190,6 +259,7 @@ class Conformance:
                     case.at_most(worse, better, "a longer life of a never hurts", system)
 
     def test_kofn(self) -> None:
+        """`kofn` equals its expansion into series and parallel, and falls as k rises."""
         with self._cases("kofn", "series", "parallel") as cases:
             for case in cases:
                 case.same("kofn(1, a, b, c)", "parallel(a, b, c)")
@@ -198,6 +268,7 @@ class Conformance:
                 case.rising(*(f"kofn({k}, a, b, c, d, e)" for k in (4, 3, 2)))
 
     def test_wkn(self) -> None:
+        """`wkn` equals its expansion, with weights that add exactly."""
         with self._cases("wkn", "series", "parallel") as cases:
             for case in cases:
                 case.same("wkn(need=0.8, a: 0.1, b: 0.7)", "series(a, b)")
@@ -208,6 +279,7 @@ class Conformance:
                 case.equal(case.curve("wkn(need=0, a: 1)"), 1, "a need of 0 is always met", "a")
 
     def test_a_network_is_its_paths(self) -> None:
+        """A network equals the parallel of its paths, with one-way links respected."""
         with self._cases("network", "series", "parallel") as cases:
             for case in cases:
                 bridge = "network(s, t, s -- x: a, s -- y: b, x {} y: c, x -- t: d, y -- t: e)"
@@ -216,6 +288,7 @@ class Conformance:
                 case.same(bridge.format("--"), f"parallel({paths}, series(b, c, d))")
 
     def test_standby(self) -> None:
+        """A standby group lies between a hot one and a cold one, and a switch never helps."""
         with self._cases("standby", "series", "parallel") as cases:
             for case in cases:
                 case.same("standby(a, b, decay=1)", "parallel(a, b)")
@@ -224,19 +297,48 @@ class Conformance:
                 case.rising("cold(a, b, switch(0.9))", "cold(a, b)")
 
     def test_mttf_is_the_area(self) -> None:
+        """The MTTF is the area under the curve, which is infinite if the curve levels off above
+        0."""
         with self._cases() as cases:
             for case in cases:
                 case.data = {
                     name: f"~ linear({10 * i}, {100 + 30 * i})" for i, name in enumerate(_NAMES)
                 }
                 evaluation = case.evaluate(system := case.structure())
-                curve = evaluation.reliability(np.linspace(0, 250, 2001))
-                if curve[-1] == 0:  # a falling curve's area lies between its two Riemann sums
-                    mttf = evaluation.mttf()
-                    case.at_most(curve[1:].sum() / 8, mttf, "the MTTF is the area", system, 250)
-                    case.at_most(mttf, curve[:-1].sum() / 8, "the MTTF is the area", system, 250)
+                least, most, may_be_endless = _area_bounds(evaluation, self.tolerance)
+                mttf = evaluation.mttf()
+                if may_be_endless and mttf == np.inf:
+                    most = np.inf
+                case.at_most([least, mttf], [mttf, most], "the MTTF is the area", system, _END)
+
+    def test_a_triangular_lifetime_is_read_by_a_rule(self) -> None:
+        """A probabilistic theory reads `<a, b, c>` as `zigzag(a, b, c)`, which is the general
+        rule, or as that density, as `probability` does. It keeps to one of the two, and to the
+        density if its `read_lifetime` gives that. Other theories have nothing to obey here."""
+        theory = self._theory_class()
+        if not theory.probabilistic:
+            return
+        declared = theory.read_lifetime(registry().laws["triangular"])
+        probe = np.array([1.5, 3.0])
+        says_density = np.allclose(1 - declared.sf(probe, 1, 2, 5), _density(probe, 1, 2, 5))
+        readings = [_density] if says_density else [_density, _zigzag]
+        law = "a triangular lifetime is read as its density"
+        if not says_density:
+            law += " throughout, or as a zigzag throughout"
+        with self._cases() as cases:
+            for case in cases:
+                low, rise = case.random.randint(10, 50), case.random.randint(10, 40)
+                corners = low, low + rise, low + rise * case.random.randint(3, 5)
+                case.data["a"] = "~ <{}, {}, {}>".format(*corners)
+                times = np.linspace(0, 1.2 * corners[-1], 25)
+                curve = case.evaluate("a").reliability(times)
+                expected = 1 - readings[0](times, *corners)
+                readings = [r for r in readings if case.reads_as(r, corners, times, curve)]
+                if not readings:
+                    raise case.breach(law, "a", curve, expected, times)
 
     def test_life_is_the_first_crossing(self) -> None:
+        """The curve passes a reliability at the life that is given for it."""
         with self._cases() as cases:
             for case in cases:
                 evaluation = case.evaluate("a")
@@ -249,6 +351,7 @@ class Conformance:
                     case.at_most(low, high, "a life is a crossing", "a")
 
     def test_importance_is_forcing(self) -> None:
+        """`works` and `fails` are the system's reliability with that item sound, and broken."""
         with self._cases() as cases:
             for case in cases:
                 for item in case.evaluate(system := case.structure()).importance(70):
