@@ -58,7 +58,7 @@ def bounds(loaded: LoadedModel, request: Request, time: float | None) -> Bounds:
         notes.append(f"These are bounds on the probability, not on the measure of '{theory.name}'.")
         request = evolve(request, theory=DEFAULT_THEORY)
     evaluator = loaded.evaluator(request)
-    system = evaluator.system
+    system = evaluator.system.simplified()
     require_binary(system, "a bound under dependence")
     at = evaluator.one_time(time)
     with evaluator.guard():

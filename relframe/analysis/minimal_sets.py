@@ -81,6 +81,7 @@ def minimal_sets(
             raise RelframeError(f"{what} must be a whole number, at least 0")
     system = loaded.system(request)
     require_binary(system, f"a {kind} set")
+    system = system.simplified()
     search = f"the search for {kind} sets"
     max_nodes = loaded.settings([NODE_BUDGET], request.options, search)["max_nodes"]
     prompt = is_small(system) or any(type(node) is Weighted for node in system.nodes)
