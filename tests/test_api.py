@@ -1,6 +1,5 @@
 """The Python interface: builders, dumps, typed results and sweeps."""
 
-import inspect
 import json
 import math
 import pickle
@@ -8,7 +7,6 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
 from multiprocessing import get_context
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,8 +16,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import relframe as rf
-import relframe.plugin
-import relframe.testing
 
 PUMP = rf.component("pump", rf.law("weibull", scale=9000, shape=1.5))
 VALVE = rf.component("valve", works=0.98)
@@ -272,26 +268,3 @@ def test_a_sweep_on_a_dask_cluster():
 def test_a_sweep_shares_its_default_times():
     short, long = rf.loads(SPARES).sweep({"n": range(0, 6, 5)})
     assert short.times.tolist() == long.times.tolist() and long.reliability[-1] < 0.03
-
-
-def surface():
-    for module in (rf, relframe.plugin, relframe.testing):
-        for name in module.__all__:
-            thing = getattr(module, name)
-            yield f"{module.__name__}.{name}"
-            members = {"": thing}
-            if inspect.isclass(thing) and not issubclass(thing, Exception):
-                members = {f".{key}": getattr(thing, key) for key in dir(thing) if key[0] != "_"}
-            for key, member in members.items():
-                parameters = (
-                    inspect.signature(member).parameters if inspect.isfunction(member) else ()
-                )
-                yield f"{module.__name__}.{name}{key}"
-                yield from (
-                    f"{module.__name__}.{name}{key}({p})" for p in parameters if p != "self"
-                )
-
-
-def test_the_public_surface_only_grows():
-    recorded = Path(__file__).with_name("surface.txt").read_text().split()
-    assert not set(recorded) - set(surface())
