@@ -8,6 +8,7 @@ from relframe.plugin import Array
 
 
 def possibility(credibility: Array) -> Array:
+    """Pos = min(1, 2 Cr), since an event or its opposite is fully possible."""
     return np.asarray(np.minimum(2 * credibility, 1))
 
 

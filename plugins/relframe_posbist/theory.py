@@ -6,68 +6,64 @@ Cr that the system survives, and with it both Pos = min(1, 2 Cr) and Nec = max(0
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from relframe.numerics import exact
-from relframe.numerics.curves import note_mttf_error
-from relframe.plugin import Array, Quantity, System, Theory, Timeless, nominal
-from relframe.theory.options import TERM_BUDGET
-from relframe.toolkit.levels.levelwise import Levelwise, Rules
+from relframe.plugin import Array, Quantity, System, Timeless
+from relframe.toolkit import TERM_BUDGET, LevelwiseTheory, calculate
 from relframe_posbist.measures import columns, possibility
 from relframe_posbist.multistate import MultiStatePosbist
 
 
-def _credibility(data: Timeless) -> Quantity:
-    """The stated event has the stated possibility, and its opposite is fully possible."""
-    half = exact.divide(nominal(data.value), 2)
-    return half if data.stated == "works" else exact.subtract(1, half)
+class Posbist(LevelwiseTheory):
+    """Reliability is the possibility Pos(T > t). A belief is a credibility."""
 
-
-class Posbist(Theory):
     name = "posbist"
     summary = "a possibility: 1 for as long as survival is fully plausible; necessity is its floor"
     options = (TERM_BUDGET,)
     multistate = MultiStatePosbist
     band = "necessity"
 
+    # By the extension principle, these hold for each end of each α-cut.
+    series = np.minimum
+    parallel = np.maximum
+    scale_free = True
+
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)
-        self.note_nominal("parameters", system.parameters())
         if not all(law.fuzzy for law in system.laws()):
             self.note(
                 "Lifetime distributions are read as fuzzy numbers, whose α-cuts are "
                 "their central 1 - α intervals."
             )
 
-    @cached_property
-    def _engine(self) -> Levelwise:
-        return Levelwise(self.system, Rules(_credibility))
+    def standby(self, life: Array, spare: Array, decay: Array) -> Array:
+        """The spare adds what waiting has left of it: max(T, (1 − decay) T + X)."""
+        # fmax passes over the NaN of 0 × inf.
+        return np.asarray(np.fmax(life, (1 - decay) * life + spare))
 
-    def reliability(self, times: Array) -> Array:
-        return possibility(self._engine.beliefs(times)[0])
+    def switch(self, works: Quantity, unit: int) -> Quantity:
+        """The first unit needs no changeover, and any number of them are as credible as one."""
+        return 1 if unit == 1 else works
+
+    def belief(self, data: Timeless) -> Quantity:
+        """The stated event has the stated possibility, and its opposite is fully possible."""
+        half = calculate("/", data.value, 2)
+        return half if data.stated == "works" else calculate("-", 1, half)
+
+    def measure(self, belief: Array) -> Array:
+        """Pos = min(1, 2 Cr)."""
+        return possibility(belief)
+
+    def inverse_measure(self, reliability: Array) -> Array:
+        """Cr = Pos / 2, where Pos is below 1."""
+        return reliability / 2
 
     def columns(self, times: Array) -> Mapping[str, Array]:
-        survives, fails = self._engine.beliefs(times)
+        """The necessity, the credibility, and the membership of the system's fuzzy life."""
+        survives, fails = self.beliefs(times)
         # Just before t, so that a life of exactly t counts as reaching it.
-        reaches = self._engine.beliefs(times * (1 - 1e-14))[0]
+        reaches = self.beliefs(times * (1 - 1e-14))[0]
         return columns(times, possibility(survives), possibility(fails), possibility(reaches))
-
-    def mttf(self) -> float:
-        half, error = self._engine.mean_lives(self.note, cap=0.5)
-        note_mttf_error(error, half, self.note)
-        return 2 * float(half[0])
-
-    def life(self, reliabilities: Array) -> Array:
-        if self._engine.searches and reliabilities.all():
-            return np.where(reliabilities < 1, self._engine.lives((reliabilities / 2).tolist()), 0)
-        return super().life(reliabilities)
-
-    def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
-        engine = Levelwise(self.system, Rules(_credibility), forcing=True)
-        survives, _ = engine.forced(time, nodes)
-        works, fails = possibility(survives).reshape(2, -1)
-        return {"works": works, "fails": fails}

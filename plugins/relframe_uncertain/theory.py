@@ -1,18 +1,18 @@
-"""The `uncertain` theory, by Liu's operational law."""
+"""The `uncertain` theory.
+
+By Liu's operational law, a monotone function of independent uncertain variables has the inverse
+distribution Ψ⁻¹(p) = f(Φ₁⁻¹(p), …, Φₙ⁻¹(p)). So each formula is one for lives at a single level.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
-from relframe.laws.imprecise import calculate
-from relframe.numerics.curves import note_mttf_error
-from relframe.plugin import Array, Option, Quantity, Standby, System, Theory, nominal
-from relframe.theory.options import TERM_BUDGET
-from relframe.toolkit.levels.levelwise import Levelwise, Rules
+from relframe.plugin import Array, Law, Option, Quantity, Standby, System
+from relframe.toolkit import TERM_BUDGET, LevelwiseTheory, calculate
 from relframe_uncertain.laws import read
 from relframe_uncertain.multistate import MultiStateUncertain
 
@@ -24,16 +24,21 @@ SWITCH_RULE = Option(
 )
 
 
-class Uncertain(Theory):
+class Uncertain(LevelwiseTheory):
+    """Reliability is the belief degree M{T > t}."""
+
     name = "uncertain"
     summary = "a belief degree; a series is as good as its worst item, a parallel as its best"
     options: ClassVar[Sequence[Option]] = (SWITCH_RULE, TERM_BUDGET)
     multistate = MultiStateUncertain
 
+    series = np.minimum  # T = T₁ ∧ T₂
+    parallel = np.maximum  # T = T₁ ∨ T₂
+    scale_free = True
+
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)
         self._published = self.settings["switch_rule"] == "published"
-        self._note_parameters()
         if any(law.fuzzy for law in system.laws()):
             self.note(
                 "Fuzzy lifetimes are read as their credibility distributions: <a, b, c> "
@@ -47,56 +52,36 @@ class Uncertain(Theory):
                 "more reliable than its switch, even before the first changeover."
             )
 
-    def _note_parameters(self) -> None:
-        self.note_nominal("parameters", self.system.parameters())
+    @classmethod
+    def read_lifetime(cls, law: Law) -> Law:
+        """`normal` and `lognormal` are Liu's."""
+        return read(law)
 
-    def _parameter(self, value: Quantity) -> Quantity:
-        return nominal(value)
+    @classmethod
+    def read_value(cls, law: Law) -> Law:
+        """The same in the place of a number."""
+        return read(law)
 
-    def _ceiling(self, changeover: Quantity) -> Quantity:
-        """max(b, 1 - b). The printed max over μ of min(M{η = μ}, M{Tμ > t}) is the exact rule
-        capped by this. It is written with one use of b, so that its cuts are exact."""
-        distance = calculate("-", self._parameter(changeover), 0.5)
-        return calculate("+", 0.5, calculate("sqrt", calculate("^", distance, 2)))
+    def standby(self, life: Array, spare: Array, decay: Array) -> Array:
+        """Tμ = Tμ₋₁ ∨ ((1 − decay) Tμ₋₁ + ξμ): the spare adds what waiting has left of it."""
+        # fmax passes over the NaN of 0 × inf.
+        return np.asarray(np.fmax(life, (1 - decay) * life + spare))
 
-    def _levelwise(self, forcing: bool) -> Levelwise:
-        rules = Rules(
-            lambda data: self._parameter(data.works),
-            read,
-            self._ceiling if self._published else None,
-        )
-        return Levelwise(self.system, rules, forcing)
+    def switch(self, works: Quantity, unit: int) -> Quantity:
+        """M{η ≥ μ} in M{T > t} = max over μ of M{η ≥ μ} ∧ M{Tμ > t}, where η units get to run.
 
-    @cached_property
-    def _engine(self) -> Levelwise:
-        return self._levelwise(forcing=False)
+        It is 1 for the first unit, and b ∧ … ∧ b = b for a spare. The published rule has
+        M{η = μ}, which is 1 − b, b ∧ (1 − b), …, b. Since Tμ rises with μ, that differs only
+        for the first unit, where it comes to b ∨ (1 − b).
+        """
+        if unit > 1:
+            return works
+        if not self._published:
+            return 1
+        # As 1/2 + |b − 1/2|, which uses b once, so that the cuts of an imprecise b are exact.
+        distance = calculate("sqrt", calculate("^", calculate("-", works, 0.5), 2))
+        return calculate("+", 0.5, distance)
 
-    def reliability(self, times: Array) -> Array:
-        return self.measures(times)[0]
-
-    def measures(self, times: Array) -> tuple[Array, Array]:
-        return self._engine.beliefs(times)
-
-    def mttf(self) -> float:
-        mttf, error = self._engine.mean_lives(self.note)
-        note_mttf_error(error, mttf, self.note)
-        return float(mttf[0])
-
-    def life(self, reliabilities: Array) -> Array:
-        if self._engine.searches and reliabilities.all():
-            return self._engine.lives(reliabilities.tolist())
-        return super().life(reliabilities)
-
-    def _forced(self, time: float, nodes: Sequence[int]) -> tuple[Array, Array]:
-        return self._levelwise(forcing=True).forced(time, nodes)
-
-    def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
-        r, q = self._forced(time, nodes)
-        (works, fails), (q_works, q_fails) = r.reshape(2, -1), q.reshape(2, -1)
-        birnbaum = np.maximum(np.where(fails > 0.5, q_fails - q_works, works - fails), 0)
-        return {
-            "works": works,
-            "fails": fails,
-            "birnbaum": birnbaum,
-            "index": np.minimum(works, q_fails),
-        }
+    def indices(self, works: Array, breaks: Array) -> Mapping[str, Array]:
+        """The belief that an item is critical: the system works with it, and fails without."""
+        return {"index": np.minimum(works, breaks)}

@@ -194,7 +194,7 @@ class _Group:
 
 
 class LifeBatch:
-    """Lifetimes, each a law and its parameters."""
+    """Lifetimes, each a law and its parameters. `read` is for the laws within the parameters."""
 
     def __init__(
         self, lifetimes: Sequence[tuple[Law, Sequence[Quantity]]], read: Reading = as_written
@@ -204,7 +204,7 @@ class LifeBatch:
         for row, (law, parameters) in enumerate(lifetimes):
             rows[law, len(parameters)].append(row)
         self.groups = [
-            _Group(read(law), members, [lifetimes[row][1] for row in members], read)
+            _Group(law, members, [lifetimes[row][1] for row in members], read)
             for (law, _), members in rows.items()
         ]
 

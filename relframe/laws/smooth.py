@@ -98,18 +98,12 @@ class Normal(Law):
         Parameter("sd", 0, strict=True, effect="either"),
     )
 
-    def standard_hazard(self, z: Array) -> Any:
-        return -_special().log_ndtr(-z)
-
-    def standard_inverse(self, h: Array) -> Any:
-        return -_special().ndtri_exp(-h)
-
     def cumulative_hazard(self, x: Array, mean: Array, sd: Array) -> Any:
-        return self.standard_hazard((x - mean) / sd)
+        return -_special().log_ndtr((mean - x) / sd)
 
     def inverse_hazard(self, h: Array, mean: Array, sd: Array) -> Any:
         # The median is the mean to the last digit, so that a nominal value keeps its ties.
-        return mean + sd * np.where(h == math.log(2), 0.0, self.standard_inverse(h))
+        return mean + sd * np.where(h == math.log(2), 0.0, -_special().ndtri_exp(-h))
 
 
 class Lognormal(Normal):

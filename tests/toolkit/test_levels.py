@@ -14,7 +14,7 @@ from relframe import progress
 from relframe.numerics import curves
 from relframe.plugin import Theory
 from relframe.toolkit.levels import forcing, levelwise
-from relframe_bi_uncertain import theory as bi_uncertain
+from relframe.toolkit.mean import method
 
 
 def single(law, theory, system="a", **keywords):
@@ -228,7 +228,7 @@ def test_notes_beyond_the_range_of_floats():
     ],
 )
 def test_a_spent_budget_says_what_accuracy_it_reached(budget, subject, result, monkeypatch):
-    monkeypatch.setattr(bi_uncertain, budget, 1e5)
+    monkeypatch.setattr(method, budget, 1e5)
     text = PAIR + "component c ~ exponential(rate=0.0007)\nsystem t = series(a, b, c)"
     short, ample = (
         evaluate(text, "bi-uncertain", system="t", options={"effort": n}) for n in (1, 10_000)

@@ -1,3 +1,6 @@
-"""Level-wise evaluation."""
+"""Level-wise evaluation, and the mean of another theory over imprecise inputs."""
 
-__all__: list[str] = []
+from relframe.toolkit.levels.theory import LevelwiseTheory
+from relframe.toolkit.mean.theory import EFFORT, MeanTheory
+
+__all__ = ["EFFORT", "LevelwiseTheory", "MeanTheory"]

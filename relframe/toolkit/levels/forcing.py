@@ -114,7 +114,7 @@ class _Pass:
         self._both = np.tile(np.arange(self._width), 2)
         self._twice = times[self._both], scenario.columns(self._both)
         self._rankings: dict[int, _Ranking] = {}
-        # The root's hazard with each slot forced, while standby groups keep their own hazards.
+        # The root's hazard with each slot forced, while formulas keep their own hazards.
         self._roots = np.empty((2, *self._values.shape))
         self._roots[:, self._program.root] = _FORCED
         batches = self._program.batches
@@ -143,7 +143,7 @@ class _Pass:
         return found
 
     def _within(self, group: Program, rows: Array) -> Array:
-        """A standby group's hazard with each of these rows in it forced."""
+        """A formula's hazard with each of these rows in it forced."""
         side, row, column = np.indices((2, len(rows), self._width)).reshape(3, -1)
         found = np.empty(len(side))
         for block in column_blocks(group.size, len(side), group.steps):
@@ -174,7 +174,7 @@ class _Pass:
     def _large_vote(self, batch: Batch) -> Array:
         graph, columns = self._forcing.graph, self._values[batch.items[0]].T
         row = graph.rows[self._program.rows[batch.slots.start]]
-        vote = ImpreciseVote(row.detail, graph.rules.read)
+        vote = ImpreciseVote(row.detail, graph.read_value)
         self._forcing.meter.charge(Cost(0, 4e6 + 1e4 * batch.items.size), self._width)
         sides = [[vote.each_forced(column, up) for column in columns] for up in (True, False)]
         return np.swapaxes(sides, 1, 2)[:, None]

@@ -15,14 +15,14 @@ import numpy as np
 from relframe.arrays import Array, column_blocks
 from relframe.laws.base import Reading
 from relframe.laws.batches import ValueBatch
-from relframe.laws.imprecise import Imprecise, Quantity, nominal
+from relframe.laws.imprecise import Imprecise, Quantity
 from relframe.model.system import Link, Weighted
 from relframe.numerics.graphs import breadth_first
 from relframe.numerics.search import root
 from relframe.numerics.weights import whole_array
 from relframe.numerics.work import Cost
 from relframe.toolkit.cut_integral import CutIntegral
-from relframe.toolkit.levels.graph import Row
+from relframe.toolkit.levels.graph import Formula, Row
 
 Gate = Callable[[Array, Array], Any]
 
@@ -36,8 +36,13 @@ _TIE = 1e-14
 _RANGE_END = 2e-10
 
 
+def certain_values(lives: bool) -> tuple[float, float]:
+    """The value of what never fails, and of what has failed."""
+    return (-np.inf, 0.0) if lives else (0.0, np.inf)
+
+
 def gate(row: Row, read: Reading, lives: bool) -> Gate:
-    """Standby and imprecise votes have a gate for lives only. Their hazards take a search."""
+    """Formulas and imprecise votes have a gate for lives only. Their hazards take a search."""
     if row.operation == "series":
         return lambda values, _: values.max(axis=1)
     if row.operation == "parallel":
@@ -47,9 +52,9 @@ def gate(row: Row, read: Reading, lives: bool) -> Gate:
     if row.operation == "vote":
         return _vote(whole_array(row.detail[0]), row.detail[1])
     if row.operation == "network":
-        return _bottleneck(row.detail, *((-np.inf, 0.0) if lives else (0.0, np.inf)))
-    if row.operation == "standby":
-        return _standby(row.detail, read)
+        return _bottleneck(row.detail, *certain_values(lives))
+    if row.operation == "formula":
+        return _formula(row.detail, read)
     return ImpreciseVote(row.detail, read).life
 
 
@@ -59,15 +64,18 @@ def gate_cost(row: Row, read: Reading) -> Cost:
     if row.operation == "imprecise vote":
         numbers = ValueBatch([*row.detail.weights, row.detail.threshold], read)
         return numbers.cost + Cost(70, 60 + 50 * size)
-    if row.operation == "standby":
-        decay = ValueBatch([row.detail], read).cost + Cost(15, 30)
-        relay = Cost(5 + 3 * size, 4 * size)
-        return relay + decay if isinstance(row.detail, Imprecise) else relay
+    if row.operation == "formula":
+        steps = Cost(5 + 3 * size, 4 * size)
+        if isinstance(row.detail.decay, Imprecise):
+            return steps + ValueBatch([row.detail.decay], read).cost + Cost(15, 30)
+        return steps
     if row.operation == "network":
         return Cost(15 * size, 15 * size)
-    return {"vote": Cost(20, 25 * size), "kofn": Cost(8, 8 * size)}.get(
-        row.operation, Cost(6, 2 * size)
-    )
+    if row.operation == "vote":
+        return Cost(20, 25 * size)
+    if row.operation == "kofn":
+        return Cost(8, 8 * size)
+    return Cost(6, 2 * size)
 
 
 def outlasting(
@@ -135,18 +143,15 @@ class _Levels:
         return self._batch.ends(alpha, self._helps == (belief <= doubt))
 
 
-def _standby(decay: Quantity, read: Reading) -> Gate:
-    levels = _Levels([decay], [False], read) if isinstance(decay, Imprecise) else None
-    steady = float(nominal(decay))
-
-    def negated_life(values: Array, hazard: Array) -> Any:
-        kept = 1 - (levels(hazard)[0] if levels else steady)
-        total = values[0, 0]
-        for unit in values[0, 1:]:
-            total = np.fmin(total, kept * total + unit)  # fmin: 0 * inf is not a life
-        return total
-
-    return negated_life
+def _formula(formula: Formula, read: Reading) -> Gate:
+    # The lives are the values' sizes: negating a value of 0 would give a life of -0.
+    if formula.decay is None:
+        return lambda values, _: -formula.life(np.abs(values[0]))
+    if isinstance(formula.decay, Imprecise):
+        decay_at = _Levels([formula.decay], [False], read)
+        return lambda values, hazard: -formula.life(np.abs(values[0]), decay_at(hazard)[0])
+    decay = np.array([float(formula.decay)])
+    return lambda values, _: -formula.life(np.abs(values[0]), decay)
 
 
 def _vote(weights: Array, need: int) -> Gate:
@@ -247,7 +252,9 @@ class ImpreciseVote:
         )
         goal = self._goal(numbers[-1], np.logical_or.accumulate(self._levels.moving[order], axis=0))
         counted = (numbers[-1] > 0) + np.count_nonzero(sums < goal, axis=0)
-        ends = np.repeat([[-np.inf], [0.0]][::sign], len(hazard), axis=1)
+        # The life if no item need be counted, and if all of them are too few.
+        extremes = [[-np.inf], [0.0]] if self._counts_working else [[0.0], [-np.inf]]
+        ends = np.repeat(extremes, len(hazard), axis=1)
         ladder = np.vstack([ends[:1], np.take_along_axis(values[0], order, axis=0), ends[1:]])
         return np.asarray(ladder[counted, np.arange(len(hazard))])
 

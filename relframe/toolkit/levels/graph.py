@@ -1,4 +1,4 @@
-"""A system reduced to what level-wise evaluation needs: max, min, votes, paths and standby.
+"""A system reduced to what level-wise evaluation needs: max, min, votes, paths and formulas.
 
 At one level, items with equal distributions have equal lives, whether they are shared or not.
 So equal parts become one row, and a million copies cost as much as one.
@@ -6,54 +6,84 @@ So equal parts become one row, and a million copies cost as much as one.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 from attrs import frozen
 
-from relframe.laws.base import Reading, as_written
+from relframe.arrays import Array
+from relframe.errors import PluginError
+from relframe.laws.base import Law
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise, nominal
 from relframe.model import system as model
 from relframe.numerics.weights import whole_vote
 
+if TYPE_CHECKING:
+    from relframe.toolkit.levels.theory import LevelwiseTheory
+
 
 @frozen
-class Rules:
-    """What a theory says of the inputs.
+class Formula:
+    """A theory's formula for two lives, to be applied to a row's items from first to last.
+    Only that of standby takes a `decay`."""
 
-    `belief` is the level down to which a timeless component, or a changeover, works.
-    `ceiling` maps a changeover's number to a cap on its whole group's belief, if there is one.
-    """
+    theory: LevelwiseTheory
+    name: str
+    decay: Quantity | None = None
 
-    belief: Callable[[model.Timeless], Quantity]
-    read: Reading = as_written
-    ceiling: Callable[[Quantity], Quantity] | None = None
+    def life(self, lives: Array, *decay: Array) -> Array:
+        """From a row of lives for each item."""
+        combine, life = getattr(self.theory, self.name), lives[0]
+        for following in lives[1:]:
+            life = combine(life, following, *decay)
+        if not np.min(life) >= 0:
+            raise PluginError(
+                f"the theory '{self.theory.name}' ({type(self.theory).__module__}) is faulty: "
+                f"its {self.name} gave the life {np.min(life):g}"
+            )
+        return np.asarray(life)
 
 
 class Row(NamedTuple):
+    """The operations "series" and "parallel" are the least and the greatest life."""
+
     operation: str
     items: tuple[int, ...]
     detail: Any = None
 
 
-class LevelGraph:
-    """`row_of` maps the system's nodes to rows. With `distinct`, no two nodes share a row."""
+class Life(NamedTuple):
+    """A lifetime, multiplied by `stretch`."""
 
-    def __init__(self, system: model.System, rules: Rules, distinct: bool = False) -> None:
-        self.rules, self._distinct = rules, distinct
+    law: Law
+    parameters: tuple[Quantity, ...]
+    stretch: float = 1.0
+
+
+class LevelGraph:
+    """`row_of` maps the system's nodes to rows. With `distinct`, no two nodes share a row.
+    With `ranged`, the theory's formulas get imprecise numbers, and otherwise their nominal."""
+
+    def __init__(self, theory: LevelwiseTheory, ranged: bool, distinct: bool) -> None:
+        self._theory, self._ranged, self._distinct = theory, ranged, distinct
+        # Cached, since like laws are evaluated together only if they are one object.
+        self.read_lifetime, self.read_value = cache(theory.read_lifetime), cache(theory.read_value)
+        self._belief = cache(self._find_belief)
+        self._multiple = cache(self._find_multiple)
         self.rows: list[Row] = []
         self._known: dict[tuple[Any, ...], int] = {}
-        self._beliefs: dict[model.Timeless, Quantity] = {}
         self.row_of: list[int] = []
-        for node in system.nodes:
+        for node in theory.system.nodes:
             if type(node) is not model.Component:
                 row = self._structure(node, [self.row_of[item] for item in node.items])
             elif type(node.data) is model.Lifetime:
-                row = self._add("life", (), (node.data.law, node.data.parameters, 1.0))
+                law = self.read_lifetime(node.data.law)
+                row = self._add("life", (), Life(law, node.data.parameters))
             else:
                 assert isinstance(node.data, model.Timeless)
-                row = self._timeless(node.data)
+                row = self._add("fixed", (), self._belief(node.data))
             self.row_of.append(row)
 
     def _add(self, operation: str, items: Sequence[int], detail: Any = None) -> int:
@@ -63,10 +93,21 @@ class LevelGraph:
             self.rows.append(Row._make(row))
         return index
 
-    def _timeless(self, data: model.Timeless) -> int:
-        if data not in self._beliefs:
-            self._beliefs[data] = self.rules.belief(data)
-        return self._add("fixed", (), self._beliefs[data])
+    def _find_belief(self, data: model.Timeless) -> Quantity:
+        if not self._ranged:
+            data = model.Timeless(data.stated, nominal(data.value))
+        return self._theory.belief(data)
+
+    def _combined(self, name: str, items: Sequence[int]) -> int:
+        """The items under the theory's `series` or `parallel`."""
+        formula: Callable[..., Any] = getattr(self._theory, name)
+        if formula is np.minimum:
+            return self._extreme("series", items)
+        if formula is np.maximum:
+            return self._extreme("parallel", items)
+        if len(items) == 1:
+            return self._extreme("series", items)
+        return self._add("formula", items, Formula(self._theory, name))
 
     def _extreme(self, operation: str, items: Sequence[int]) -> int:
         different = sorted(set(items))
@@ -76,7 +117,7 @@ class LevelGraph:
 
     def _structure(self, node: model.Node, items: list[int]) -> int:
         if isinstance(node, model.Series | model.Parallel):
-            return self._extreme(node.kind, items)
+            return self._combined(node.kind, items)
         if isinstance(node, model.KofN):
             if len(set(items)) == 1:
                 return self._extreme("series", items)
@@ -95,27 +136,39 @@ class LevelGraph:
         return self._standby(node, items)
 
     def _standby(self, node: model.Standby, items: list[int]) -> int:
-        units = items[: len(node.units)]
-        group = self._relay(units, node.decay)
-        required = items[len(units) :]
-        if node.changeover is not None and len(units) > 1:
-            # At one level every changeover works, or the first one fails.
-            changeover = self._timeless(model.Timeless("works", node.changeover))
-            group = self._extreme(
-                "parallel", [units[0], self._extreme("series", [changeover, group])]
-            )
-            if self.rules.ceiling:
-                required.append(self._add("fixed", (), self.rules.ceiling(node.changeover)))
-        return self._extreme("series", [group, *required])
+        units, switches = items[: len(node.units)], items[len(node.units) :]
+        if node.changeover is None or len(units) == 1:
+            group = self._in_turn(units, node.decay)
+        else:
+            group = self._behind_switch(units, node.decay, node.changeover)
+        return self._combined("series", [group, *switches])
 
-    def _relay(self, units: list[int], decay: Quantity) -> int:
+    def _behind_switch(self, units: list[int], decay: Quantity, changeover: Quantity) -> int:
+        """At one level, the group lasts as long as the most units that it can call on."""
+        works = self._belief(model.Timeless("works", changeover))
+        beliefs = [self._theory.switch(works, count + 1) for count in range(len(units))]
+        cases = []
+        for count, belief in enumerate(beliefs, 1):
+            if count < len(units) and belief == beliefs[count]:
+                continue  # one more unit is as likely, and lasts no less
+            case = self._in_turn(units[:count], decay)
+            if belief != 1:
+                case = self._extreme("series", [self._add("fixed", (), belief), case])
+            cases.append(case)
+        return self._extreme("parallel", cases)
+
+    def _in_turn(self, units: list[int], decay: Quantity) -> int:
         """The units one after another, with a perfect switch."""
         if len(units) == 1:
             return units[0]
         first = self.rows[units[0]]
-        if first.operation == "life" and len(set(units)) == 1 and not isinstance(decay, Imprecise):
+        alike = first.operation == "life" and len(set(units)) == 1
+        if alike and self._theory.scale_free and not isinstance(decay, Imprecise):
             # Like units last a fixed multiple of one unit's life, which needs no search.
-            law, parameters, stretch = first.detail
-            multiple = math.fsum((1 - float(decay)) ** j for j in range(len(units)))
-            return self._add("life", (), (law, parameters, stretch * multiple))
-        return self._add("standby", units, decay)
+            stretch = first.detail.stretch * self._multiple(len(units), float(decay))
+            return self._add("life", (), first.detail._replace(stretch=stretch))
+        return self._add("formula", units, Formula(self._theory, "standby", decay))
+
+    def _find_multiple(self, count: int, decay: float) -> float:
+        formula = Formula(self._theory, "standby", decay)
+        return float(formula.life(np.ones((count, 1)), np.array([decay]))[0])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import evolve
@@ -11,16 +12,16 @@ from attrs import evolve
 from relframe import progress
 from relframe.arrays import Array, column_blocks
 from relframe.laws.imprecise import nominal
-from relframe.model.system import System
 from relframe.numerics import exact
 from relframe.numerics.curves import mean_lives, sketching
 from relframe.numerics.work import Budget, Cost, Meter
 from relframe.toolkit.levels.forcing import Forcing
-from relframe.toolkit.levels.graph import LevelGraph, Rules
+from relframe.toolkit.levels.graph import LevelGraph
 from relframe.toolkit.levels.means import LONGEST, level_means
 from relframe.toolkit.levels.program import SEARCHED, Program, Scenario
 
-__all__ = ["Levelwise", "Rules", "Scenario"]
+if TYPE_CHECKING:
+    from relframe.toolkit.levels.theory import LevelwiseTheory
 
 _NOMINAL = Scenario()
 _SMALL = 300  # rows
@@ -37,12 +38,19 @@ def _keep_freed_memory() -> None:
 class Levelwise:
     """A system's beliefs, lives and mean life. `meter` counts the work done.
 
+    With `ranged`, a scenario may put imprecise parameters at the ends of their cuts.
     With `forcing`, like items are told apart, which `forced` and `each_forced` need.
     `searches` is the number of rows whose belief takes a search, though their life takes none.
     """
 
-    def __init__(self, system: System, rules: Rules, forcing: bool = False) -> None:
-        self._graph, self.meter = LevelGraph(system, rules, distinct=forcing), Meter()
+    def __init__(
+        self, theory: LevelwiseTheory, *, ranged: bool = False, forcing: bool = False
+    ) -> None:
+        self._theory, self.meter = theory, Meter()
+        self._graph = LevelGraph(theory, ranged, distinct=forcing)
+        # A theory whose measure is the belief itself hands back the very array that it is given.
+        trial = np.array([0.5])
+        self._measure_is_belief = theory.measure(trial) is trial
         rows = self._graph.rows
         self.searches = sum(row.operation in SEARCHED for row in rows)
         self.small = len(rows) <= _SMALL
@@ -87,23 +95,28 @@ class Levelwise:
                 progress.advance("times", block.stop, len(times))
         return self._from_hazards(hazard, scenario)
 
-    def lives(self, beliefs: Sequence[float]) -> Array:
-        """The first time at which the belief in survival is each of these (above 0) or less."""
-        hazards = np.array([-exact.log_of(belief) for belief in beliefs])
+    def measures(self, times: Array, scenario: Scenario = _NOMINAL) -> tuple[Array, Array]:
+        """The theory's reliability and unreliability at each time."""
+        return self._measured(*self.beliefs(times, scenario))
+
+    def lives(self, reliabilities: Array) -> Array:
+        """The first time at which reliability is each of these (above 0) or less."""
+        beliefs = reliabilities
+        if not self._measure_is_belief:
+            beliefs = self._theory.inverse_measure(reliabilities)
+        hazards = np.array([-exact.log_of(belief) for belief in beliefs.tolist()])
         # A life may jump at the very level asked for, and the time before the jump is the first.
-        before, at = (self.lives_at(hazards * share, _NOMINAL) for share in (1 - 1e-12, 1))
-        return np.where(hazards > 0, np.where(at <= before * (1 + 1e-9), at, before), 0)
+        before, at = (self._run_lives(hazards * share, _NOMINAL) for share in (1 - 1e-12, 1))
+        return np.where(reliabilities < 1, np.where(at <= before * (1 + 1e-9), at, before), 0)
 
     def mean_lives(
         self,
         note: Callable[[str], None],
         scenario: Scenario = _NOMINAL,
-        cap: float = 1,
         rtol: float = 3e-7,
         budget: Budget | None = None,
     ) -> tuple[Array, Array]:
-        """The integral over time of the belief in survival, for each column, and its error.
-        Beliefs count only up to `cap`, which is 1 or 1/2."""
+        """The integral over time of the reliability, for each column, and its error."""
         count = 1 if scenario.alpha is None else len(scenario.alpha)
         mean, error = np.full((2, count), np.nan)
         if self.searches or (count > 1 and self._quick_lives):
@@ -112,14 +125,13 @@ class Levelwise:
                 count,
                 rtol,
                 budget,
-                from_median=cap < 1,
             )
         if len(rest := np.flatnonzero(np.isnan(mean))):
 
-            def belief(which: Array, times: Array) -> Array:
-                return np.minimum(self.beliefs(times, scenario.columns(rest[which]))[0], cap)
+            def reliability(which: Array, times: Array) -> Array:
+                return self.measures(times, scenario.columns(rest[which]))[0]
 
-            mean[rest], error[rest] = mean_lives(belief, len(rest), note, budget)
+            mean[rest], error[rest] = mean_lives(reliability, len(rest), note, budget)
         return mean, error
 
     @property
@@ -134,9 +146,9 @@ class Levelwise:
     def forced(
         self, time: float, nodes: Sequence[int], scenario: Scenario = _NOMINAL
     ) -> tuple[Array, Array]:
-        """The beliefs for `each_forced`, as a row each, at about the cost of a few columns."""
+        """The measures for `each_forced`, as a row each, at about the cost of a few columns."""
         if self._at_root and scenario.alpha is None:
-            r, q = self.beliefs(np.full(2 * len(nodes), time), self.each_forced(nodes))
+            r, q = self.measures(np.full(2 * len(nodes), time), self.each_forced(nodes))
             return r[:, None], q[:, None]
         rows = np.array([self._graph.row_of[node] for node in nodes], int)
         times = np.full(1 if scenario.alpha is None else len(scenario.alpha), time)
@@ -144,10 +156,22 @@ class Levelwise:
             self._forcing.hazards(rows, times[block], scenario.columns(block))
             for block in column_blocks(self._hazards.size, len(times), 20 * self._hazards.steps)
         ]
-        return self._from_hazards(np.concatenate(blocks, axis=2).reshape(-1, len(times)), scenario)
+        hazards = np.concatenate(blocks, axis=2).reshape(-1, len(times))
+        return self._measured(*self._from_hazards(hazards, scenario))
 
     def lives_at(self, hazards: Array, scenario: Scenario, longest: float = np.inf) -> Array:
-        """The system's life at each level, with no lifetime above `longest`."""
+        """The system's life at each -ln(reliability), with no lifetime above `longest`."""
+        if not self._measure_is_belief:
+            hazards = -np.log(self._theory.inverse_measure(np.exp(-hazards)))
+        return self._run_lives(hazards, scenario, longest)
+
+    def _measured(self, survives: Array, fails: Array) -> tuple[Array, Array]:
+        if self._measure_is_belief:
+            return survives, fails
+        reliability = self._theory.measure(survives)
+        return reliability, 1 - reliability
+
+    def _run_lives(self, hazards: Array, scenario: Scenario, longest: float = np.inf) -> Array:
         _keep_freed_memory()
         program, lives = self._lives, np.empty(len(hazards))
         for block in column_blocks(program.size, len(hazards), program.steps):

@@ -16,7 +16,6 @@ from relframe.numerics.work import Budget
 LONGEST = 1e300  # lifetimes are cut off here, so that only what never fails is infinite
 _EDGES = np.array([-22, -9, -3, 0, 3, 9, 22, 45, 100, 200, 300, 450, 600, 700.0])
 _GOLDEN = (5**0.5 - 1) / 2
-_MEDIAN = 3  # the edge at 0
 _ASYMPTOTIC = 10  # from this edge on, a tail is taken to be a power of the belief
 
 
@@ -25,9 +24,8 @@ def level_means(
     count: int,
     rtol: float,
     budget: Budget | None = None,
-    from_median: bool = False,
 ) -> tuple[Array, Array]:
-    """The integrals of life(which, hazards) over beliefs from 0 to 1 (or to 1/2), and their errors.
+    """The integrals of life(which, hazards) over beliefs from 0 to 1, and their errors.
 
     A result is NaN where lives near the end of the floats still count.
     """
@@ -35,10 +33,10 @@ def level_means(
     def lives(which: Array, x: Array) -> Array:
         return life(np.repeat(which, x.shape[1]), np.logaddexp(0, x).ravel()).reshape(x.shape)
 
-    skipped = _MEDIAN if from_median else 0
     # Each life gets edges of its own, so that the errors of like lives do not all agree in sign.
-    every, common = np.arange(count), _EDGES[skipped:]
-    edges = common * (1 + 0.3 * (every[:, None] * _GOLDEN % 1) * (np.abs(common) < 10))
+    every = np.arange(count)
+    shift = 0.3 * (every[:, None] * _GOLDEN % 1)
+    edges = np.where(np.abs(_EDGES) < 10, _EDGES * (1 + shift), _EDGES)
     at_edges, belief = lives(every, edges), np.exp(-np.logaddexp(0, edges))
     # Lives rise with x, so those at its edges bound each panel's area.
     least, most = at_edges[:, :-1] * -np.diff(belief), at_edges[:, 1:] * -np.diff(belief)
@@ -51,10 +49,10 @@ def level_means(
     matters = ~(weighted[:, -1] <= 1e-13 * unit)
     rest = np.where(matters, np.where(decay > 1e-9, weighted[:, -1] / decay, np.inf), 0)
     doubt = np.where(matters & (decay > 1e-9), rest * np.abs(decay - earlier) / decay, 0)
-    steady = (np.abs(decay - earlier) < 1e-6) | ((last + skipped >= _ASYMPTOTIC) & (decay > 1e-9))
+    steady = (np.abs(decay - earlier) < 1e-6) | ((last >= _ASYMPTOTIC) & (decay > 1e-9))
     rest[(matters & ~steady) | ~known[:, 2]] = np.nan
     rest[np.isinf(at_edges[:, -1])] = np.inf
-    inside = (np.arange(len(common) - 1) < last[:, None]) & np.isfinite(rest)[:, None]
+    inside = (np.arange(len(_EDGES) - 1) < last[:, None]) & np.isfinite(rest)[:, None]
     settled = most - least <= 1e-9 * unit[:, None]
     rest += np.where(inside & settled, (least + most) / 2, 0).sum(axis=1)
 

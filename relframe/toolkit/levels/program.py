@@ -3,7 +3,7 @@
 A level is held as a hazard h = -ln(belief), which keeps the digits of both tails. A program runs
 in one of two directions: from a time to the hazard at which each row just survives it, or from a
 hazard to each row's life, negated. Either way less is better, so a series is a maximum and a
-parallel a minimum. Only the hazards of standby and imprecise votes need a search.
+parallel a minimum. Only the hazards of other formulas and imprecise votes need a search.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ from relframe.numerics.work import Cost, Meter
 from relframe.toolkit.levels import gates
 from relframe.toolkit.levels.graph import LevelGraph
 
-SEARCHED = ("standby", "imprecise vote")
+SEARCHED = ("formula", "imprecise vote")
 _SEARCH_STEP = Cost(110, 150)
 _USUAL_STEPS = 20
 
@@ -70,6 +70,14 @@ class _Inputs(NamedTuple):
 Step = Callable[[Array, Array, Scenario], Array]
 
 
+class _Kind(NamedTuple):
+    """What rows have in common that can be evaluated together, in the order of evaluation."""
+
+    height: int
+    operation: str
+    item_count: int
+
+
 class Batch(NamedTuple):
     operation: str
     slots: slice
@@ -80,7 +88,7 @@ class Batch(NamedTuple):
 class Program:
     """The rows under one root. `lives` chooses the direction, and `rows` is the row in each slot.
 
-    In the direction of hazards a standby row has no items: it searches in a program of its own,
+    In the direction of hazards a formula's row has no items: it searches in a program of its own,
     which `groups` has by slot.
     """
 
@@ -88,43 +96,48 @@ class Program:
         self._lives, self._meter, rows = lives, meter, graph.rows
 
         def inputs(index: int) -> tuple[int, ...]:
-            return () if rows[index].operation == "standby" and not lives else rows[index].items
+            return () if rows[index].operation == "formula" and not lives else rows[index].items
 
         height: dict[int, int] = {}
-        alike: dict[tuple[int, str, int], list[int]] = defaultdict(list)
+        alike: dict[_Kind, list[int]] = defaultdict(list)
         for index in below([root], inputs):
             items = inputs(index)
             height[index] = 1 + max(map(height.__getitem__, items)) if items else 0
-            alike[height[index], rows[index].operation, len(items)].append(index)
-        lifetimes, fixed = alike.pop((0, "life", 0), []), alike.pop((0, "fixed", 0), [])
+            alike[_Kind(height[index], rows[index].operation, len(items))].append(index)
+        lifetimes, fixed = (alike.pop(_Kind(0, leaf, 0), []) for leaf in ("life", "fixed"))
         order = [*lifetimes, *fixed, *(i for key in sorted(alike) for i in alike[key])]
         slot = {index: position for position, index in enumerate(order)}
         self.rows, self.root = np.array(order), slot[root]
         self._by_row = np.argsort(self.rows)
-        self._lifetimes = LifeBatch([rows[i].detail[:2] for i in lifetimes], graph.rules.read)
-        stretch = np.array([rows[i].detail[2] for i in lifetimes])[:, None]
+        details = [rows[i].detail for i in lifetimes]
+        self._lifetimes = LifeBatch(
+            [(life.law, life.parameters) for life in details], graph.read_value
+        )
+        stretch = np.array([life.stretch for life in details])[:, None]
         self._stretch = stretch if np.any(stretch != 1) else None
         beliefs = [rows[i].detail for i in fixed]
         self._fixed = np.array([-exact.log_of(nominal(b)) for b in beliefs])[:, None]
         self._vague = [i for i, belief in enumerate(beliefs) if isinstance(belief, Imprecise)]
-        self._vague_batch = ValueBatch([beliefs[i] for i in self._vague], graph.rules.read)
+        self._vague_batch = ValueBatch([beliefs[i] for i in self._vague], graph.read_value)
         self.batches: list[Batch] = []
         self.groups: dict[int, Program] = {}
         gate_work = searches = Cost()
         for key in sorted(alike):
-            together = key[1] in ("series", "parallel")
+            together = key.operation in ("series", "parallel")
             for members in [alike[key]] if together else [[i] for i in alike[key]]:
                 table = np.array([[slot[j] for j in inputs(i)] for i in members], int)
                 span = slice(slot[members[0]], slot[members[-1]] + 1)
-                cost = gates.gate_cost(rows[members[0]], graph.rules.read)
-                if key[1] == "standby" and not lives:
+                cost = gates.gate_cost(rows[members[0]], graph.read_value)
+                if key.operation == "formula" and not lives:
                     self.groups[span.start] = Program(graph, members[0], True, meter)
                     searches += self.groups[span.start].search_cost
-                elif key[1] == "imprecise vote" and not lives:
+                elif key.operation == "imprecise vote" and not lives:
                     searches += (cost + _SEARCH_STEP) * _USUAL_STEPS
                 else:
                     gate_work += Cost(cost.calls, cost.per_column * len(members))
-                self.batches.append(Batch(key[1], span, table, self._step(graph, span.start, cost)))
+                self.batches.append(
+                    Batch(key.operation, span, table, self._step(graph, span.start, cost))
+                )
         groups = self._lifetimes.groups
         self._settling = sum((g.settling for g in groups), self._vague_batch.cost + Cost(30, 60))
         self._nominal_cost, self._ranged_cost = (
@@ -144,11 +157,11 @@ class Program:
         self.steps: int = len(self.batches) + sum(g.steps for g in self.groups.values())
 
     def _step(self, graph: LevelGraph, slot: int, cost: Cost) -> Step:
-        row, read = graph.rows[self.rows[slot]], graph.rules.read
+        row, read = graph.rows[self.rows[slot]], graph.read_value
         if self._lives or row.operation not in SEARCHED:
             gate = gates.gate(row, read, self._lives)
             return lambda values, argument, _: gate(values, argument)
-        if row.operation == "standby":
+        if row.operation == "formula":
             return lambda _, times, scenario: self.groups[slot].search(times, scenario)
         vote, each_step = gates.ImpreciseVote(row.detail, read), cost + _SEARCH_STEP
 
@@ -222,7 +235,7 @@ class Program:
             return lambda values, span: None
         self._meter.charge(Cost(6, 3) * (4 + len(self.batches)), len(scenario.up))
         slots = self.slots_of(scenario.forced)
-        outcome = np.where(scenario.up, *((-np.inf, 0) if self._lives else (0, np.inf)))
+        outcome = np.where(scenario.up, *gates.certain_values(self._lives))
 
         def force(values: Array, span: slice) -> None:
             columns = np.flatnonzero((slots >= span.start) & (slots < span.stop))

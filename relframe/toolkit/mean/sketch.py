@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from relframe.plugin import Array
-from relframe.toolkit.levels.levelwise import Levelwise, Scenario
+from relframe.arrays import Array
+from relframe.toolkit.levels.levelwise import Levelwise
+from relframe.toolkit.levels.program import Scenario
 
 _WORK = 6e7
 _FAR_ODDS = np.array([7, 9, 12, 16, 22, 30, 45, 100, 300, 700.0])
 
 
 class Sketch:
+    """The mean, over a few α-cuts, of the curves through a few lives each."""
+
     def __init__(self, engine: Levelwise) -> None:
         detail = int(np.clip(np.sqrt(_WORK / engine.life_cost.per_column / 16), 3, 20))
         nodes, weights = np.polynomial.legendre.leggauss(detail)

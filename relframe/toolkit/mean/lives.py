@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from relframe import progress
+from relframe.arrays import Array
 from relframe.errors import BudgetError
 from relframe.numerics import curves, exact
-from relframe.plugin import Array
 
 # (times, tolerance, share of the work that is left) -> reliability, unreliability, their error.
 # A share of 1 also draws on a reserve.

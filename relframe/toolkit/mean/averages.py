@@ -12,9 +12,10 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from relframe import progress
+from relframe.arrays import Array
+from relframe.laws.imprecise import Quantity
 from relframe.numerics.quadrature import DEGREE, Floor, integrate
 from relframe.numerics.work import Budget
-from relframe.plugin import Array, Quantity
 from relframe.toolkit.cut_integral import CutIntegral
 
 # (which function, α, whether at its best), an entry for each column -> outputs x columns
@@ -27,6 +28,8 @@ _TAIL = np.array([120.0, 160.0, 200.0])  # ... and where a value that grows as 1
 
 
 class CutAverage:
+    """Averages over the α-cuts of these values."""
+
     def __init__(self, values: Iterable[Quantity]) -> None:
         cuts = CutIntegral(values)
         # Cuts that move without end as α falls to 0 are smooth in ln(1 - ln α).

@@ -1,0 +1,1 @@
+"""The mean of another theory over imprecise inputs."""
