@@ -51,10 +51,10 @@ class Searched(Uncertain):
         return np.maximum(one, other)
 
 
-class Doubled(Uncertain):
+class HalfLiu(Uncertain):
     """Reads lifetimes as written, but values as Liu does."""
 
-    name = "doubled"
+    name = "half-liu"
 
     @classmethod
     def read_lifetime(cls, law):
@@ -70,7 +70,7 @@ class Faulty(Worn):
 
 @pytest.fixture(autouse=True)
 def registered():
-    theories = [rf.register(each) for each in (Worn, Squared, Searched, Doubled, Faulty)]
+    theories = [rf.register(each) for each in (Worn, Squared, Searched, HalfLiu, Faulty)]
     yield
     for theory in theories:
         rf.unregister(theory)
@@ -168,9 +168,9 @@ def test_like_units_last_a_multiple_of_one():
 
 def test_a_lifetime_and_a_value_are_read_apart():
     text = "component a ~ normal(100, 10)\nsystem s = a"
-    assert evaluate(text, "doubled").reliability(110) == approx(0.158655254)
-    text = "component a works 1\nsystem s = wkn(need=110, a: normal(100, 10))"
-    assert evaluate(text, "doubled").reliability(0) == approx(1 / (1 + np.exp(np.pi / 3**0.5)))
+    assert evaluate(text, "half-liu").reliability(110) == approx(0.158655254)
+    text = "component a works 1\nsystem s = wkn(need=exp(1), a: lognormal(0, 1))"
+    assert evaluate(text, "half-liu").reliability(0) == approx(1 / (1 + np.exp(np.pi / 3**0.5)))
 
 
 def test_a_formula_that_gives_no_life_is_an_error():

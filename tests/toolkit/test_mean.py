@@ -87,6 +87,12 @@ def test_the_mean_of_probability(mean_of):
     assert mean.notes == []
 
 
+def test_notes_on_readings_and_enclosures(mean_of):
+    text = "component a ~ <1, 2, 3>\ncomponent b ~ normal(9, linear(1, 2))\nsystem s = cold(a, b)"
+    reading, enclosure = mean_of("probability", text).notes
+    assert "density" in reading and "approximate" in enclosure
+
+
 def test_unbounded_parameters(mean_of):
     text = "component a ~ exponential(rate=gamma(shape={}, scale=0.001))\nsystem s = a"
     mean, times = mean_of("probability", text.format(3)), np.array([1, 500, 1e4, 1e5])

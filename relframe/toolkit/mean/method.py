@@ -43,6 +43,7 @@ class Method(ABC):
     ) -> None:
         self.theory, self.effort, self.note = theory, effort, note
         self.average = CutAverage(values)
+        self.pass_notes(theory)
 
     @property
     @abstractmethod
@@ -65,6 +66,12 @@ class Method(ABC):
     def mean_life(self, budget: Budget) -> tuple[float, float]:
         """The mean of the cases' MTTFs, and its error. That is smoother in α than the curves
         are, and each long tail is followed on its own."""
+
+    def pass_notes(self, theory: Theory) -> None:
+        """All its notes but that values are nominal, which is not so in the mean."""
+        for text in theory.notes:
+            if not text.endswith("at their nominal values."):
+                self.note(text)
 
     def rough(self, times: Array) -> tuple[Array, Array]:
         """Reliability and unreliability, good enough to see where the curve falls."""

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain
 
 import numpy as np
 
 from relframe.arrays import Array
+from relframe.model.system import Standby
+from relframe.numerics.graphs import below
 from relframe.numerics.work import Budget, Meter
 from relframe.theory.contract import Theory, as_measure, as_numbers, measured
 from relframe.toolkit.mean.averages import PANEL, Cases
@@ -20,15 +22,23 @@ _KEPT = 200  # pairs of cases, which the next question will mostly want again
 _PANELS = 4
 _DEEPEST = 40.0  # -ln α; what lies beyond weighs less than rounding does
 
+Pairs = Callable[[Fraction], tuple[Theory, Theory]]  # α -> the worst case and the best
+
 
 class OverCases(Method):
-    """Every imprecise value is averaged over. The cases' notes are passed on."""
+    """Every imprecise value is averaged over. Notes on the cases are passed on."""
 
     def __init__(self, theory: Theory, effort: float, note: Callable[[str], None]) -> None:
         system = theory.system
         super().__init__(theory, chain(system.parameters(), system.quantities()), effort, note)
         self._meter = Meter()
-        self._pair = lru_cache(_KEPT)(self._make_pair)
+        self._pairs = _pairs_from(theory.extreme_cases)
+        units = [unit for node in system.nodes if type(node) is Standby for unit in node.units]
+        if system.without_direction().keys() & below(units, lambda i: system.nodes[i].items):
+            note(
+                "With an imprecise shape or spread in a standby group, the worst and best cases "
+                "enclose the true range, so their mean is approximate."
+            )
 
     @property
     def meter(self) -> Meter:
@@ -38,7 +48,7 @@ class OverCases(Method):
         def measures(case: Theory) -> Array:
             return np.concatenate(measured(case, times.copy()))
 
-        return self._expected(measures, len(times), rtol, budget)
+        return self._expected(self._asking(self._pairs, measures), len(times), rtol, budget)
 
     def least_work(self, times: int) -> float:
         return PANEL * _CASE_WORK
@@ -52,34 +62,36 @@ class OverCases(Method):
             )
             return np.concatenate([works, fails, 1 - works, 1 - fails])
 
-        return self._expected(measures, 2 * len(nodes), RELATIVE, Budget(self.meter, work))
+        # Cases that share work need only give curves and MTTFs, so these are made afresh.
+        pairs = _pairs_from(partial(Theory.extreme_cases, self.theory))
+        return self._expected(
+            self._asking(pairs, measures), 2 * len(nodes), RELATIVE, Budget(self.meter, work)
+        )
 
     def mean_life(self, budget: Budget) -> tuple[float, float]:
         def mean(case: Theory) -> Array:
             # A case says in a note of its own if it has an error that matters.
             return np.array([as_numbers(case, "mttf", case.mttf(), ()), 0])
 
-        return self.average.unbounded(self._asking(mean), 4e-7, budget, _PANELS)
+        return self.average.unbounded(self._asking(self._pairs, mean), 4e-7, budget, _PANELS)
 
-    def _expected(
-        self, ask: Callable[[Theory], Array], count: int, rtol: float, budget: Budget
-    ) -> Estimate:
-        """`ask` gives so many reliabilities, and then their unreliabilities. They all share
+    def _expected(self, cases: Cases, count: int, rtol: float, budget: Budget) -> Estimate:
+        """`cases` gives so many reliabilities, and then their unreliabilities. They all share
         their α-cuts, since making a case costs more than asking it for one more number."""
         tails, errors = self.average(
-            self._asking(ask), (2 * count, 1), rtol, NOISE / 10, budget, _PANELS, _DEEPEST
+            cases, (2 * count, 1), rtol, NOISE / 10, budget, _PANELS, _DEEPEST
         )
         return from_smaller(tails.reshape(2, count), errors.reshape(2, count))
 
-    def _asking(self, ask: Callable[[Theory], Array]) -> Cases:
+    def _asking(self, pairs: Pairs, ask: Callable[[Theory], Array]) -> Cases:
         def answer(alpha: float, at_best: bool) -> Array:
             # Rounded, so that the two sides of the integral find each other's pairs.
-            worst, best = self._pair(Fraction(f"{alpha:.13g}"))
+            worst, best = pairs(Fraction(f"{alpha:.13g}"))
             case = best if at_best else worst
             found = ask(case)
             self.meter.spent += _CASE_WORK
-            for text in case.notes:
-                self.note(text)
+            self.pass_notes(case)
+            self.pass_notes(self.theory)  # which has those of cases that share its work
             return found
 
         def answers(_: Array, alpha: Array, best: Array) -> Array:
@@ -87,5 +99,12 @@ class OverCases(Method):
 
         return answers
 
-    def _make_pair(self, alpha: Fraction) -> tuple[Theory, Theory]:
-        return next(iter(self.theory.extreme_cases([alpha])))
+
+def _pairs_from(cases: Callable[[Sequence[Fraction]], Iterable[tuple[Theory, Theory]]]) -> Pairs:
+    """One α at a time, since `extreme_cases` may stop early in a longer list."""
+
+    @lru_cache(_KEPT)
+    def pair(alpha: Fraction) -> tuple[Theory, Theory]:
+        return next(iter(cases([alpha])))
+
+    return pair

@@ -57,7 +57,6 @@ class MeanTheory(Theory):
         self.__method: Method | Theory
         if isinstance(other, LevelwiseTheory) and any_imprecise(system.parameters()):
             self.__method = OverLevels(other, effort, self.note)
-            self.notes += _notes_without_nominal(other)
         elif not isinstance(other, LevelwiseTheory) and _has_imprecise(system):
             self.__method = OverCases(other, effort, self.note)
         else:
@@ -103,10 +102,3 @@ def _resolved(theory: type[Theory] | str) -> type[Theory]:
 
 def _has_imprecise(system: System) -> bool:
     return any_imprecise(chain(system.parameters(), system.quantities()))
-
-
-def _notes_without_nominal(theory: Theory) -> list[str]:
-    """Its notes, less the one that parameters are nominal, which is not so in the mean."""
-    bare = Theory(theory.system)
-    bare.note_nominal("parameters", theory.system.parameters())
-    return [text for text in theory.notes if text not in bare.notes]
