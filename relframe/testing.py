@@ -140,7 +140,7 @@ def _area_bounds(evaluation: rf.Evaluation, tolerance: float) -> tuple[float, fl
 
 def _zigzag(times: Array, low: float, peak: float, high: float) -> Array:
     """A triangle's credibility distribution."""
-    return np.interp(times, [low, peak, high], [0, 0.5, 1])
+    return np.asarray(np.interp(times, [low, peak, high], [0, 0.5, 1]))
 
 
 def _density(times: Array, low: float, peak: float, high: float) -> Array:
