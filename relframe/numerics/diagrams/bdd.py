@@ -12,7 +12,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from contextvars import copy_context
 from functools import cache
-from itertools import accumulate, cycle
+from itertools import accumulate
 from operator import and_, or_
 from typing import Any, NamedTuple, TypeVar
 
@@ -36,10 +36,12 @@ from relframe.progress import advance
 T = TypeVar("T")
 
 _TRIAL = 20_000  # nodes that a race may always try before a truth table
-_FEW = 12
-_SAMPLE = 16
+_FEW = 12  # items of a vote or a network
+_SAMPLE = 16  # steps between two counts of a diagram's nodes
 _DEEP = 2000  # variables; oxidd recurses once for each, on the calling thread
-_STACK, _FRAME = 8 << 20, 320
+_MEBIBYTE = 1 << 20
+_STACK = 8 * _MEBIBYTE
+_FRAME = 320  # bytes of stack for each variable
 _SETUP = threading.Lock()
 
 
@@ -51,6 +53,14 @@ class _Rival(NamedTuple):
     start: int
     handicap: float
     most: int = 1 << 30
+
+
+class _Turn(NamedTuple):
+    """A rival's place in the queue: the least cost goes next, and of equals the least rank."""
+
+    cost: float
+    rank: int
+    attempt: Generator[int, None, Diagram]
 
 
 def _rivals(force: Order) -> list[_Rival]:
@@ -113,9 +123,9 @@ class Diagrams:
         """Several orders take turns, the one that has cost least so far going next."""
         edges = sum(len(gate.items) for gate in module.gates)
         rivals = _rivals(force)
-        starts = [rival.start and max(rival.start, 16 * edges) for rival in rivals]
+        starts = [max(rival.start, 16 * edges) if rival.start else 0 for rival in rivals]
         turns = [
-            (float(starts[rank]), rank, self._attempt(module, rival, edges))
+            _Turn(starts[rank], rank, self._attempt(module, rival, edges))
             for rank, rival in enumerate(rivals)
         ]
         nodes, price = [0] * len(rivals), _price(module)
@@ -138,7 +148,7 @@ class Diagrams:
                 nodes[rank] += made
                 advance("decision diagram nodes", sum(nodes))
                 cost = starts[rank] + rivals[rank].handicap * nodes[rank]
-                heapq.heapreplace(turns, (cost, rank, attempt))
+                heapq.heapreplace(turns, _Turn(cost, rank, attempt))
         raise over_budget(self.max_nodes)
 
     def _room(self, module: SharedModule, rival: _Rival) -> int:
@@ -157,12 +167,13 @@ class Diagrams:
         level = {variable: position for position, variable in enumerate(order)}
         made: list[Any] = [manager.var(level[variable]) for variable in range(module.inputs)]
         # With few inputs, a step may go through a whole diagram and make few nodes.
-        sampled = cycle([*[False] * (_SAMPLE - 1), module.inputs <= MOST_INPUTS])
+        few_inputs, steps = module.inputs <= MOST_INPUTS, 0
         for gate in module.gates:
             made.append(None)
             for step in self._steps(manager, gate, [made[item] for item in gate.items]):
                 made[-1] = step
-                if next(sampled):
+                steps += 1
+                if few_inputs and steps % _SAMPLE == 0:
                     effort.spend(step.node_count() * _SAMPLE / 10)
                 yield manager.approx_num_inner_nodes()
         return export(manager, made[-1], order)
@@ -219,7 +230,7 @@ def _environment(name: str, value: str) -> Iterator[None]:
 
 def new_manager(kind: Any, capacity: int, cache: int, variables: int) -> Any:
     try:  # oxidd aborts the process if an allocation fails, so first see that there is room
-        mmap.mmap(-1, (200 << 20) + 40 * capacity + 250 * variables).close()
+        mmap.mmap(-1, 200 * _MEBIBYTE + 40 * capacity + 250 * variables).close()
     except OSError:
         raise BudgetError(
             f"there is not enough memory for a decision diagram of {variables:,} variables and "
@@ -238,24 +249,25 @@ def with_stack(variables: int, work: Callable[[], T]) -> T:
     """Run work on a stack deep enough for oxidd to recurse through this many variables."""
     if variables < _DEEP:
         return work()
-    outcome: list[Any] = []
+    results: list[T] = []
+    errors: list[BaseException] = []
 
     def run() -> None:
         try:
-            outcome.append(work())
+            results.append(work())
         except BaseException as raised:
-            outcome.append(raised)
+            errors.append(raised)
 
     with _SETUP:
-        before = threading.stack_size((_STACK + _FRAME * variables) >> 20 << 20)
+        mebibytes = (_STACK + _FRAME * variables) // _MEBIBYTE
+        before = threading.stack_size(mebibytes * _MEBIBYTE)
         thread = threading.Thread(target=copy_context().run, args=(run,), daemon=True)
         thread.start()
         threading.stack_size(before)
     thread.join()
-    if isinstance(outcome[0], BaseException):
-        raise outcome[0]
-    result: T = outcome[0]
-    return result
+    if errors:
+        raise errors[0]
+    return results[0]
 
 
 def export(manager: Any, function: Any, variables: Sequence[int]) -> Diagram:
@@ -263,7 +275,8 @@ def export(manager: Any, function: Any, variables: Sequence[int]) -> Diagram:
 
     Going through a DDDMP file is twice as fast as walking the nodes from Python.
     """
-    effort.spend(4 * function.node_count() if effort.left() < math.inf else 0)
+    if effort.left() < math.inf:  # counting the nodes is work itself
+        effort.spend(4 * function.node_count())
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "diagram")
         manager.export_dddmp(path, [function], ascii=True)
@@ -280,16 +293,16 @@ def export(manager: Any, function: Any, variables: Sequence[int]) -> Diagram:
                 return Diagram.constant(bool(terminals[int(header[b".rootids"][0])]))
             stream.seek(start)
             table = np.loadtxt(stream, np.int32, comments=".", ndmin=2)
-    table = table[np.argsort(-table[:, 1], kind="stable")]
-    number = np.zeros(len(table) + 3, np.int32)
+    ids, tested, high, low = table[np.argsort(-table[:, 1], kind="stable")].T
+    number = np.zeros(len(table) + 3, np.int32)  # from the file's ids to the diagram's nodes
     number[list(terminals)] = list(terminals.values())
-    number[table[:, 0]] = np.arange(2, len(table) + 2)
-    starts = np.flatnonzero(np.diff(table[:, 1], prepend=-1))
+    number[ids] = np.arange(2, len(table) + 2)
+    starts = np.flatnonzero(np.diff(tested, prepend=-1))
     support = np.array(list(map(int, header[b".ids"])))  # the file's variables index this
     return Diagram(
-        [variables[i] for i in support[table[starts, 1]]],
+        [variables[i] for i in support[tested[starts]]],
         [*(starts + 2).tolist(), len(table) + 2],
-        np.concatenate([[0, 1], number[table[:, 2]]]),
-        np.concatenate([[0, 1], number[table[:, 3]]]),
+        np.concatenate([[0, 1], number[high]]),
+        np.concatenate([[0, 1], number[low]]),
         int(number[int(header[b".rootids"][0])]),
     )

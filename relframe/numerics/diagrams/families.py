@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterator
 from itertools import count
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,23 @@ from relframe.numerics.diagrams import effort
 from relframe.numerics.diagrams.bdd import export, new_manager, with_stack
 from relframe.numerics.diagrams.diagram import WORKING, Diagram, over_budget
 from relframe.progress import advance
+
+
+class _Chosen(NamedTuple):
+    """The members of a set so far, as a linked list that sets with the same start share."""
+
+    member: int
+    earlier: _Chosen | None
+
+
+class _Partial(NamedTuple):
+    """A set that is listed as far as `node`. They sort by the least size that they can end at."""
+
+    least_size: float
+    tick: int
+    node: int
+    size: int
+    chosen: _Chosen | None
 
 
 class Family:
@@ -63,7 +80,7 @@ class Family:
             smallest[span] = np.minimum(smallest[sets.high[span]] + 1, smallest[sets.low[span]])
             variable[span] = tested
         tick = count(0, -1)  # of equals, the newest: a set is finished before another is begun
-        heap: list[Any] = [(smallest[sets.root], 0, sets.root, 0, None)] if sets.root else []
+        heap = [_Partial(smallest[sets.root], 0, sets.root, 0, None)] if sets.root else []
         while heap:
             _, _, node, size, chosen = heapq.heappop(heap)
             if node == 1:
@@ -73,15 +90,14 @@ class Family:
                     members.append(member)
                 yield members
                 continue
-            taken = (int(variable[node]), chosen)
+            taken = _Chosen(int(variable[node]), chosen)
             for child, length, path in (
                 (sets.low[node], size, chosen),
                 (sets.high[node], size + 1, taken),
             ):
                 if child:
-                    heapq.heappush(
-                        heap, (length + smallest[child], next(tick), child, length, path)
-                    )
+                    least_size = length + smallest[child]
+                    heapq.heappush(heap, _Partial(least_size, next(tick), child, length, path))
 
 
 def _minimal(diagram: Diagram, terminal: int, max_nodes: int) -> Diagram:
@@ -90,14 +106,18 @@ def _minimal(diagram: Diagram, terminal: int, max_nodes: int) -> Diagram:
     from oxidd.zbdd import ZBDDManager
 
     variables = diagram.variables[::-1]
-    chosen, other = (diagram.high, diagram.low) if terminal else (diagram.low, diagram.high)
+    if terminal == WORKING:
+        chosen, other = diagram.high, diagram.low
+    else:
+        chosen, other = diagram.low, diagram.high
     # oxidd does not say how much work a difference of families was. This is what they tend to take.
     effort.spend(len(diagram) * (4 + len(diagram) ** 0.5 / 30))
     try:
         # oxidd keeps a node of its own for each variable, and aborts without room for them.
         capacity = effort.room(max_nodes) + 2 * len(variables) + 16
         manager = new_manager(ZBDDManager, capacity, 32 * len(diagram), len(variables))
-        made = [manager.empty(), manager.base()][:: 1 if terminal else -1]
+        no_sets, the_empty_set = manager.empty(), manager.base()
+        made = [no_sets, the_empty_set] if terminal == WORKING else [the_empty_set, no_sets]
         nodes = 0
         for depth, (_, span) in enumerate(diagram.levels()):
             node = manager.singleton(len(variables) - 1 - depth).make_node

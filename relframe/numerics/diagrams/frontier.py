@@ -38,7 +38,11 @@ def link_order(source: str, target: str, links: Sequence[Link]) -> list[int]:
 
     def by_nodes(nodes: list[str]) -> list[int]:
         rank = {node: position for position, node in enumerate(nodes)}
-        return sorted(kept, key=lambda i: sorted((rank[links[i].tail], rank[links[i].head]))[::-1])
+
+        def later_end_first(index: int) -> list[int]:
+            return sorted((rank[links[index].tail], rank[links[index].head]), reverse=True)
+
+        return sorted(kept, key=later_end_first)
 
     def cost(order: list[int]) -> int:
         return sum(3 ** min(width, 2 * _WIDEST) for width in _widths([links[i] for i in order]))
@@ -58,7 +62,7 @@ def _narrowest(start: str, edges: Iterable[tuple[str, str]]) -> list[str]:
     waiting = neighbours_of(edges)  # each node's neighbours that are not yet placed
     neighbours = {node: list(others) for node, others in waiting.items()}
     placed: dict[str, None] = {}
-    frees: Counter[str] = Counter()
+    frees: Counter[str] = Counter()  # the placed nodes that wait for this one alone
     heap, tick = [(0, 0, start)], 0
     while heap:
         node = heapq.heappop(heap)[2]
@@ -74,7 +78,8 @@ def _narrowest(start: str, edges: Iterable[tuple[str, str]]) -> list[str]:
                 frees[touched[-1]] += 1
         for other in touched:
             tick -= 1
-            heapq.heappush(heap, (bool(waiting[other]) - frees[other], tick, other))
+            widening = (1 if waiting[other] else 0) - frees[other]
+            heapq.heappush(heap, (widening, tick, other))
     return list(placed)
 
 
@@ -104,7 +109,9 @@ def network_diagram(source: str, target: str, links: Sequence[Link], max_nodes: 
     bits = (np.uint64(1) << np.arange(width + 1, dtype=np.uint64)).astype(dtype)
     left = Counter(end for link in links for end in (link.tail, link.head))
     slots: dict[str, int] = {}
-    free, met, layers, total = list(range(1, width + 1)), set[str](), [], 0
+    free = list(range(1, width + 1))  # the slots that hold no node
+    met: set[str] = set()
+    layers, total = [], 0
     for index, link in enumerate(links):
         for end in (link.tail, link.head):
             if end not in met:
@@ -149,8 +156,10 @@ def network_diagram(source: str, target: str, links: Sequence[Link], max_nodes: 
 
 
 def _connect(states: Array, tail: int, head: int, bits: Array) -> None:
+    """Whatever leads to the tail now leads to the head, and to all that the head leads to."""
     gained = states[head] | bits[head]
-    states |= ((states & bits[tail]) != 0) * gained
+    leads_to_tail = (states & bits[tail]) != 0
+    states |= leads_to_tail * gained  # a product is faster than np.where
     states[tail] |= gained
 
 
@@ -158,7 +167,8 @@ def _simplify(states: Array, bits: Array) -> None:
     """Forget what no longer matters: a node joined to a terminal is as good as that terminal."""
     own, nodes = bits[1 : len(states), None], states[1:]
     nodes &= ~(states[0] | own)
-    nodes *= (states[0] & own) == 0
+    apart_from_source = (states[0] & own) == 0
+    nodes *= apart_from_source
     arrived = nodes & 1
     nodes &= arrived - 1  # all ones where the target is not reached
     nodes |= arrived

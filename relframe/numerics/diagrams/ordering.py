@@ -41,9 +41,11 @@ def nearest_first(module: SharedModule) -> list[int]:
         nonlocal placed
         placed |= 1 << index
 
-    return _depth_first(
-        module, lambda item: (-(under[item] & placed).bit_count() / sizes[item], sizes[item]), place
-    )
+    def nearness(item: int) -> tuple[float, int]:
+        share_placed = (under[item] & placed).bit_count() / sizes[item]
+        return -share_placed, sizes[item]
+
+    return _depth_first(module, nearness, place)
 
 
 def largest_first(module: SharedModule) -> list[int]:
@@ -73,7 +75,8 @@ def pulled_together(module: SharedModule) -> list[int]:
 
     starts = (order(module) for order in (nearest_first, largest_first, smallest_first))
     # FORCE knows no direction. Against that of its start, diagrams tend to be quicker to build.
-    return min(map(from_start, starts))[1][::-1]
+    _, tightest = min(map(from_start, starts))
+    return tightest[::-1]
 
 
 def pulled_by_module(circuit: Circuit, leaves: Sequence[int]) -> list[int]:
@@ -118,7 +121,7 @@ def _sizes(module: SharedModule) -> list[float]:
 
 
 def _depth_first(
-    module: SharedModule, key: Any, place: Callable[[int], None] | None = None
+    module: SharedModule, key: Callable[[int], Any], place: Callable[[int], None] | None = None
 ) -> list[int]:
     """With `place`, the key changes as inputs are placed."""
     order: list[int] = []
@@ -144,5 +147,5 @@ def _depth_first(
         free = gate.kind != "network"  # its links are already in the order of its frontier
         if free:
             items.sort(key=key, reverse=True)
-        stack.append((items, free and bool(place) and len(items) <= _RESORTED))
+        stack.append((items, free and place is not None and len(items) <= _RESORTED))
     return order

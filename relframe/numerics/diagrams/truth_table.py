@@ -37,13 +37,16 @@ def table_diagram(module: SharedModule, order: Sequence[int]) -> Diagram:
     inner = min(max(module.inputs - _WORD, 0), _BLOCK)
     within = [sum(1 << state for state in range(64) if state >> bit & 1) for bit in range(_WORD)]
     patterns = [np.full(1 << inner, word, np.uint64) for word in within]
-    patterns += [(-(np.arange(1 << inner) >> bit & 1)).astype(np.uint64) for bit in range(inner)]
     never = np.zeros_like(patterns[0])
-    constants, outer = (never, ~never), max(module.inputs - len(patterns), 0)
+    always, words = ~never, np.arange(1 << inner)
+    # The deepest variables change within a word, the next from word to word, and the outer ones
+    # from block to block.
+    patterns += [np.where(words >> bit & 1, always, never) for bit in range(inner)]
+    outer = max(module.inputs - len(patterns), 0)
     blocks = []
     for block in range(1 << outer):
         advance("states of the components", block, 1 << outer)
-        columns = [*patterns, *(constants[block >> bit & 1] for bit in range(outer))]
+        columns = [*patterns, *(always if block >> bit & 1 else never for bit in range(outer))]
         made = [never] * module.inputs
         for variable, column in zip(deepest_first, columns, strict=False):
             made[variable] = column
@@ -72,17 +75,19 @@ def _outcome(gate: Gate, items: list[Array], never: Array) -> Array:
 
 def _vote(weights: Sequence[int], need: int, items: list[Array], never: Array) -> Array:
     """Adds up the working weight in binary, and compares it from the lowest digit up."""
-    enough, carries = ~never, list[Array]()
+    enough = ~never
+    carries: list[Array] = []
     for digit in range(max(sum(weights), need).bit_length()):
         ones = [item for item, weight in zip(items, weights, strict=True) if weight >> digit & 1]
         ones, carries = ones + carries, []
         while len(ones) > 1:
-            a, b, c = ones.pop(), ones.pop(), ones.pop() if ones else never
+            a, b = ones.pop(), ones.pop()
+            c = ones.pop() if ones else never
             odd = a ^ b
-            carries.append(a & b | odd & c)
+            carries.append((a & b) | (odd & c))
             ones.append(odd ^ c)
         total = ones[0] if ones else never
-        enough = enough & total if need >> digit & 1 else enough | total
+        enough = (enough & total) if need >> digit & 1 else (enough | total)
     return enough
 
 
@@ -117,7 +122,8 @@ def _reduced(words: Array, deepest_first: Sequence[int]) -> Diagram:
         differ = np.flatnonzero(low != high)
         spend(len(differ) / 4)
         if len(differ):
-            pairs, which = np.unique(high[differ] << 32 | low[differ], return_inverse=True)
+            packed = (high[differ] << 32) | low[differ]  # one number sorts faster than a pair
+            pairs, which = np.unique(packed, return_inverse=True)
             low[differ] = bounds[-1] + which
             variables.append(variable)
             bounds.append(bounds[-1] + len(pairs))

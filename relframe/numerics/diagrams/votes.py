@@ -29,7 +29,8 @@ def vote_diagram(weights: Sequence[int], need: int, max_nodes: int) -> Diagram:
     middle = len(weights) // 2
     before_middle = np.array(rest[: middle + 1], array.dtype)
     sums: dict[int, Array] = {}
-    layers, needs, total, checked = [], np.array([need], array.dtype), 0, 0
+    needs = np.array([need], array.dtype)  # the nodes of the present layer
+    layers, total, checked = [], 0, 0
     for i, weight in enumerate(weights):
         advance("items of a vote", i, len(weights))
         if i == middle:
@@ -111,9 +112,9 @@ def vote_probabilities(
             # The last and largest product is needed only on either side of the threshold.
             left, right = (sum_distribution(half, need) for half in np.array_split(terms, 2))
             enough = np.clip(need - np.arange(len(left)), 0, len(right))
-            result[:, block] = [
-                (left * side[enough]).sum(axis=0) for side in running_sums(right)[::-1]
-            ]
+            short, ample = running_sums(right)
+            result[0, block] = (left * ample[enough]).sum(axis=0)
+            result[1, block] = (left * short[enough]).sum(axis=0)
     else:
         for block in column_blocks(need, r.shape[1]):
             advance("sums of a vote", block.start, r.shape[1])
