@@ -36,8 +36,10 @@ def straight_pieces(tangents: Tangents, count: int) -> Iterator[Pieces]:
     first, last = tangents(owner, start), tangents(owner, end)
     while True:
         width, rise = end - start, last.real - first.real
-        steeper, flatter = first.imag * width - rise, rise - last.imag * width
-        middle = start + width * flatter / (steeper + flatter)
+        steeper = first.imag * width - rise  # the first tangent, than the chord
+        flatter = rise - last.imag * width  # the last tangent
+        with np.errstate(divide="ignore", invalid="ignore"):  # a straight stretch has no crossing
+            middle = start + width * flatter / (steeper + flatter)
         bent = np.minimum(steeper, flatter) > _STRAIGHT * np.abs(last.real)
         bent &= (start < middle) & (middle < end)
         yield Pieces(owner[~bent], start[~bent], end[~bent], first.real[~bent], last.real[~bent])

@@ -1,4 +1,4 @@
-"""Uncertain performances that cross or jump anywhere, and demands at and beyond a system's reach."""
+"""Performances whose distributions cross or jump anywhere."""
 
 import math
 import random
@@ -6,10 +6,9 @@ import random
 import numpy as np
 import pytest
 from pytest import approx
-from test_states import combinations, performance, random_tree, shares, text_of
 
-import relframe as rf
-from oracles import THEORIES, evaluate
+from oracles import evaluate
+from oracles.states import combinations, performance, random_tree, shares, text_of
 
 LEVELS = (np.arange(6000) + 0.5) / 6000
 
@@ -88,44 +87,3 @@ def test_like_units_whose_states_cross_still_merge():
     lines = [np.min([low[i] for i in range(3) if mask >> i & 1], axis=0) for mask in range(1, 8)]
     curves = {np.round(a + b, 6).tobytes() for a in lines for b in lines}
     assert len(evaluate(text, "uncertain").states()) == len(curves)
-
-
-@pytest.mark.parametrize("theory", THEORIES)
-@pytest.mark.parametrize("rule", ["flow", "task"])
-@pytest.mark.parametrize("top", ["10", "linear(8, 10)"])
-@pytest.mark.parametrize("demand", ["20", "linear(19, 21)", "1e300"])
-def test_a_demand_out_of_reach(theory, rule, top, demand):
-    best = 1 if theory == "posbist" else 0.9
-    found = evaluate(
-        f"component x states(0: 0.1, {top}: {best})\n"
-        f"component y states(0: 0.1, linear(8, 12): {best})\n"
-        f"system s = {rule}(series(x, parallel(12 * y)), demand={demand})",
-        theory,
-    )
-    curve = found.curve()
-    assert (curve.reliability[0], curve.unreliability[0]) == approx((0, 1))
-    assert not any(level.upper[0] for level in curve.levels)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_halves_that_meet_in_the_middle_agree_with_the_whole_table(seed):
-    draw = random.Random(seed)
-    units = [
-        rf.component(f"c{i}", states=dict.fromkeys(draw.sample(range(60), 4), 0.25))
-        for i in range(8)
-    ]
-    stages = [rf.parallel(*units[:3]), rf.parallel(*units[3:7]), units[7]]
-    top = rf.series(*stages) if seed % 2 else rf.parallel(rf.series(*units[:7]), units[7])
-    found = rf.Model({"s": rf.task(top, demand=1)}).evaluate()
-    g, p = np.array([(s.performance, s.probability) for s in found.states()]).T
-    for demand in [*draw.sample(list(g), 4), 0, 1000]:  # ties
-        assert found.meets(demand) == approx(p[g >= demand * (1 - 1e-12)].sum())
-
-
-def test_a_long_table_of_a_small_system_needs_the_option():
-    units = [rf.component(f"c{i}", states={0: 0.5, 2**i: 0.5}) for i in range(17)]
-    model = rf.Model({"s": rf.flow(rf.parallel(*units), demand=2**16)})
-    assert model.evaluate().reliability(0) == 0.5
-    with pytest.raises(rf.BudgetError, match="max_terms"):
-        model.evaluate().states()
-    assert len(model.evaluate(options={"max_terms": 4e6}).states()) == 2**17

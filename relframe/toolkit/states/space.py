@@ -14,9 +14,15 @@ from relframe.theory.contract import MultiStateTheory
 from relframe.theory.options import TERM_BUDGET
 from relframe.toolkit.states.allowance import Allowance
 from relframe.toolkit.states.cases import meet_in_cases
-from relframe.toolkit.states.generating import EVERYTHING, HUGE, TIE, Composition
+from relframe.toolkit.states.generating import EVERYTHING, HUGE, Composition
 from relframe.toolkit.states.integrals import IntegratedDistributions
-from relframe.toolkit.states.tables import QuantileTable, Table, as_columns, deciding_table
+from relframe.toolkit.states.tables import (
+    QuantileTable,
+    Table,
+    as_columns,
+    deciding_table,
+    needs_of,
+)
 from relframe.toolkit.states.terms import QuantileTerms, Terms
 from relframe.toolkit.states.tree import StateModel, nominals
 
@@ -133,9 +139,9 @@ class StateSpace:
 
         Raises:
             BudgetError: The work is more than `max_terms` allows.
-            ValueError: The shapes do not fit, or a performance is negative or NaN.
+            ValueError: The shapes do not fit, a performance is negative or NaN, or a demand NaN.
         """
-        needs = as_columns(demands, len(np.atleast_1d(demands)), "demands") * (1 - TIE)
+        needs = needs_of(demands)
         given = [self._performances(performances), self._of_states(probabilities, "probabilities")]
         (cases,) = np.broadcast_shapes(*(array.shape[1:] for array in (*given, needs)))
         g, p, needs = (np.broadcast_to(array, (len(array), cases)) for array in (*given, needs))
@@ -178,9 +184,9 @@ class StateSpace:
 
         Raises:
             BudgetError: The work is more than `max_terms` allows.
-            ValueError: There are no demands.
+            ValueError: There are no demands, or one is NaN.
         """
-        needs = as_columns(demands, np.size(demands), "demands")[:, 0] * (1 - TIE)
+        needs = needs_of(demands).ravel()
         return deciding_table(self._system, self._model, self._read, self._allowance(), needs)
 
     def _allowance(self, budgets: float = 1) -> Allowance:

@@ -56,7 +56,7 @@ class Table:
 
     def split(self, measures: ArrayLike, demands: ArrayLike) -> tuple[Array, Array]:
         as_columns(measures, len(self.performance), "measures")
-        needs = np.asarray(demands, float) * (1 - TIE)
+        needs = needs_of(demands).ravel()
         return outcomes(self.performance, np.asarray(measures, float), needs)
 
     def _pay_for(self, columns: int) -> None:
@@ -143,6 +143,14 @@ def deciding_table(
             made[key] = _Summand(states, terms, terms.means())
         parts.append(made[key]._replace(states=states))
     return _SumOfMeans(parts, allowance, needs)
+
+
+def needs_of(demands: ArrayLike) -> Array:
+    """The least performance that reaches each demand, as demands x cases."""
+    given = np.asarray(demands, float)
+    if given.ndim not in (1, 2) or not given.size or np.isnan(given).any():
+        raise ValueError("demands must be a list of one or more numbers, none of them NaN")
+    return np.asarray(given.reshape(len(given), -1) * (1 - TIE))
 
 
 def as_columns(given: ArrayLike, rows: int, what: str) -> Array:

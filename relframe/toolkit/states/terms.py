@@ -65,7 +65,7 @@ class Terms(Protocol):
             Two arrays with a row for each demand, and the columns of `measures`.
 
         Raises:
-            ValueError: `measures` has another shape.
+            ValueError: `measures` has another shape, there are no demands, or one is NaN.
         """
 
 
