@@ -33,6 +33,7 @@ class Parameter:
     effect: Literal["longer", "shorter", "either"] | None = None
 
     def requirement(self) -> str:
+        """The valid range in words, as in "above 0"."""
         if math.isfinite(self.low) and math.isfinite(self.high):
             opening = f", above {self.low:g}" if self.strict else ""
             return f"between {self.low:g} and {self.high:g}{opening}"
@@ -47,13 +48,20 @@ class Law:
     Every method takes arrays that broadcast against each other, the parameters last and in
     their declared order. The cumulative hazard H = -ln(survival) is the primitive because it
     keeps the digits of both tails, which neither a cdf nor a survival function does.
+
+    Attributes:
+        name: What a model calls it.
+        parameters: Its parameters, in order.
+        aliases: Other names for it.
+        names_required: Whether a model must name the arguments, as in `weibull(scale=…, shape=…)`.
+        fuzzy: Whether it is a fuzzy number, given by its credibility distribution.
     """
 
     name: ClassVar[str]
     parameters: ClassVar[Sequence[Parameter]] = ()
     aliases: ClassVar[Sequence[str]] = ()
     names_required: ClassVar[bool] = False
-    fuzzy: ClassVar[bool] = False  # a fuzzy number, given by its credibility distribution
+    fuzzy: ClassVar[bool] = False
 
     # The default signatures are open so that a subclass can name its parameters.
     def cumulative_hazard(self, *arguments: Any, **unused: Any) -> Array:
@@ -75,14 +83,17 @@ class Law:
         return ""
 
     def cdf(self, x: Any, *parameters: Any) -> Array:
+        """P(X <= x). Raises RelframeError if x is a date or a timedelta."""
         with np.errstate(all="ignore"):
             return np.asarray(-np.expm1(-self.cumulative_hazard(_times(x), *parameters)))
 
     def sf(self, x: Any, *parameters: Any) -> Array:
+        """P(X > x). Raises RelframeError if x is a date or a timedelta."""
         with np.errstate(all="ignore"):
             return np.asarray(np.exp(-self.cumulative_hazard(_times(x), *parameters)))
 
     def quantile(self, p: Any, *parameters: Any) -> Array:
+        """The least x whose `cdf` reaches p, for p from 0 to 1."""
         with np.errstate(all="ignore"):
             return self.inverse_hazard(-np.log1p(-np.asarray(p, float)), *parameters)
 
@@ -108,6 +119,7 @@ class Law:
         return (self,)
 
     def parameters_for(self, count: int) -> Sequence[Parameter]:
+        """The parameters of a use with `count` of them, for a law that takes any number."""
         return self.parameters
 
     def __repr__(self) -> str:
@@ -124,9 +136,11 @@ Reading = Callable[[Law], Law]
 
 
 def as_written(law: Law) -> Law:
+    """The reading that changes nothing."""
     return law
 
 
 def hazard_from(cdf: Array, sf: Array) -> Array:
-    """The cumulative hazard from whichever of the two tails has the digits."""
+    """The cumulative hazard -ln(sf), from arrays of P(X <= x) and P(X > x). Of the two, it uses
+    the smaller, which has the digits."""
     return np.where(cdf < 0.5, -np.log1p(-cdf), -np.log(sf))

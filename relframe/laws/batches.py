@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
 from itertools import chain, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,15 +24,22 @@ _FAR = 1e300
 _ENDLESS = 1e250  # a life that such an end takes beyond this has no end
 _LARGEST = float(np.finfo(float).max)
 
-# The work for one number, of a law's hazard and of its inverse.
+
+class _Work(NamedTuple):
+    """The work for one number."""
+
+    hazard: int
+    inverse: int
+
+
 _WORK = {
-    "exponential": (3, 3),
-    "weibull": (10, 8),
-    "normal": (30, 5),
-    "lognormal": (30, 8),
-    "gamma": (350, 1000),
+    "exponential": _Work(3, 3),
+    "weibull": _Work(10, 8),
+    "normal": _Work(30, 5),
+    "lognormal": _Work(30, 8),
+    "gamma": _Work(350, 1000),
 }
-_USUAL_WORK = (30, 30)
+_USUAL_WORK = _Work(30, 30)
 _SEARCH_STEPS = 64
 
 
@@ -42,8 +49,9 @@ def _cost(law: Law, parameters: int, rows: int, inverse: bool) -> Cost:
     if isinstance(law, Piecewise):
         return Cost(12 * parameters, rows * (6 if inverse else 12) * parameters)
     if inverse and type(law).inverse_hazard is Law.inverse_hazard:
-        return Cost(40, rows * (_USUAL_WORK[0] + 10)) * _SEARCH_STEPS
-    return Cost(20, rows * _WORK.get(law.name, _USUAL_WORK)[inverse])
+        return Cost(40, rows * (_USUAL_WORK.hazard + 10)) * _SEARCH_STEPS
+    work = _WORK.get(law.name, _USUAL_WORK)
+    return Cost(20, rows * (work.inverse if inverse else work.hazard))
 
 
 def _columns(rows: Sequence[Sequence[Any]]) -> list[Array]:
@@ -154,9 +162,8 @@ class _Group:
         once = _cost(self.law, len(self.nominal), len(self.rows), inverse)
         if not ranged:
             return once
-        return (once + Cost(3, 2 * len(self.rows) * len(self._imprecise))) * (
-            1 << len(self._turning)
-        )
+        corner_count: int = 2 ** len(self._turning)
+        return (once + Cost(3, 2 * len(self.rows) * len(self._imprecise))) * corner_count
 
     def ends(self, alpha: Array, columns: Array) -> Array | None:
         """The imprecise parameters (x lifetimes x columns), and then the other ends of those that

@@ -73,7 +73,7 @@ class Imprecise:
         inner = [operand for operand in operands if isinstance(operand, Imprecise)]
         self.closed = all(operand.closed for operand in inner)
         scaled = len(inner) == 1 and (operator == "*" or inner[0] is operands[0])
-        linear = operator in ("+", "-", "negate") or (operator in "*/" and scaled)
+        linear = operator in ("+", "-", "negate") or (operator in ("*", "/") and scaled)
         self.straight = linear and all(operand.straight for operand in inner)
         ranges = [whole_range(operand) for operand in operands]
         _check_defined(operator, ranges, self.closed)
@@ -82,6 +82,7 @@ class Imprecise:
 
     @property
     def bounded(self) -> bool:
+        """Whether both ends of its whole range are finite."""
         return math.isfinite(self.low) and math.isfinite(self.high)
 
     @property
@@ -93,6 +94,8 @@ class Imprecise:
         return self._nominal
 
     def alpha_cut(self, alpha: Array, read: Reading = as_written) -> tuple[Array, Array]:
+        """The lower and the upper end at each α in 0..1. `read` is a theory's `read_value`."""
+
         def leaf(law: Law, parameters: Sequence[Scalar]) -> tuple[Array, Array]:
             return read(law).alpha_cut(alpha, *map(float, parameters))
 
@@ -101,6 +104,8 @@ class Imprecise:
         return cut
 
     def exact_cut(self, alpha: Fraction, read: Reading = as_written) -> Range:
+        """The same at one α, in fractions where its laws and operations allow it."""
+
         def leaf(law: Law, parameters: Sequence[Scalar]) -> Range:
             return read(law).exact_cut(alpha, *parameters)
 
@@ -171,25 +176,41 @@ def _unflatten(flat: Sequence[tuple[str, Sequence[Any], Law | None]]) -> Impreci
 
 
 def calculate(operator: str, *operands: Quantity) -> Quantity:
-    """Apply + - * / ^, "negate" or a function. Raises ArithmeticError."""
+    """Arithmetic on a model's numbers, exact where it can be.
+
+    Args:
+        operator: "+", "-", "*", "/" or "^" for two operands; "negate", "ln", "exp" or "sqrt"
+            for one.
+        operands: Numbers or imprecise values.
+
+    Returns:
+        A number, or an `Imprecise` if an operand is one. Each operand then varies on its own.
+
+    Raises:
+        ArithmeticError: The result is undefined somewhere in the operands' ranges.
+    """
     if any(isinstance(operand, Imprecise) for operand in operands):
         return Imprecise(operator, operands)
     return _EXACT[operator](*operands)
 
 
 def nominal(value: Quantity) -> Scalar:
+    """A number itself, or the middle of an imprecise value's α = 1 cut."""
     return value.nominal if isinstance(value, Imprecise) else value
 
 
 def whole_range(value: Quantity) -> Range:
+    """The least and the greatest that a value can be."""
     return (value.low, value.high) if isinstance(value, Imprecise) else (value, value)
 
 
 def any_imprecise(values: Iterable[Quantity]) -> bool:
+    """Whether any of these values is an `Imprecise`."""
     return Imprecise in map(type, values)
 
 
 def quantity_text(value: Quantity) -> str:
+    """A value for display, with numbers rounded."""
     return str(value) if isinstance(value, Imprecise) else exact.show(value)
 
 

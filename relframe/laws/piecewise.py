@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,15 @@ def ramp(x: Array, start: Any, end: Any) -> tuple[Any, Any]:
     width = end - start
     past = np.where(width > 0, np.clip((end - x) / width, 0, 1), x < end)
     return np.where(width > 0, np.clip((x - start) / width, 0, 1), x >= end), past
+
+
+class _Stretch(NamedTuple):
+    """From `start` to `end`, a distribution rises from `low` to `high`."""
+
+    start: Scalar
+    end: Scalar
+    low: Scalar
+    high: Scalar
 
 
 class Piecewise(Law):
@@ -68,15 +77,15 @@ class Piecewise(Law):
     def exact_cut(self, alpha: Fraction, *parameters: Scalar) -> Range:
         xs, ps = self.points(*parameters)
         stretches = [
-            (start, end, low, high)
+            _Stretch(start, end, low, high)
             for (start, end), (low, high) in zip(pairwise(xs), pairwise(ps), strict=True)
             if low != high
         ]
         if alpha == 0:
-            return stretches[0][0], stretches[-1][1]
+            return stretches[0].start, stretches[-1].end
         below, above = alpha / 2, 1 - alpha / 2
-        lower = next(s for s in stretches if exact.fraction(s[3]) >= below)
-        upper = next(s for s in reversed(stretches) if exact.fraction(s[2]) <= above)
+        lower = next(s for s in stretches if exact.fraction(s.high) >= below)
+        upper = next(s for s in reversed(stretches) if exact.fraction(s.low) <= above)
         return _between(below, *lower), _between(above, *upper)
 
     def kinks(self, *parameters: float) -> Sequence[float]:
@@ -97,7 +106,7 @@ class _StraightSided(Piecewise):
         first, last = parameters[0], parameters[-1]
         core = [(first + last) / 2] * 2 if len(parameters) == 2 else (parameters[1], parameters[-2])
         inner = np.asarray(alpha) > 0.5  # measured from the nearer end, so that both are exact
-        offset = alpha - inner
+        offset = np.where(inner, alpha - 1, alpha)
         low = np.where(inner, core[0], first) + offset * (core[0] - first)
         return low, np.where(inner, core[1], last) + offset * (core[1] - last)
 

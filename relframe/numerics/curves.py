@@ -34,7 +34,12 @@ sketching: ContextVar[bool] = ContextVar("sketching", default=False)
 
 
 def mean_life(reliability: Curve, note: Callable[[str], None]) -> float:
-    """The integral of a falling curve over all time, inf where it diverges."""
+    """The integral of a falling curve over all time, inf where it diverges.
+
+    Args:
+        reliability: An array of times -> the curve's value at each.
+        note: Gets a remark if the result misses its tolerance of 1e-6.
+    """
     mttf, error = mean_lives(lambda _, times: reliability(times), 1, note)
     note_mttf_error(error, mttf, note)
     return float(mttf[0])
@@ -86,7 +91,9 @@ def mean_lives(
         if np.any(np.isinf(settled[long]) & falling):
             note("The MTTF is reported as infinite, but may only be beyond the range of floats.")
     counted = np.isfinite(settled[owner]) & ((horizon[owner] == 0) | (end <= horizon[owner]))
-    settled += np.bincount(owner, (first + last) / 2 * width * (counted & ~unsettled), count)
+    settled += np.bincount(
+        owner, np.where(counted & ~unsettled, (first + last) / 2 * width, 0), count
+    )
     unit = np.maximum(least_area, _FIRST)  # keeps the sums within the floats
 
     def in_logarithm(curves: Array, points: Array) -> Array:
@@ -204,14 +211,11 @@ def round_times(falls: Sequence[tuple[float, float, float] | None]) -> Array:
     known = [f for f in falls if f]
     if not known:
         return np.zeros(1)
-    start, middle, end = (
-        min(f[0] for f in known),
-        min(f[1] for f in known),
-        max(f[2] for f in known),
-    )
+    starts, middles, ends = zip(*known, strict=True)
+    start, middle, end = min(starts), min(middles), max(ends)
     if end > 25 * middle:  # a long tail, or curves far apart
         low, high = math.floor(math.log10(max(start, middle / 100))), math.ceil(math.log10(end))
-        digits = (1, 2, 5) if high - low <= 4 else (1, 3) if high - low <= 6 else (1,)
+        digits = _digits(high - low)
         powers = range(low, high + 1, (high - low) // 15 + 1)
         times = [float(f"{digit}e{power}") for power in powers for digit in digits]
         return _finite([0, *times[: np.searchsorted(times, end) + 1]])
@@ -222,6 +226,13 @@ def round_times(falls: Sequence[tuple[float, float, float] | None]) -> Array:
     step = digit * 10.0**power
     counts = range(math.floor(start / step), math.ceil(end / step) + 1)
     return _finite([0, *(float(f"{count * digit}e{power}") for count in counts)])
+
+
+def _digits(decades: int) -> Sequence[int]:
+    """The leading digits of the times within each decade."""
+    if decades <= 4:
+        return 1, 2, 5
+    return (1, 3) if decades <= 6 else (1,)
 
 
 def _finite(times: Sequence[float]) -> Array:
