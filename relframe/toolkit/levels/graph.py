@@ -15,7 +15,6 @@ from attrs import frozen
 
 from relframe.arrays import Array
 from relframe.errors import PluginError
-from relframe.laws.base import Law
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise, nominal
 from relframe.model import system as model
 from relframe.numerics.weights import whole_vote
@@ -52,14 +51,7 @@ class Row(NamedTuple):
     operation: str
     items: tuple[int, ...]
     detail: Any = None
-
-
-class Life(NamedTuple):
-    """A lifetime, multiplied by `stretch`."""
-
-    law: Law
-    parameters: tuple[Quantity, ...]
-    stretch: float = 1.0
+    stretch: float = 1.0  # what a lifetime is multiplied by
 
 
 class LevelGraph:
@@ -79,15 +71,16 @@ class LevelGraph:
             if type(node) is not model.Component:
                 row = self._structure(node, [self.row_of[item] for item in node.items])
             elif type(node.data) is model.Lifetime:
-                law = self.read_lifetime(node.data.law)
-                row = self._add("life", (), Life(law, node.data.parameters))
+                row = self._add("life", (), node.data)
             else:
                 assert isinstance(node.data, model.Timeless)
                 row = self._add("fixed", (), self._belief(node.data))
             self.row_of.append(row)
 
-    def _add(self, operation: str, items: Sequence[int], detail: Any = None) -> int:
-        row = (operation, tuple(items), detail)
+    def _add(
+        self, operation: str, items: Sequence[int], detail: Any = None, stretch: float = 1.0
+    ) -> int:
+        row = (operation, tuple(items), detail, stretch)
         index = len(self.rows) if self._distinct else self._known.setdefault(row, len(self.rows))
         if index == len(self.rows):
             self.rows.append(Row._make(row))
@@ -165,8 +158,8 @@ class LevelGraph:
         alike = first.operation == "life" and len(set(units)) == 1
         if alike and self._theory.scale_free and not isinstance(decay, Imprecise):
             # Like units last a fixed multiple of one unit's life, which needs no search.
-            stretch = first.detail.stretch * self._multiple(len(units), float(decay))
-            return self._add("life", (), first.detail._replace(stretch=stretch))
+            stretch = first.stretch * self._multiple(len(units), float(decay))
+            return self._add("life", (), first.detail, stretch)
         return self._add("formula", units, Formula(self._theory, "standby", decay))
 
     def _find_multiple(self, count: int, decay: float) -> float:

@@ -111,9 +111,9 @@ class Program:
         self._by_row = np.argsort(self.rows)
         details = [rows[i].detail for i in lifetimes]
         self._lifetimes = LifeBatch(
-            [(life.law, life.parameters) for life in details], graph.read_value
+            [(graph.read_lifetime(life.law), life.parameters) for life in details], graph.read_value
         )
-        stretch = np.array([life.stretch for life in details])[:, None]
+        stretch = np.array([rows[i].stretch for i in lifetimes])[:, None]
         self._stretch = stretch if np.any(stretch != 1) else None
         beliefs = [rows[i].detail for i in fixed]
         self._fixed = np.array([-exact.log_of(nominal(b)) for b in beliefs])[:, None]
