@@ -51,7 +51,8 @@ class Diagnostic:
 
     def __str__(self) -> str:
         place = f"{self.file}:{self.line}:{self.column}" if self.line else self.file
-        lines = [f"{place}{': ' if place else ''}{self.severity}: {self.message}"]
+        heading = f"{self.severity}: {self.message}"
+        lines = [f"{place}: {heading}" if place else heading]
         if self.text.strip():
             lines += self._excerpt()
         if self.hint:
@@ -104,9 +105,13 @@ def printable(text: str) -> str:
     """Text that cannot steer a terminal."""
     if text.isprintable():
         return text
-    return "".join(
-        c if c.isprintable() or c in _JOINERS else " " if c.isspace() else "?" for c in text
-    )
+    return "".join(map(_printable_character, text))
+
+
+def _printable_character(character: str) -> str:
+    if character.isprintable() or character in _JOINERS:
+        return character
+    return " " if character.isspace() else "?"
 
 
 def display_width(text: str) -> int:

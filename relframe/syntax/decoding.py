@@ -8,6 +8,7 @@ import re
 from attrs import frozen
 
 from relframe.errors import Diagnostic, ModelError, RelframeError
+from relframe.syntax.grammar import COMMENT, QUOTED
 
 ENCODING_HINT = (
     "save the file as UTF-8, or name its encoding with --encoding (encoding= in Python), "
@@ -21,7 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_QUOTED_OR_COMMENT = re.compile(r'("[^"\n]*+")|#[^\n]*+')
+_QUOTED_OR_COMMENT = re.compile(f"(?P<quoted>{QUOTED})|{COMMENT}")
 _LOWER, _UPPER = "ß-öø-ÿœšž", "À-ÖØ-ÞŒŠŽ"
 _ACCENTS = f"(?:[{_LOWER}]{{1,2}}|[{_UPPER}]{{1,2}})"
 # What Western text has beyond ASCII: an accent or two in a word, and signs that stand alone.
@@ -60,7 +61,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
         check_encoding(encoding)
     known = marked_encoding(data) or encoding
     line = column = 0
-    for candidate in [known] if known else _guesses(data):
+    candidates = [known] if known else _guesses(data)
+    for candidate in candidates:
         try:
             text = data.decode(candidate)
         except UnicodeDecodeError as problem:
@@ -77,7 +79,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
 
 def garbled_at(text: str) -> int | None:
     """Where text read as Windows-1252 first looks like another script, comments apart."""
-    code = _QUOTED_OR_COMMENT.sub(lambda found: found[1] or " " * len(found[0]), text)
+    code = _QUOTED_OR_COMMENT.sub(lambda found: found["quoted"] or " " * len(found[0]), text)
     for run in _BEYOND_ASCII.finditer(code):
         western = _WESTERN.match(code, run.start())
         if not western or western.end() < run.end():

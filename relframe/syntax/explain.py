@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 from lark import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from relframe.errors import suggest
+from relframe.syntax.decoding import ENCODING_HINT
+from relframe.syntax.grammar import QUOTED, QUOTED_OR_COMMENT
 from relframe.syntax.mends import data_mend, mend
 from relframe.syntax.source import COMMA_HINT, Fault, Source
 from relframe.syntax.spans import Span
-from relframe.syntax.tree import odd_character
 
 _KEYWORDS = ("let", "component", "block", "system", "theory", "under")
-_BRACKET = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#[^\n]*+|->|[()<>{}]')
-_FOUND = re.compile(r'"[^"\n]*"|[0-9.]+[eE][+-][0-9]+|[\w.]+|.')
+_BRACKET = re.compile(rf"{QUOTED_OR_COMMENT}|->|[()<>{{}}]")
+_FOUND = re.compile(rf"{QUOTED}|[0-9.]+[eE][+-][0-9]+|[\w.]+|.")
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
+_CLOSERS = {"(": ")", "<": ">", "{": "}"}
+_MARKS = {"EQUAL": "'='", "COLON": "':'", "COMMA": "','", "LPAR": "'('"}
 
 # The first entry whose terminal the parser would have taken says what is missing.
 _EXPECTED = (
@@ -42,8 +47,7 @@ def explain(unexpected: UnexpectedInput, text: str, source: Source) -> Fault:
     opened = _open_brackets(text, at)
     if ended and opened:
         bracket = text[opened[-1]]
-        closer = {"(": ")", "<": ">", "{": "}"}[bracket]
-        hint = f"add a '{closer}' where it ends, which may be before the end of the line"
+        hint = f"add a '{_CLOSERS[bracket]}' where it ends, which may be before the end of the line"
         if bracket == "{":
             hint = "add a '}' after the last statement that is only for these theories"
         return Fault(
@@ -52,10 +56,11 @@ def explain(unexpected: UnexpectedInput, text: str, source: Source) -> Fault:
     match = _FOUND.match(text, at)
     found = match.group() if match and not ended else ""
     span = Span(source, at, at + len(found))
-    if found in ('"', "'") or (len(found) == 1 and not " " <= found <= "~"):
+    is_plain = found.isascii() and found.isprintable()
+    if found in ('"', "'") or (len(found) == 1 and not is_plain):
         odd = odd_character(found, span)
         return Fault(odd.message, span, mend(text, at) or odd.hint)
-    if "_LET" in expected and found:
+    if "LET" in expected and found:
         hint = suggest(found, _KEYWORDS, "a statement starts with " + ", ".join(_KEYWORDS))
         if not found.isidentifier():
             hint = mend(text, at) or hint
@@ -72,12 +77,25 @@ def explain(unexpected: UnexpectedInput, text: str, source: Source) -> Fault:
     return Fault(f"expected {wanted}, but found {shown}", span, hint)
 
 
+def odd_character(character: str, at: Span) -> Fault:
+    hint = "a name with such a character goes in double quotes"
+    if character in _SUPERSCRIPTS:
+        hint = "write a power with ^"
+    elif character in "\x1b\ufffd":  # the escapes of ISO 2022, and what a wrong decoding leaves
+        hint = ENCODING_HINT
+    elif character in "\"'“”„‘’":
+        return Fault("this quote is never closed", at, "a quoted name ends on its own line")
+    label = unicodedata.name(character, f"U+{ord(character):04X}").lower()
+    return Fault(f"unexpected character '{character}' ({label})", at, hint)
+
+
 def _wanted(expected: set[str], bracket: str) -> str:
     for terminal, words in _EXPECTED:
         if terminal in expected:
             return words
-    if len(expected - {"_NL"}) == 1 and (mark := expected & {"EQUAL", "COLON", "COMMA", "LPAR"}):
-        return {"EQUAL": "'='", "COLON": "':'", "COMMA": "','", "LPAR": "'('"}[mark.pop()]
+    for terminal, mark in _MARKS.items():
+        if expected - {"_NL"} == {terminal}:
+            return mark
     return {"(": "',' or ')'", "<": "',' or '>'"}.get(bracket, "the end of the line")
 
 

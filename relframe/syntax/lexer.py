@@ -1,72 +1,84 @@
 """Splits text into the grammar's terminals, trying only those that the parser can take next.
 
-That is what Lark's own contextual lexer does. This one keeps no line counts and makes no token for
-white space, so it is much faster, and it also drops the line ends inside brackets.
+Lark's contextual lexer does the same, but it counts lines and makes a token of each space, and
+with it a large model takes markedly longer to parse. This one needs nothing of Lark's but
+the list of terminals and the interactive parser's `choices`.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from contextvars import ContextVar
-from typing import Any
+from collections.abc import Callable, Collection, Iterator
+from typing import Any, NamedTuple
 
-from lark import UnexpectedCharacters
-from lark.lexer import Lexer
+from lark import Lark, UnexpectedCharacters
 
 from relframe import limits
 from relframe.syntax.source import Fault, Source
 from relframe.syntax.spans import Span
 
-READING: ContextVar[Source] = ContextVar("READING")
-_DEPTH = {"LPAR": 1, "ANGLE": 1, "RPAR": -1, "MORETHAN": -1}
+_LINE_END = "_NL"
+_DEPTH_CHANGE = {"LPAR": 1, "ANGLE": 1, "RPAR": -1, "MORETHAN": -1}
 
 
 class Token:
-    __slots__ = ("start_pos", "type", "value")
-    line = column = end_line = end_column = end_pos = None  # Lark reads these, but needs none
+    """Lark reads `type`, and after a fault `start_pos`."""
 
-    def __init__(self, kind: str, value: str, start_pos: int) -> None:
-        self.type, self.value, self.start_pos = kind, value, start_pos
+    __slots__ = ("end_pos", "source", "start_pos", "type", "value")
+
+    def __init__(self, kind: str, value: str, source: Source, start: int, end: int) -> None:
+        self.type = kind
+        self.value = value
+        self.source = source
+        self.start_pos = start
+        self.end_pos = end
 
     @property
     def at(self) -> Span:
-        return Span(READING.get(), self.start_pos, self.start_pos + len(self.value))
+        return Span(self.source, self.start_pos, self.end_pos)
 
 
-class ContextualLexer(Lexer):
-    __future_interface__ = 2
+class _Matcher(NamedTuple):
+    match: Callable[[str, int], Any]
+    choices: Collection[str]  # held, so that nothing else can get its id
 
-    def __init__(self, grammar: Any) -> None:
+
+class Lexer:
+    def __init__(self, grammar: Lark) -> None:
         ranked = sorted(
             grammar.terminals, key=lambda t: (-t.priority, -t.pattern.max_width, t.name)
         )
         self._patterns = {terminal.name: terminal.pattern.to_regexp() for terminal in ranked}
-        self._ignored = "|".join(self._patterns[name] for name in grammar.ignore)
-        self._matchers: dict[int, Any] = {}
+        self._ignored = "|".join(self._patterns[name] for name in grammar.ignore_tokens)
+        self._matchers: dict[int, _Matcher] = {}
 
-    def lex(self, lexer_state: Any, parser_state: Any) -> Iterator[Any]:
-        text, stack, matchers = lexer_state.text.text, parser_state.state_stack, self._matchers
-        actions = parser_state.parse_conf.states
-        position = depth = 0
+    def tokens(
+        self, source: Source, text: str, choices_now: Callable[[], Collection[str]]
+    ) -> Iterator[Token]:
+        """The tokens of the text, without the line ends inside brackets."""
+        offset = depth = 0
         while True:
-            if stack[-1] not in matchers:
-                matchers[stack[-1]] = self._matcher({*actions[stack[-1]], "_NL"})
-            found = matchers[stack[-1]](text, position)
-            kind, position = found.lastgroup, found.end()
+            choices = choices_now()
+            matcher = self._matchers.get(id(choices)) or self._add_matcher(choices)
+            found = matcher.match(text, offset)
+            kind, offset = found.lastgroup, found.end()
             if kind is None:
-                if position == len(text):
+                if offset == len(text):
                     return
-                raise UnexpectedCharacters(text, position, 0, 0, allowed=set(actions[stack[-1]]))  # type: ignore[no-untyped-call]
-            if kind in _DEPTH:
-                depth += _DEPTH[kind]
+                raise UnexpectedCharacters(text, offset, 0, 0, allowed=set(choices))  # type: ignore[no-untyped-call]
+            if kind in _DEPTH_CHANGE:
+                depth += _DEPTH_CHANGE[kind]
                 if depth > limits.NESTING:
-                    raise Fault(limits.NESTING_MESSAGE, Span(READING.get(), position - 1, position))
-            if kind != "_NL" or depth <= 0:
-                yield Token(kind, found[kind], found.start(kind))
+                    raise Fault(limits.NESTING_MESSAGE, Span(source, offset - 1, offset))
+            if kind != _LINE_END or depth <= 0:
+                yield Token(kind, found[kind], source, found.start(kind), offset)
 
-    def _matcher(self, wanted: set[str]) -> Any:
-        options = (
-            f"(?P<{name}>{pattern})" for name, pattern in self._patterns.items() if name in wanted
+    def _add_matcher(self, choices: Collection[str]) -> _Matcher:
+        terminals = "|".join(
+            f"(?P<{name}>{pattern})"
+            for name, pattern in self._patterns.items()
+            if name in choices or name == _LINE_END
         )
-        return re.compile(f"(?:{self._ignored})*+(?:{'|'.join(options)})?").match
+        pattern = re.compile(f"(?:{self._ignored})*+(?:{terminals})?")
+        matcher = self._matchers[id(choices)] = _Matcher(pattern.match, choices)
+        return matcher

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
+
+_ESCAPE = re.compile(r'\\(["\\])')
 
 
 def theory_key(name: str) -> str:
@@ -12,6 +15,15 @@ def theory_key(name: str) -> str:
 
 def option_key(name: str) -> str:
     return theory_key(name).replace("-", "_")
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def unquoted(written: str) -> str:
+    """The text that a word stands for, whether it is written in quotes or bare."""
+    return _ESCAPE.sub(r"\1", written[1:-1]) if written.startswith('"') else written
 
 
 def name_fault(text: str) -> str:

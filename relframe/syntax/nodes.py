@@ -1,5 +1,8 @@
 """The syntax tree. `at` spans a node's whole text, or is NOWHERE in a model built in Python.
 
+Brackets that only group belong to the node around them: in `(a + b) * c` the sum spans `a + b`,
+and the product all of it. So `at.text` of a number or a name is just that, as it was typed.
+
 Nodes compare by identity, since comparing by value would recurse.
 """
 
@@ -51,16 +54,19 @@ class Pair:
 
 @frozen(eq=False, repr=False)
 class Call:
-    """A law or a function. `named_at` has the place of each key of `named`."""
+    """A law or a function. `key_ranges` has the place of each key of `named`, counted from `at`."""
 
     word: str
     arguments: tuple[Expr | Pair, ...]
     named: Mapping[str, Expr]
     at: Span = NOWHERE
-    named_at: tuple[Span, ...] = ()
+    key_ranges: tuple[range, ...] = ()
 
     def key_at(self, key: str) -> Span:
-        return self.named_at[list(self.named).index(key)] if self.named_at else NOWHERE
+        if not self.key_ranges:
+            return NOWHERE
+        within = self.key_ranges[list(self.named).index(key)]
+        return Span(self.at.source, self.at.start + within.start, self.at.start + within.stop)
 
 
 @frozen(eq=False, repr=False)
@@ -129,6 +135,14 @@ class Under:
 
 
 Statement = Let | Component | Block | Theory | Under
+
+
+@frozen(eq=False)
+class Comment:
+    """From its `#` to the end of the line. Comments stand beside the tree, not in it."""
+
+    text: str
+    at: Span = NOWHERE
 
 
 def place(node: Expr | Pair) -> Span:

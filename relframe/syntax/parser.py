@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from relframe import limits
 from relframe.syntax import nodes
+from relframe.syntax.grammar import COMMENT, GRAMMAR, QUOTED, QUOTED_OR_COMMENT
 from relframe.syntax.mends import mend
+from relframe.syntax.names import unquoted
 from relframe.syntax.slips import Slips
 from relframe.syntax.source import COMMA_HINT, Fault, Source
 from relframe.syntax.spans import Span
@@ -20,13 +21,16 @@ from relframe.syntax.spans import Span
 if TYPE_CHECKING:
     from lark import Lark
 
+    from relframe.syntax.lexer import Lexer
+
 _MOST_FAULTS = 200
-_BOUNDARY = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#[^\n]*+|-->|->|[()<>{}\n]')
+_BOUNDARY = re.compile(rf"{QUOTED_OR_COMMENT}|-->|->|[()<>{{}}\n]")
 _STATEMENT = re.compile(r'[ \t]*(?:(?:let|component|block|system|theory|under)[ \t]+["\w]|})', re.I)
-_SILENT = re.compile(r"\s*(?:under\b|#|\Z)", re.I)
-_WORDS = re.compile(r'"((?:[^"\\\n]|\\.)*+)"|(\w+)')
-# 1,050 could be one number or two. Strings and comments are matched only to be passed over.
-_COMMA_ZERO = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#[^\n]*+|((?<![\w.])[0-9]++,0[0-9]++)')
+_NOTHING_TO_READ_ALONE = re.compile(r"\s*(?:under\b|#|\Z)", re.I)
+_WORD = re.compile(rf"{QUOTED}|\w+")
+_COMMENT = re.compile(rf"{QUOTED}|(?P<comment>{COMMENT})")
+# 1,050 could be one number or two.
+_COMMA_ZERO = re.compile(rf"{QUOTED_OR_COMMENT}|(?P<number>(?<![\w.])[0-9]++,0[0-9]++)")
 
 
 @frozen
@@ -36,55 +40,19 @@ class Parsed:
     statements: tuple[nodes.Statement, ...]
     faults: tuple[Fault, ...] = ()
     unread: frozenset[str] = frozenset()
+    comments: tuple[nodes.Comment, ...] = ()
 
 
-@cache
-def _lark() -> Lark:
-    from lark import Lark  # late: a model built in Python never needs it
-
-    from relframe.syntax.lexer import ContextualLexer
-    from relframe.syntax.tree import TreeBuilder
-
-    package = Path(__file__).resolve().parent.parent
-    # A wheel has the grammar inside the package, and a checkout beside it.
-    folder = package / "grammar" if (package / "grammar").is_dir() else package.parent / "grammar"
-    return Lark(
-        (folder / "relframe.lark").read_text(encoding="utf-8"),
-        parser="lalr",
-        start=["start", "lone_expression"],
-        lexer=ContextualLexer,
-        transformer=TreeBuilder(),
-        maybe_placeholders=False,
-    )
-
-
-def _read(source: Source, text: str, start: str = "start") -> Any:
-    from lark import UnexpectedInput
-
-    from relframe.syntax.explain import explain
-    from relframe.syntax.lexer import READING
-
-    if re.search("[0-9],0[0-9]", text):
-        for found in _COMMA_ZERO.finditer(text):
-            if found.group(1):
-                message = f"'{found.group(1)}' has a decimal comma or a thousands separator"
-                raise Fault(message, Span(source, *found.span()), COMMA_HINT)
-    token = READING.set(source)
+def parse(source: Source, points: Sequence[int] = (), *, keep_comments: bool = False) -> Parsed:
+    """`points` are the offsets of the raised dots to read as decimal points."""
+    text = _with_points(source.plain, points)
     try:
-        return _lark().parse(text, start=start)
-    except UnexpectedInput as unexpected:
-        raise explain(unexpected, text, source) from None
+        parsed = Parsed(_read(source, text))
     except Fault as fault:
-        if not text[fault.at.start : fault.at.start + 1].isascii():  # a sign taken for a letter
-            fault.hint = mend(text, fault.at.start) or fault.hint
-        raise
-    finally:
-        READING.reset(token)
-
-
-def _with_points(text: str, points: Sequence[int]) -> str:
-    edges = zip([-1, *points], [*points, len(text)], strict=True)
-    return ".".join(text[start + 1 : end] for start, end in edges)
+        if fault.message == limits.NESTING_MESSAGE:
+            raise source.error([fault]) from None
+        parsed = _read_around_faults(source, text)
+    return evolve(parsed, comments=tuple(_comments(source))) if keep_comments else parsed
 
 
 def parse_expression(text: str) -> nodes.Expr:
@@ -98,42 +66,100 @@ def parse_expression(text: str) -> nodes.Expr:
     return expression
 
 
-def parse(source: Source, points: Sequence[int] = ()) -> Parsed:
-    """`points` are the offsets of the raised dots to read as decimal points."""
-    text = _with_points(source.plain, points)
+@cache
+def _lark() -> Lark:
+    from lark import Lark  # late: a model built in Python never needs it
+
+    from relframe.syntax.tree import TreeBuilder
+
+    return Lark(
+        GRAMMAR,
+        parser="lalr",
+        start=["start", "lone_expression"],
+        lexer="basic",  # never run, and the quickest to set up
+        transformer=TreeBuilder(),
+        maybe_placeholders=False,
+    )
+
+
+@cache
+def _lexer() -> Lexer:
+    from relframe.syntax.lexer import Lexer
+
+    return Lexer(_lark())
+
+
+def _read(source: Source, text: str, rule: str = "start") -> Any:
+    """What the rule makes of the text, whose offsets become spans of the source."""
+    from lark import UnexpectedInput
+
+    from relframe.syntax.explain import explain
+
+    _refuse_comma_zero(source, text)
+    parser: Any = _lark().parse_interactive("", start=rule)
     try:
-        return Parsed(_read(source, text))
+        for token in _lexer().tokens(source, text, parser.choices):
+            parser.feed_token(token)
+        return parser.feed_eof()
+    except UnexpectedInput as unexpected:
+        raise explain(unexpected, text, source) from None
     except Fault as fault:
-        if fault.message == limits.NESTING_MESSAGE:
-            raise source.error([fault]) from None
+        start = fault.at.start
+        if not text[start : start + 1].isascii():  # a sign that was taken for part of a name
+            fault.hint = mend(text, start) or fault.hint
+        raise
+
+
+def _refuse_comma_zero(source: Source, text: str) -> None:
+    if not re.search("[0-9],0[0-9]", text):  # much quicker than the full search
+        return
+    for found in _COMMA_ZERO.finditer(text):
+        if found["number"]:
+            message = f"'{found['number']}' has a decimal comma or a thousands separator"
+            raise Fault(message, Span(source, found.start(), found.end()), COMMA_HINT)
+
+
+def _with_points(text: str, points: Sequence[int]) -> str:
+    starts = [0, *(point + 1 for point in points)]
+    ends = [*points, len(text)]
+    return ".".join(text[start:end] for start, end in zip(starts, ends, strict=True))
+
+
+def _comments(source: Source) -> Iterator[nodes.Comment]:
+    for found in _COMMENT.finditer(source.plain):
+        if found["comment"]:
+            at = Span(source, found.start(), found.end())
+            yield nodes.Comment(at.text, at)
+
+
+def _read_around_faults(source: Source, text: str) -> Parsed:
+    """Try each statement alone, and then read the text with the faulty ones blanked out."""
     faults: list[Fault] = []
     unread: set[str] = set()
-    kept, done = [], 0
-    for start, end in _statements(text):
-        if _SILENT.match(text, start, end):
+    pieces: list[str] = []
+    done = 0
+    for statement in _statement_spans(source, text):
+        start, end = statement.start, statement.end
+        if _NOTHING_TO_READ_ALONE.match(text, start, end):
             continue
         try:
             _read(source, text[start:end])
         except Fault as fault:
-            faults.append(
-                Fault(
-                    fault.message,
-                    Span(source, start + fault.at.start, start + fault.at.end),
-                    fault.hint,
-                )
-            )
+            in_whole_text = Span(source, start + fault.at.start, start + fault.at.end)
+            faults.append(Fault(fault.message, in_whole_text, fault.hint))
             if len(faults) == _MOST_FAULTS:
                 raise source.error(faults) from None
-            unread.update(quoted or bare for quoted, bare in _WORDS.findall(text, start, end))
-            kept += [text[done:start], " " * (end - start)]
+            unread.update(unquoted(word) for word in _WORD.findall(text, start, end))
+            pieces += [text[done:start], " " * (end - start)]
             done = end
+    pieces.append(text[done:])
     try:
-        return Parsed(_read(source, "".join(kept) + text[done:]), tuple(faults), frozenset(unread))
+        return Parsed(_read(source, "".join(pieces)), tuple(faults), frozenset(unread))
     except Fault as fault:
         raise source.error([*faults, fault]) from None
 
 
-def _statements(text: str) -> Iterator[tuple[int, int]]:
+def _statement_spans(source: Source, text: str) -> Iterator[Span]:
     """Where each statement starts and ends, even if its brackets do not match."""
     start = depth = 0
     for found in _BOUNDARY.finditer(text):
@@ -142,9 +168,9 @@ def _statements(text: str) -> Iterator[tuple[int, int]]:
             depth += 1
         elif mark in (")", ">"):
             depth -= 1
-        elif (mark in ("{", "}", "\n") and depth <= 0) or (
-            mark == "\n" and _STATEMENT.match(text, found.end())
-        ):
-            yield start, found.start()
-            start, depth = found.end(), 0
-    yield start, len(text)
+        elif mark in ("{", "}", "\n"):
+            keyword_follows = mark == "\n" and _STATEMENT.match(text, found.end())
+            if depth <= 0 or keyword_follows:
+                yield Span(source, start, found.start())
+                start, depth = found.end(), 0
+    yield Span(source, start, len(text))

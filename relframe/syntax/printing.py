@@ -8,19 +8,17 @@ from decimal import Context, Decimal
 from fractions import Fraction
 
 from relframe.syntax import nodes
+from relframe.syntax.names import quoted
 from relframe.walk import Walk, run
 
 _WIDTH = 100
+_INDENT = "    "
 _DEEPEST_INDENT = 12
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 4}
 _NEGATION, _ATOM = 3, 5
 # Past the Latin, Greek and Cyrillic letters lie signs that the reader would take for ASCII.
 _BARE = re.compile(r"[^·ˆ\uff00-\uffef]*")
 _BARE_OPTION = re.compile(r"[A-Za-z0-9_.+-]+")
-
-
-def quoted(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 def name_text(name: str) -> str:
@@ -38,7 +36,7 @@ def number_text(value: int | float | Fraction) -> str:
 
 
 def statements_text(statements: Iterable[nodes.Statement], indent: int = 0) -> str:
-    return "".join(f"{'    ' * indent}{statement_text(s, indent)}\n" for s in statements)
+    return "".join(f"{_INDENT * indent}{statement_text(s, indent)}\n" for s in statements)
 
 
 def statement_text(statement: nodes.Statement, indent: int = 0) -> str:
@@ -47,17 +45,20 @@ def statement_text(statement: nodes.Statement, indent: int = 0) -> str:
             f"{key.text}={value if _BARE_OPTION.fullmatch(value) else quoted(value)}"
             for key, value in statement.options
         )
-        return f"theory {statement.name.text}" + (f"({options})" if options else "")
+        head = f"theory {statement.name.text}"
+        return f"{head}({options})" if options else head
     if isinstance(statement, nodes.Under):
         theories = ", ".join(theory.text for theory in statement.theories)
         return f"under {theories} {{\n{statements_text(statement.body, indent + 1)}}}"
     if isinstance(statement, nodes.Component):
         head = f"component {', '.join(name_text(name.text) for name in statement.names)} "
-        head += "" if statement.form == "states" else f"{statement.form} "
+        if statement.form != "states":  # which is the word of its value
+            head += f"{statement.form} "
     elif isinstance(statement, nodes.Let):
         head = f"let {name_text(statement.name.text)} = "
     else:
-        head = f"{'system' if statement.is_system else 'block'} {name_text(statement.name.text)} = "
+        keyword = "system" if statement.is_system else "block"
+        head = f"{keyword} {name_text(statement.name.text)} = "
     return head + run(_text(statement.value, indent, _WIDTH - len(head)))
 
 
@@ -74,8 +75,8 @@ def _binding(node: nodes.Expr) -> int:
 
 
 def _operand(node: nodes.Expr, least: int, indent: int) -> Walk[str]:
-    text = yield _text(node, indent, _WIDTH // 2)
-    return f"({text})" if _binding(node) < least else f"{text}"
+    text: str = yield _text(node, indent, _WIDTH // 2)
+    return f"({text})" if _binding(node) < least else text
 
 
 def _text(node: nodes.Expr | nodes.Pair, indent: int, room: int) -> Walk[str]:
@@ -86,43 +87,74 @@ def _text(node: nodes.Expr | nodes.Pair, indent: int, room: int) -> Walk[str]:
     if isinstance(node, nodes.Name):
         return name_text(node.text)
     if isinstance(node, nodes.Negation):
-        return f"-{(yield _operand(node.operand, _NEGATION, indent))}"
+        operand = yield _operand(node.operand, _NEGATION, indent)
+        return f"-{operand}"
     if isinstance(node, nodes.Binary):
-        binding, power = _BINDING[node.operator], node.operator == "^"
-        left = yield _operand(node.left, binding + power, indent)
-        right = yield _operand(node.right, _NEGATION if power else binding + 1, indent)
-        return f"{left} {node.operator} {right}"
+        return (yield from _binary_text(node, indent))
     if isinstance(node, nodes.Pair):
         left = yield _text(node.left, indent, room)
-        return f"{left}: {(yield _text(node.right, indent, room))}"
-    inner = _WIDTH - 4 * (indent + 1)
+        right = yield _text(node.right, indent, room)
+        return f"{left}: {right}"
     if isinstance(node, nodes.Network):
-        parts = [f"{name_text(node.source.text)}, {name_text(node.target.text)}"]
-        for link in node.links:
-            ends = (" -- " if link.two_way else " -> ").join(
-                name_text(end.text) for end in (link.tail, link.head)
-            )
-            parts.append(f"{ends}: {(yield _text(link.item, indent + 1, inner))}")
-        return _listing("network(", parts, ")", indent, room)
+        return (yield from _network_text(node, indent, room))
+    return (yield from _call_text(node, indent, room))
+
+
+def _binary_text(node: nodes.Binary, indent: int) -> Walk[str]:
+    binding = _BINDING[node.operator]
+    if node.operator == "^":  # it groups to the right, and its exponent may have a sign
+        least_left, least_right = binding + 1, _NEGATION
+    else:
+        least_left, least_right = binding, binding + 1
+    left = yield _operand(node.left, least_left, indent)
+    right = yield _operand(node.right, least_right, indent)
+    return f"{left} {node.operator} {right}"
+
+
+def _listed_text(node: nodes.Expr | nodes.Pair, indent: int) -> Walk[str]:
+    """An argument, with the room that it has on a line of its own."""
+    return _text(node, indent + 1, _WIDTH - len(_INDENT) * (indent + 1))
+
+
+def _network_text(network: nodes.Network, indent: int, room: int) -> Walk[str]:
+    parts = [f"{name_text(network.source.text)}, {name_text(network.target.text)}"]
+    for link in network.links:
+        arrow = "--" if link.two_way else "->"
+        item = yield _listed_text(link.item, indent)
+        parts.append(f"{name_text(link.tail.text)} {arrow} {name_text(link.head.text)}: {item}")
+    return _listing("network(", parts, ")", indent, room)
+
+
+def _call_text(call: nodes.Call, indent: int, room: int) -> Walk[str]:
     positional, named = [], []
-    for argument in node.arguments:
-        positional.append((yield _text(argument, indent + 1, inner)))
-    for key, value in node.named.items():
-        named.append(f"{name_text(key)}={(yield _text(value, indent + 1, inner))}")
-    pairs = any(isinstance(argument, nodes.Pair) for argument in node.arguments)
-    if node.word == "triangular" and len(positional) == 3 and not named and not pairs:
+    for argument in call.arguments:
+        text = yield _listed_text(argument, indent)
+        positional.append(text)
+    for key, value in call.named.items():
+        text = yield _listed_text(value, indent)
+        named.append(f"{name_text(key)}={text}")
+    has_pairs = any(isinstance(argument, nodes.Pair) for argument in call.arguments)
+    if call.word == "triangular" and len(positional) == 3 and not named and not has_pairs:
         return _listing("<", positional, ">", indent, room)
     # A threshold reads best before the weights, and a switch after the decay.
-    last = node.arguments[-1] if node.arguments else None
-    split = 0 if pairs else len(positional) - (getattr(last, "word", "") == "switch")
-    parts = positional[:split] + named + positional[split:]
-    return _listing(f"{name_text(node.word)}(", parts, ")", indent, room)
+    if has_pairs:
+        parts = named + positional
+    elif call.arguments and _is_switch(call.arguments[-1]):
+        parts = positional[:-1] + named + positional[-1:]
+    else:
+        parts = positional + named
+    return _listing(f"{name_text(call.word)}(", parts, ")", indent, room)
+
+
+def _is_switch(node: nodes.Expr | nodes.Pair) -> bool:
+    return isinstance(node, nodes.Call) and node.word == "switch"
 
 
 def _listing(opener: str, parts: list[str], closer: str, indent: int, room: int) -> str:
-    if indent > _DEEPEST_INDENT or sum(map(len, parts)) + 2 * len(parts) + len(opener) <= room:
+    width = len(opener) + sum(len(part) + len(", ") for part in parts)
+    if indent > _DEEPEST_INDENT or width <= room:
         return opener + ", ".join(parts) + closer
-    margin = "    " * (indent + 1)
+    margin = _INDENT * (indent + 1)
     filled = all(part.isidentifier() for part in parts)  # plain names share lines
     lines: list[str] = []
     for part in parts:
@@ -130,4 +162,4 @@ def _listing(opener: str, parts: list[str], closer: str, indent: int, room: int)
             lines[-1] += f" {part},"
         else:
             lines.append(f"{margin}{part},")
-    return "\n".join([opener, *lines, "    " * indent + closer])
+    return "\n".join([opener, *lines, _INDENT * indent + closer])

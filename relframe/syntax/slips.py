@@ -8,22 +8,24 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from relframe.syntax import nodes
+from relframe.syntax.grammar import QUOTED_OR_COMMENT
 from relframe.syntax.source import Doubt, Fault, Source
 from relframe.syntax.spans import Span
 
 _REACH = 60
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _NUMBER = rf"{_DECIMAL}(?:[eE][+–-]?[0-9]+| ?\* ?10\^[–-]?[0-9]+)?(?: ?%)?"
-_NOT_CODE = re.compile(r'"(?:[^"\\\n]|\\.)*+"|#[^\n]*+|^[ \t]*theory\b[^\n]*+', re.I | re.M)
+_NOT_CODE = re.compile(rf"{QUOTED_OR_COMMENT}|^[ \t]*theory\b[^\n]*+", re.I | re.M)
 # A dot before a power of ten is a product, and is the common case, so the search passes it over.
 _RAISED_DOT = re.compile(r"[·⋅](?:(?!10\^)|(?<=(?<![\w.])0.))")
 _ZERO_TIMES = re.compile(r"[·⋅](?:(?<=(?<![\w.])0 .) ?|(?<=(?<![\w.])0.) )([0-9]+)")
 _WHOLE_BEFORE = re.compile(r"(?<![\w.])[0-9]+\Z")
 _DIGITS_AFTER = re.compile(r"[0-9]+[.0-9]*(?:[eE][+–-]?[0-9]+)?")
 _POWER_OF_TEN = re.compile(r"10 *(?:\^|[–-] *[0-9])")
-_NEGATIVE_POWER = re.compile(r"10(?<![\w.^]10) ?[–-]( ?)([0-9]{1,2})(?![\w.%^])")
+_NEGATIVE_POWER = re.compile(r"10(?<![\w.^]10) ?[–-](?P<space> ?)(?P<power>[0-9]{1,2})(?![\w.%^])")
 _POSITIVE_POWER = re.compile(r"[×·⋅] ?10([1-9])(?![\w.%^])")
 _FACTOR_BEFORE = re.compile(rf"(?:(?<![\w.])({_DECIMAL}) *)?\* *\Z")
 _DASH = re.compile(r"[–‒](?<=[\d.% ].)")
@@ -31,7 +33,15 @@ _NUMBER_BEFORE = re.compile(rf"(?<![\w.])({_NUMBER}) *\Z")
 _NUMBER_AFTER = re.compile(rf" *({_NUMBER})")
 _EXPONENT_OPEN = re.compile(r"(?:[0-9.][eE]|\^ *\(?)[+–-]\Z")
 _NOT_BRACKET = re.compile(r"[^(\s]")
-_OPERATORS = frozenset("+-–*/^")
+_OPERATORS = tuple("+-–*/^")
+
+
+class _RaisedDot(NamedTuple):
+    """A dot between digits, and the numbers before and after it."""
+
+    offset: int
+    whole: str
+    rest: str
 
 
 class Slips:
@@ -46,7 +56,7 @@ class Slips:
 
     def decimal_points(self) -> tuple[int, ...]:
         """The offsets of the raised dots after a lone 0, where no one means a product."""
-        return tuple(at for at, whole, _ in self._raised_dots() if whole == "0")
+        return tuple(dot.offset for dot in self._raised_dots() if dot.whole == "0")
 
     def doubts(self, points: Collection[int], statements: Iterable[nodes.Statement]) -> list[Doubt]:
         """`points` are the dots that were read as decimal points."""
@@ -90,12 +100,11 @@ class Slips:
     def _before(self, pattern: re.Pattern[str], at: int) -> re.Match[str] | None:
         return pattern.search(self._code, max(0, at - _REACH), at)
 
-    def _raised_dots(self) -> Iterator[tuple[int, str, str]]:
-        """Each dot between digits: its offset, and the numbers before and after it."""
+    def _raised_dots(self) -> Iterator[_RaisedDot]:
         for dot in _RAISED_DOT.finditer(self._text):
             whole = self._before(_WHOLE_BEFORE, dot.start())
             if whole and (rest := _DIGITS_AFTER.match(self._code, dot.end())):
-                yield dot.start(), whole[0], rest[0]
+                yield _RaisedDot(dot.start(), whole[0], rest[0])
 
     def _dots(self, points: set[int]) -> Iterator[Doubt]:
         for at, whole, rest in self._raised_dots():
@@ -121,18 +130,18 @@ class Slips:
                 continue
             factor = self._before(_FACTOR_BEFORE, ten.start())
             printed = factor and "*" not in self._text[factor.start() : factor.end()]
-            # Typed arithmetic: 5 * 10 - 6, and a count such as 10-1.
-            if printed or (not ten[1] and (factor or int(ten[2]) > 2)):
-                yield self._lost_power(factor, ten.start(), ten.end(), f"-{int(ten[2])}")
+            power = int(ten["power"])
+            is_count = not factor and power <= 2  # such as 10-1
+            is_spaced = bool(ten["space"])  # as in 5 * 10 - 6
+            if printed or not (is_spaced or is_count):
+                yield self._lost_power(factor, ten.start(), ten.end(), f"-{power}")
         for ten in _POSITIVE_POWER.finditer(self._text):
-            start = ten.start(1) - 2
+            start = ten.start(1) - len("10")
             factor = self._before(_FACTOR_BEFORE, start)
-            # In 1·105 the dot is more likely a decimal point.
-            if (
-                factor
-                and factor[1]
-                and not (factor[1].isdigit() and ten[0].startswith(("·1", "⋅1")))
-            ):
+            if not (factor and factor[1]):
+                continue
+            is_decimal = factor[1].isdigit() and ten[0].startswith(("·1", "⋅1"))  # as in 1·105
+            if not is_decimal:
                 yield self._lost_power(factor, start, ten.end(), ten[1])
 
     def _lost_power(self, factor: re.Match[str] | None, ten: int, end: int, power: str) -> Doubt:
@@ -147,31 +156,26 @@ class Slips:
         for dash in _DASH.finditer(self._text):
             left = self._before(_NUMBER_BEFORE, dash.start())
             right = _NUMBER_AFTER.match(self._code, dash.end())
-            if not (left and right) or (left[1] == "1" and _is_below_one(right[1])):
+            if not (left and right):
+                continue
+            if left[1] == "1" and _size(right[1]) < 1:
                 continue  # a word processor puts a dash in 1 - 0.999
             start, end = left.start(), right.end()
             if _NEGATIVE_POWER.match(self._code, start) and self._before(_FACTOR_BEFORE, start):
                 continue  # 5×10–6 is a lost power
-            beside = {
-                self._code[max(0, start - 3) : start].rstrip(" ")[-1:],
-                self._code[end : end + 3].lstrip(" ")[:1],
-            }
-            ends = (
-                ["LOW", "HIGH"] if beside & _OPERATORS else sorted([left[1], right[1]], key=_size)
-            )
-            hint = (
-                f"if it is a range, write linear({', '.join(ends)}); if not, use the minus sign -"
-            )
+            before = self._code[max(0, start - 3) : start].rstrip(" ")
+            after = self._code[end : end + 3].lstrip(" ")
+            if before.endswith(_OPERATORS) or after.startswith(_OPERATORS):
+                low, high = "LOW", "HIGH"
+            else:
+                low, high = sorted([left[1], right[1]], key=_size)
+            hint = f"if it is a range, write linear({low}, {high}); if not, use the minus sign -"
             yield self._doubt(start, end, "a subtraction", hint)
 
 
 def _size(number: str) -> float:
     plain = number.replace(" ", "").replace("–", "-").replace("*10^", "e")
     return float(plain.removesuffix("%")) / (100 if plain.endswith("%") else 1)
-
-
-def _is_below_one(number: str) -> bool:
-    return _size(number) < 1
 
 
 def _link_starts(statements: Iterable[nodes.Statement]) -> Iterator[int]:

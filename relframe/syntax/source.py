@@ -14,6 +14,7 @@ from typing import BinaryIO
 from relframe import limits
 from relframe.errors import Diagnostic, ModelError
 from relframe.syntax.decoding import ENCODING_HINT, decode, garbled_at
+from relframe.syntax.grammar import QUOTED_OR_COMMENT
 from relframe.syntax.spans import NOWHERE, Span
 
 COMMA_HINT = "write a decimal point, as in 0.98, and no thousands separator"
@@ -33,11 +34,12 @@ _LOOK_ALIKES = {
     ":": "∶",
     "^": "ˆ",
 }
-_TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
+_FULL_WIDTH = {ord("！") + index: ord("!") + index for index in range(ord("~") - ord("!") + 1)}
+_TO_ASCII = _FULL_WIDTH | {
     ord(alike): ord(plain) for plain, alikes in _LOOK_ALIKES.items() for alike in alikes
 }
 _PIECE = re.compile(
-    r'(?P<kept>"(?:[^"\\\n]|\\.)*+"|#[^\n]*+)'
+    rf"(?P<kept>{QUOTED_OR_COMMENT})"
     r"|(?P<comment>＃[^\n]*+)"
     r"""|(?P<quoted>["“”„＂][^"“”＂\n]*+["“”＂]|['‘’‚][^'"‘’\n]*+['‘’]|[«「][^"»」\n]*+[»」])"""
     r"|[^\x00-\x7f]"
@@ -152,8 +154,8 @@ class Source:
     def _diagnostic_at(self, offset: int, fault: Fault, severity: str) -> Diagnostic:
         line = self.line_of(offset)
         start = self._line_starts[line - 1]
-        end = self.text.find("\n", start)
-        text = self.text[start : end if end >= 0 else None]
+        is_last = line == len(self._line_starts)
+        text = self.text[start:] if is_last else self.text[start : self._line_starts[line] - 1]
         column = offset - start + 1
         hint = fault.hint
         if severity == "error" and self.legacy_encoding and not text.isascii():

@@ -64,6 +64,10 @@ class Span:
             return Position((), "")
         return Position((*self._source.include_offsets, self._start), self._source.name)
 
+    def through(self, last: Span) -> Span:
+        """From the start of this span to the end of a later one in the same source."""
+        return Span(self._source, self._start, last.end)
+
     def line_seen_from(self, other: Span) -> str:
         """For a message about `other`: "line 3", or "line 3 of site.rel" in another file."""
         if self._source is other.source:

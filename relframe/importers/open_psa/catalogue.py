@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from attrs import define
 
@@ -33,6 +34,19 @@ class Definition:
     used: bool = False
 
 
+class _Key(NamedTuple):
+    is_parameter: bool
+    path: tuple[str, ...]
+
+
+class _Waiting(NamedTuple):
+    """An element yet to be read, and the path and role of its container."""
+
+    element: Element
+    path: tuple[str, ...]
+    private: bool
+
+
 class Catalogue:
     """Events share one namespace, and parameters have another."""
 
@@ -40,13 +54,13 @@ class Catalogue:
         self.definitions: list[Definition] = []
         self.refusals: list[Refusal] = []
         self.remarks: list[str] = []
-        self._by_path: dict[tuple[bool, tuple[str, ...]], Definition] = {}
-        self._public: dict[tuple[bool, tuple[str, ...]], Definition] = {}
+        self._by_path: dict[_Key, Definition] = {}
+        self._public: dict[_Key, Definition] = {}
         self.incomplete = False  # something refused may have defined a name
-        stack: list[tuple[Element, tuple[str, ...], bool]] = []
+        stack: list[_Waiting] = []
         for root in roots:
             self.remarks += root.remarks()
-            stack += [(child, (), False) for child in reversed(root.content())]
+            stack += [_Waiting(child, (), False) for child in reversed(root.content())]
             while stack:
                 try:
                     stack += reversed(self._enter(*stack.pop()))
@@ -57,11 +71,12 @@ class Catalogue:
 
     def find(self, reference: Element, scope: Definition, kind: str) -> Definition:
         """By local path, then by public name or full path. `kind` "event" is any event."""
-        name, space = tidy(reference.attribute("name")), kind == "parameter"
+        name = tidy(reference.attribute("name"))
+        is_parameter = kind == "parameter"
         if reference.children:
             raise reference.children[0].outside(f"it stands inside <{reference.tag}>")
         candidates = [
-            table.get((space, (*base, *parts)))
+            table.get(_Key(is_parameter, (*base, *parts)))
             for parts in dict.fromkeys([tuple(name.split(".")), (name,)])
             for table, base in (
                 (self._by_path, scope.path[:-1]),
@@ -78,21 +93,19 @@ class Catalogue:
             raise reference.fault(f"'{name}' is a {known[0].kind}, not a {kind}")
         if self.incomplete:
             raise Refusal
-        hint = "it is private to another container, so give its path"
-        if not any(
-            d.path[-1] == name
-            for d in self.definitions[:10_000]
-            if (d.kind == "parameter") == space
-        ):
-            others = (
-                d.path[-1] for d in self.definitions[:300] if (d.kind == "parameter") == space
-            )
+        if name in self._first_names(10_000, is_parameter):
+            hint = "it is private to another container, so give its path"
+        else:
+            others = self._first_names(300, is_parameter)
             hint = suggest(name, others, "give every file of the model, its data too")
         raise reference.fault(f"the {kind} '{name}' is not defined", hint)
 
-    def _enter(
-        self, element: Element, path: tuple[str, ...], private: bool
-    ) -> list[tuple[Element, tuple[str, ...], bool]]:
+    def _first_names(self, count: int, is_parameter: bool) -> list[str]:
+        """Only so many definitions are searched, to keep a hint cheap in a huge tree."""
+        searched = self.definitions[:count]
+        return [d.path[-1] for d in searched if (d.kind == "parameter") == is_parameter]
+
+    def _enter(self, element: Element, path: tuple[str, ...], private: bool) -> list[_Waiting]:
         if element.tag not in (*_CONTAINERS, *_KINDS):
             raise element.outside(_WHY.get(element.tag, "only fault trees and their data are read"))
         role = element.attributes.get("role", "private" if private else "public").strip()
@@ -107,14 +120,14 @@ class Catalogue:
             raise element.fault(f"containers nest deeper than the limit of {_DEEPEST}")
         if element.tag in _CONTAINERS:
             self.remarks += [f"{'.'.join(path)}: {remark}" for remark in element.remarks()]
-            return [(child, path, role == "private") for child in element.content()]
+            return [_Waiting(child, path, role == "private") for child in element.content()]
         definition = Definition(_KINDS[element.tag], path, role == "private", element)
-        space = definition.kind == "parameter"
-        places = [(self._by_path, path)] + (
-            [] if definition.private else [(self._public, path[-1:])]
-        )
+        is_parameter = definition.kind == "parameter"
+        places = [(self._by_path, _Key(is_parameter, path))]
+        if not definition.private:
+            places.append((self._public, _Key(is_parameter, path[-1:])))
         for table, key in places:
-            first = table.setdefault((space, key), definition).element
+            first = table.setdefault(key, definition).element
             if first is not element:
                 raise element.fault(f"'{path[-1]}' is already defined at {first.file}:{first.line}")
         self.definitions.append(definition)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import pairwise
@@ -26,20 +27,28 @@ _OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^"}
 _FUNCTIONS = {"exp": "exp", "log": "ln", "sqrt": "sqrt", "neg": "negate"}
 # These have no counterpart in a model, so their value is written.
 _FOLDED: dict[str, Callable[..., Any]] = {
-    **{
-        name: getattr(math, name) for name in ("acos", "asin", "atan", "cos", "cosh", "sin", "sinh")
-    },
-    **{name: getattr(math, name) for name in ("tan", "tanh", "ceil", "floor", "log10")},
+    "acos": math.acos,
+    "asin": math.asin,
+    "atan": math.atan,
+    "cos": math.cos,
+    "cosh": math.cosh,
+    "sin": math.sin,
+    "sinh": math.sinh,
+    "tan": math.tan,
+    "tanh": math.tanh,
+    "ceil": math.ceil,
+    "floor": math.floor,
+    "log10": math.log10,
     "abs": abs,
     "mod": math.fmod,
     "min": lambda *values: min(values),
     "max": lambda *values: max(values),
 }
+_ONE_OR_MORE = range(1, sys.maxsize)
+# How many arguments each element may have.
 _COUNTS = {
     **dict.fromkeys((*_FUNCTIONS, *_FOLDED), (1,)),
-    **dict.fromkeys(
-        ("add", "sub", "mul", "div", "min", "max", "mean", "histogram"), range(1, 1 << 30)
-    ),
+    **dict.fromkeys(("add", "sub", "mul", "div", "min", "max", "mean", "histogram"), _ONE_OR_MORE),
     **dict.fromkeys(("pow", "mod", "exponential", "uniform-deviate", "normal-deviate"), (2,)),
     **dict.fromkeys(("gamma-deviate", "beta-deviate"), (2,)),
     **dict.fromkeys(("float", "int", "bool", "pi", "parameter", "system-mission-time"), (0,)),
@@ -60,8 +69,9 @@ class Term:
 
 
 def _constant(value: Scalar) -> Term:
-    size = nodes.Number(value if value >= 0 else -value)
-    return Term(size if value >= 0 else nodes.Negation(size), value)
+    if value >= 0:
+        return Term(nodes.Number(value), value)
+    return Term(nodes.Negation(nodes.Number(-value)), value)
 
 
 _ONE = _constant(1)
@@ -70,7 +80,7 @@ _ONE = _constant(1)
 def _combine(operator: str, a: Term, b: Term) -> Term:
     """The numbers in two terms, whatever their kinds."""
     value = nominal(calculate(operator, a.value, b.value))
-    if b.expression is _ONE.expression and operator in "*/":
+    if b.expression is _ONE.expression and operator in ("*", "/"):
         return Term(a.expression, value)
     if a.expression is _ONE.expression and operator == "*":
         return Term(b.expression, value)
@@ -141,10 +151,9 @@ class Expressions:
 
     def _unit(self, element: Element, owner: Definition) -> None:
         if unit := element.attributes.get("unit"):
-            foreign = unit in ("years", "years-1", "fit")
-            self._say(
-                owner, f"unit: {unit}", "Units are kept as comments and not converted." * foreign
-            )
+            self._say(owner, f"unit: {unit}")
+            if unit in ("years", "years-1", "fit"):
+                self.notes["Units are kept as comments and not converted."] = None
 
     def _term(self, element: Element, owner: Definition) -> Walk[Term]:
         tag, children = element.tag, element.children
@@ -194,9 +203,9 @@ class Expressions:
             return _function(_FUNCTIONS[tag], terms[0])
         if tag == "mean":
             return _combine("/", _total(terms), _constant(len(terms)))
-        arguments = ", ".join(exact.show(term.value) for term in terms[:12]) + ", ..." * (
-            len(terms) > 12
-        )
+        arguments = ", ".join(exact.show(term.value) for term in terms[:12])
+        if len(terms) > 12:
+            arguments += ", ..."
         if tag in _FOLDED:
             note = "Functions that a model lacks are replaced by their values."
             self._say(owner, f"has the value of {tag}({arguments})", note)
@@ -247,9 +256,8 @@ def _lifetime(element: Element, terms: list[Term]) -> Term:
     *parameters, time = terms
     if any(term.kind != "number" for term in parameters) or time.kind not in ("number", "time"):
         raise element.outside("the mission time may only be its last argument")
-    if any(term.value < 0 for term in terms) or (
-        len(terms) == 4 and 0 in (terms[0].value, terms[1].value)
-    ):
+    zero_scale_or_shape = element.tag == "Weibull" and 0 in (terms[0].value, terms[1].value)
+    if zero_scale_or_shape or any(term.value < 0 for term in terms):
         raise element.fault(f"the arguments of <{element.tag}> must be positive")
     if element.tag == "exponential":
         hazard = _combine("*", parameters[0], time)
@@ -285,9 +293,9 @@ def _of_time(element: Element, terms: list[Term]) -> Term:
     """A multiple of the mission time, or a step of writing out 1 - exp(-rate * t)."""
     tag, kinds, first = element.tag, [term.kind for term in terms], terms[0]
     once = kinds.count("time") == 1 and kinds.count("number") == len(kinds) - 1
-    if (once and (tag == "mul" or (tag == "div" and first.kind == "time"))) or (
-        tag in ("add", "sub") and set(kinds) == {"time"}
-    ):
+    is_scaled = once and (tag == "mul" or (tag == "div" and first.kind == "time"))
+    is_sum_of_times = tag in ("add", "sub") and set(kinds) == {"time"}
+    if is_scaled or is_sum_of_times:
         factor = reduce(lambda a, b: _combine(_OPERATORS[tag], a, b), terms)
         return Term(factor.expression, factor.value, "time")
     if once and tag == "neg":

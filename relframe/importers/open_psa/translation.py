@@ -6,6 +6,9 @@ import os
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from attrs import evolve
 
 from relframe import limits
 from relframe.errors import Diagnostic, ModelError, printable
@@ -29,6 +32,11 @@ _SECTIONS = {
 _EACH_FAULT = 3  # a tree with a thousand <not> needs only a few of them pointed out
 
 
+class _Formula(NamedTuple):
+    expression: nodes.Expr
+    depth: int  # how deep it nests
+
+
 class Translation:
     def __init__(
         self, paths: Sequence[str | os.PathLike[str]], encoding: str | None = None
@@ -36,26 +44,21 @@ class Translation:
         self._files = [os.fspath(path) for path in paths]
         self._catalogue = catalogue = Catalogue([read_elements(path, encoding) for path in paths])
         self._expressions = Expressions(catalogue)
-        self._formulas: dict[Definition, tuple[nodes.Expr, int] | None] = {}
+        self._formulas: dict[Definition, _Formula | None] = {}
         self._open: set[Definition] = set()
         self._statements: dict[Definition, nodes.Statement | None] = {}
-        for gates in (True, False):  # gates first: they show which events are used
-            for definition in catalogue.definitions:
-                if (definition.kind == "gate") == gates:
-                    try:
-                        self._statements[definition] = self._statement(definition)
-                    except Refusal as refusal:
-                        catalogue.refusals.append(refusal)
+        gates = [d for d in catalogue.definitions if d.kind == "gate"]
+        others = [d for d in catalogue.definitions if d.kind != "gate"]
+        for definition in gates + others:  # gates first: they show which events are used
+            try:
+                self._statements[definition] = self._statement(definition)
+            except Refusal as refusal:
+                catalogue.refusals.append(refusal)
         self._raise_faults()
-        for definition, statement in self._statements.items():
-            if (
-                isinstance(statement, nodes.Block)
-                and definition.kind == "gate"
-                and not definition.used
-            ):
-                self._statements[definition] = nodes.Block(
-                    statement.name, statement.value, is_system=True
-                )
+        for gate in gates:
+            block = self._statements[gate]
+            if isinstance(block, nodes.Block) and not gate.used:  # a top event
+                self._statements[gate] = evolve(block, is_system=True)
 
     @property
     def statements(self) -> list[nodes.Statement]:
@@ -75,13 +78,17 @@ class Translation:
         lines = _comments([opening, *self.notes, *self._catalogue.remarks])
         for kind, heading in _SECTIONS.items():
             section = {d: s for d, s in self._statements.items() if d.kind == kind}
-            lines += ["", *_comments([heading]), ""] if section else []
+            if section:
+                lines += ["", *_comments([heading]), ""]
             for definition, statement in section.items():
                 lines += _comments(
                     [*definition.element.remarks(), *self._expressions.remarks.get(definition, ())]
                 )
-                unused = f"{definition.name} has no probability, and no gate uses it."
-                lines += [statement_text(statement)] if statement else _comments([unused])
+                if statement:
+                    lines.append(statement_text(statement))
+                else:
+                    unused = f"{definition.name} has no probability, and no gate uses it."
+                    lines += _comments([unused])
         return "\n".join(lines) + "\n"
 
     def _raise_faults(self) -> None:
@@ -89,7 +96,8 @@ class Translation:
         faults = []
         for fault in (r.diagnostic for r in self._catalogue.refusals if r.diagnostic):
             seen[fault.message] += 1
-            faults += [fault] * (seen[fault.message] <= _EACH_FAULT)
+            if seen[fault.message] <= _EACH_FAULT:
+                faults.append(fault)
         if not faults and not any(d.kind == "gate" for d in self._catalogue.definitions):
             faults.append(
                 Diagnostic("no gate is defined, so there is no fault tree", self._files[0], 1, 1)
@@ -102,14 +110,13 @@ class Translation:
     def _statement(self, definition: Definition) -> nodes.Statement | None:
         name, element = nodes.Name(definition.name), definition.element
         if definition.kind == "gate":
-            return nodes.Block(name, run(self._gate(definition))[0], is_system=False)
+            return nodes.Block(name, run(self._gate(definition)).expression, is_system=False)
         content = element.content()
         if definition.kind == "house-event":
             if len(content) > 1 or (content and content[0].tag != "constant"):
                 raise content[-1].outside("a house event holds one <constant>")
-            return nodes.Block(
-                name, _constant(bool(content) and content[0].boolean()), is_system=False
-            )
+            occurred = content[0].boolean() if content else False
+            return nodes.Block(name, _constant(occurred), is_system=False)
         if definition.kind == "basic-event" and not content and not definition.used:
             return None
         term = run(self._expressions.of(definition))
@@ -132,8 +139,7 @@ class Translation:
             raise content[0].fault(message)
         return nodes.Component((name,), "~" if term.kind == "law" else "fails", term.expression)
 
-    def _gate(self, gate: Definition) -> Walk[tuple[nodes.Expr, int]]:
-        """Its formula, and how deep that nests."""
+    def _gate(self, gate: Definition) -> Walk[_Formula]:
         if gate not in self._formulas:
             self._formulas[gate] = None
             content = gate.element.content()
@@ -144,30 +150,31 @@ class Translation:
                 expression, depth = yield self._formula(content[0], gate)
             finally:
                 self._open.remove(gate)
-            depth += isinstance(expression, nodes.Name)
+            if isinstance(expression, nodes.Name):  # a block of one item is a level too
+                depth += 1
             if depth > limits.NESTING:
                 raise gate.element.fault(limits.NESTING_MESSAGE)
-            self._formulas[gate] = expression, depth
+            self._formulas[gate] = _Formula(expression, depth)
         formula = self._formulas[gate]
         if formula is None:
             raise Refusal
         return formula
 
-    def _formula(self, element: Element, owner: Definition) -> Walk[tuple[nodes.Expr, int]]:
+    def _formula(self, element: Element, owner: Definition) -> Walk[_Formula]:
         tag = element.tag
         if tag in _REFERENCES:
             kind = element.attributes.get("type", tag).strip() if tag == "event" else tag
             event = self._catalogue.find(element, owner, kind if kind in _REFERENCES else "event")
             if event in self._open:
                 raise element.fault(f"the gate '{event.path[-1]}' is defined in a cycle")
-            depth = (
-                (yield self._gate(event))[1]
-                if event.kind == "gate"
-                else int(event.kind == "house-event")
-            )
-            return nodes.Name(event.name), depth
+            if event.kind == "gate":
+                formula = yield self._gate(event)
+                depth = formula.depth
+            else:
+                depth = 1 if event.kind == "house-event" else 0
+            return _Formula(nodes.Name(event.name), depth)
         if tag == "constant" and not element.children:
-            return _constant(element.boolean()), 1
+            return _Formula(_constant(element.boolean()), 1)
         if tag not in ("and", "or", "atleast"):
             why = "with it a failure could mend the system, and every structure here is coherent"
             raise element.outside(
@@ -175,7 +182,7 @@ class Translation:
             )
         if not element.children:
             raise element.fault(f"<{tag}> needs at least one argument")
-        parts = []
+        parts: list[_Formula] = []
         for child in element.children:
             try:
                 parts.append((yield self._formula(child, owner)))
@@ -183,11 +190,13 @@ class Translation:
                 self._catalogue.refusals.append(refusal)
         if len(parts) < len(element.children):
             raise Refusal
-        items, depth = tuple(part[0] for part in parts), 1 + max(part[1] for part in parts)
+        items = tuple(part.expression for part in parts)
+        depth = 1 + max(part.depth for part in parts)
         if tag == "atleast":
-            return _at_least(element, items), depth
+            return _Formula(_at_least(element, items), depth)
         distinct = tuple({identity(item): item for item in items}.values())  # a or a is a
-        return nodes.Structure("series" if tag == "or" else "parallel", distinct, {}), depth
+        word = "series" if tag == "or" else "parallel"
+        return _Formula(nodes.Structure(word, distinct, {}), depth)
 
 
 def _constant(occurred: bool) -> nodes.Structure:

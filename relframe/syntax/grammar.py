@@ -1,0 +1,23 @@
+"""The grammar's text, and those of its patterns that are also needed outside the parser."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# A wheel has the grammar inside the package, and a checkout beside it.
+_ROOT = _PACKAGE if (_PACKAGE / "grammar").is_dir() else _PACKAGE.parent
+
+GRAMMAR = (_ROOT / "grammar" / "relframe.lark").read_text(encoding="utf-8")
+
+
+def _pattern_of(terminal: str) -> str:
+    pattern: str = re.findall(rf"^{terminal}: /(.*)/$", GRAMMAR, re.MULTILINE)[0]
+    return pattern
+
+
+QUOTED = _pattern_of("QUOTED")
+COMMENT = _pattern_of("COMMENT")
+# A search for a sign starts with this, to pass over the signs inside quotes and comments.
+QUOTED_OR_COMMENT = f"{QUOTED}|{COMMENT}"
