@@ -70,14 +70,6 @@ class _Inputs(NamedTuple):
 Step = Callable[[Array, Array, Scenario], Array]
 
 
-class _Kind(NamedTuple):
-    """What rows have in common that can be evaluated together, in the order of evaluation."""
-
-    height: int
-    operation: str
-    item_count: int
-
-
 class Batch(NamedTuple):
     operation: str
     slots: slice
@@ -99,12 +91,13 @@ class Program:
             return () if rows[index].operation == "formula" and not lives else rows[index].items
 
         height: dict[int, int] = {}
-        alike: dict[_Kind, list[int]] = defaultdict(list)
+        # By height, operation and number of items. Naming the key's fields would slow this loop.
+        alike: dict[tuple[int, str, int], list[int]] = defaultdict(list)
         for index in below([root], inputs):
             items = inputs(index)
             height[index] = 1 + max(map(height.__getitem__, items)) if items else 0
-            alike[_Kind(height[index], rows[index].operation, len(items))].append(index)
-        lifetimes, fixed = (alike.pop(_Kind(0, leaf, 0), []) for leaf in ("life", "fixed"))
+            alike[height[index], rows[index].operation, len(items)].append(index)
+        lifetimes, fixed = (alike.pop((0, leaf, 0), []) for leaf in ("life", "fixed"))
         order = [*lifetimes, *fixed, *(i for key in sorted(alike) for i in alike[key])]
         slot = {index: position for position, index in enumerate(order)}
         self.rows, self.root = np.array(order), slot[root]
@@ -123,20 +116,21 @@ class Program:
         self.groups: dict[int, Program] = {}
         gate_work = searches = Cost()
         for key in sorted(alike):
-            together = key.operation in ("series", "parallel")
+            _, operation, _ = key
+            together = operation in ("series", "parallel")
             for members in [alike[key]] if together else [[i] for i in alike[key]]:
                 table = np.array([[slot[j] for j in inputs(i)] for i in members], int)
                 span = slice(slot[members[0]], slot[members[-1]] + 1)
                 cost = gates.gate_cost(rows[members[0]], graph.read_value)
-                if key.operation == "formula" and not lives:
+                if operation == "formula" and not lives:
                     self.groups[span.start] = Program(graph, members[0], True, meter)
                     searches += self.groups[span.start].search_cost
-                elif key.operation == "imprecise vote" and not lives:
+                elif operation == "imprecise vote" and not lives:
                     searches += (cost + _SEARCH_STEP) * _USUAL_STEPS
                 else:
                     gate_work += Cost(cost.calls, cost.per_column * len(members))
                 self.batches.append(
-                    Batch(key.operation, span, table, self._step(graph, span.start, cost))
+                    Batch(operation, span, table, self._step(graph, span.start, cost))
                 )
         groups = self._lifetimes.groups
         self._settling = sum((g.settling for g in groups), self._vague_batch.cost + Cost(30, 60))
