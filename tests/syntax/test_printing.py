@@ -1,6 +1,7 @@
 """Models compare by their printed text, so here the printer is held to the trees and results."""
 
 import random
+from itertools import product
 
 import pytest
 from syntax_trees import EVERY_CONSTRUCT, outline, random_expression, statements_of
@@ -43,3 +44,10 @@ def test_every_construct_prints_with_the_same_results():
 def test_a_printed_link_keeps_its_direction(arrow, expected):
     again = rf.loads(rf.dumps(rf.loads(BRIDGE.format(arrow))))
     assert again.evaluate("probability").reliability(0) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("shape", ["(a {} b) {} c", "a {} (b {} c)", "(-a) {} -(b {} c)"])
+def test_every_pair_of_operators_keeps_its_grouping(shape):
+    for signs in product("+-*/^", repeat=2):
+        statements = statements_of(f"let x = {shape.format(*signs)}")
+        assert outline(statements_of(statements_text(statements))) == outline(statements), signs
