@@ -148,7 +148,7 @@ def _density(times: Array, low: float, peak: float, high: float) -> Array:
     x = np.clip(times, low, high)
     rising = (x - low) ** 2 / ((high - low) * (peak - low))
     falling = 1 - (high - x) ** 2 / ((high - low) * (high - peak))
-    return np.where(x <= peak, rising, falling)
+    return np.asarray(np.where(x <= peak, rising, falling))
 
 
 class Conformance:
