@@ -271,12 +271,12 @@ def _verified(loaded: LoadedModel) -> LoadedModel:
 
 def _face_of(loaded: LoadedModel) -> Model:
     model = Model.__new__(Model)  # its constructor is for the builders
-    model._loaded = loaded
+    model._loaded = loaded  # noqa: SLF001
     return model
 
 
 def _behind(model: Model) -> LoadedModel:
-    return model._loaded
+    return model._loaded  # noqa: SLF001
 
 
 def _source(file: Any, encoding: str | None) -> Source:

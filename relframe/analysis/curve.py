@@ -128,7 +128,7 @@ class Legend:
 
 def legend_of(curve: Curve) -> Legend:
     """For tables and plots. It is no part of a curve's public face."""
-    return Legend(curve._summary, curve._band)
+    return Legend(curve._summary, curve._band)  # noqa: SLF001
 
 
 def wide_cuts(curve: Curve) -> list[Level]:
