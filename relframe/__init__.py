@@ -20,25 +20,15 @@ from relframe.errors import (
     PluginError,
     RelframeError,
 )
-from relframe.model.builders import (
-    Item,
-    Value,
-    always,
-    block,
-    cold,
-    component,
-    flow,
-    kofn,
-    law,
-    let,
-    network,
-    never,
-    parallel,
-    series,
-    standby,
-    task,
-    wkn,
-)
+from relframe.model.builders import block, component, law, let, structure
+from relframe.structures.consecutive import consecutive, ring
+from relframe.structures.demand import flow, task
+from relframe.structures.expressions import Item, Value
+from relframe.structures.kofn import kofn
+from relframe.structures.network import network
+from relframe.structures.series_parallel import parallel, series
+from relframe.structures.standby import cold, standby
+from relframe.structures.weighted import always, never, wkn
 from relframe.theory.contract import Level
 from relframe.theory.registry import TheoryInfo, register, theories, unregister
 from relframe.version import __version__
@@ -73,6 +63,7 @@ __all__ = [
     "check",
     "cold",
     "component",
+    "consecutive",
     "dumps",
     "flow",
     "import_mef",
@@ -85,8 +76,10 @@ __all__ = [
     "never",
     "parallel",
     "register",
+    "ring",
     "series",
     "standby",
+    "structure",
     "task",
     "theories",
     "unregister",

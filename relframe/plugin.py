@@ -20,6 +20,8 @@ from relframe.model.system import (
     Timeless,
     Weighted,
 )
+from relframe.structures.contract import Count, Piece, Rewriter, StructureRule
+from relframe.structures.derived import Derived
 from relframe.theory.contract import Level, MultiStateTheory, StateArrays, Theory
 from relframe.theory.hooks import hookimpl
 from relframe.theory.options import Option
@@ -27,7 +29,9 @@ from relframe.theory.options import Option
 __all__ = [
     "Array",
     "Component",
+    "Count",
     "Demand",
+    "Derived",
     "Imprecise",
     "KofN",
     "Law",
@@ -40,11 +44,14 @@ __all__ = [
     "Option",
     "Parallel",
     "Parameter",
+    "Piece",
     "Quantity",
+    "Rewriter",
     "Series",
     "Standby",
     "StateArrays",
     "States",
+    "StructureRule",
     "System",
     "Theory",
     "Timeless",

@@ -7,14 +7,16 @@ from contextlib import suppress
 from functools import cached_property
 
 from relframe.errors import ModelError
-from relframe.laws.base import Law
 from relframe.model.declarations import Declarations
-from relframe.model.doubts import copy_doubts, life_doubt, shape_doubts
+from relframe.model.doubts import copy_doubts, life_doubt
 from relframe.model.expansion import expand
-from relframe.model.parts import Shape, is_multistate
-from relframe.model.shapes import Shapes, needs_demand
-from relframe.model.system import Component, Demand, Lifetime, System
+from relframe.model.items import Items
+from relframe.model.system import System
 from relframe.model.values import Reported, Values
+from relframe.model.vocabulary import Vocabulary
+from relframe.structures.blueprints import Blueprint
+from relframe.structures.component import Component, Lifetime
+from relframe.structures.demand import require_demand
 from relframe.syntax import nodes
 from relframe.syntax.printing import expression_text
 from relframe.syntax.source import Doubt, Fault
@@ -27,13 +29,13 @@ class Checked:
     def __init__(
         self,
         declarations: Declarations,
-        laws: Mapping[str, Law],
+        vocabulary: Vocabulary,
         theory: str = "",
         overrides: Mapping[str, nodes.Expr] | None = None,
     ) -> None:
         self._declarations, self._overrides = declarations, overrides or {}
         namespace = declarations.namespace(theory)
-        self._values = Values(declarations, namespace, self._overrides, laws)
+        self._values = Values(declarations, namespace, self._overrides, vocabulary)
         self.faults = self._values.faults
         self._life_doubts: list[Doubt] = []
         self._systems: dict[str, System] = {}
@@ -41,10 +43,10 @@ class Checked:
             self._check_values()
             components = self._components()
             self._declared = frozenset(components)
-            self._shapes = Shapes(self._values, components)
+            self._items = Items(self._values, components)
             for name, declaration in namespace.items():
-                if type(declaration) is nodes.Block and name not in self._shapes.items:
-                    run(self._shapes.block(declaration))
+                if type(declaration) is nodes.Block and name not in self._items.named:
+                    run(self._items.block(declaration))
             for name in declarations.systems:
                 try:
                     self._expand(name)
@@ -55,11 +57,10 @@ class Checked:
         if self.faults:
             raise self._error(self.faults)
         if name not in self._systems:
-            item = self._shapes.items[name]
+            item = self._items.named[name]
             assert item
             try:
-                if is_multistate(item) and not isinstance(getattr(item, "node", None), Demand):
-                    raise needs_demand(item)
+                require_demand(item)
                 self._expand(name)
             except Fault as fault:
                 raise self._error([fault]) from None
@@ -69,10 +70,12 @@ class Checked:
     def doubts(self) -> list[Doubt]:
         """What is valid, but probably not meant."""
         with building():
-            found = [*self._life_doubts, *shape_doubts(self._shapes.made, self._values.namespace)]
-            if self._shapes.has_copies and not self.faults:
+            found = list(self._life_doubts)
+            for blueprint in self._items.blueprints:
+                found += blueprint.node.doubts(blueprint, self._items)
+            if self._items.has_copies and not self.faults:
                 for name in self._declarations.systems:
-                    if isinstance(root := self._shapes.items[name], Shape):
+                    if isinstance(root := self._items.named[name], Blueprint):
                         found += copy_doubts(root)
         return found
 
@@ -107,9 +110,9 @@ class Checked:
         return components
 
     def _expand(self, name: str) -> None:
-        if item := self._shapes.items[name]:
+        if item := self._items.named[name]:
             with building():
-                made = expand(item, self._shapes.has_copies)
+                made = expand(item, self._items.has_copies)
             self._systems[name] = System(name, made, self._declarations.source, self._declared)
 
     def _error(self, faults: list[Fault]) -> ModelError:

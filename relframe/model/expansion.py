@@ -1,25 +1,37 @@
-"""Makes the copies in a shape, giving the flat nodes of a system."""
+"""Makes the copies in a blueprint, giving the flat nodes of a system."""
 
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
+from typing import NamedTuple
 
 from attrs import Factory, define, evolve
 
 from relframe import limits
-from relframe.model.parts import Argument, Copies, Shape, count_of, is_multistate, label
-from relframe.model.system import Component, Node, Standby, Weighted
+from relframe.structures.base import Node
+from relframe.structures.blueprints import (
+    Argument,
+    Blueprint,
+    Copies,
+    count_of,
+    is_multistate,
+    label,
+    node_of,
+)
+from relframe.structures.component import Component
 from relframe.syntax import nodes
 from relframe.syntax.printing import name_text
 from relframe.syntax.source import Fault
 from relframe.syntax.spans import Span
 from relframe.walk import Walk, run
 
-Size = tuple[int, int]  # components, structures
+
+class Size(NamedTuple):
+    components: int
+    structures: int
 
 
-def expand(root: Component | Shape, has_copies: bool) -> list[Node]:
+def expand(root: Component | Blueprint, has_copies: bool) -> list[Node]:
     if isinstance(root, Component):
         return [root]
     if has_copies:  # refuse a billion copies before making any
@@ -28,43 +40,43 @@ def expand(root: Component | Shape, has_copies: bool) -> list[Node]:
     run(expansion.structure(root, _Scope(""), None))
     if len(expansion.nodes) > limits.COMPONENTS:
         components = sum(type(node) is Component for node in expansion.nodes)
-        _hold_to_limits((components, len(expansion.nodes) - components), root.node.at)
+        _hold_to_limits(Size(components, len(expansion.nodes) - components), root.node.at)
     return expansion.nodes
 
 
 def _hold_to_limits(size: Size, at: Span) -> None:
     for count, limit, what in (
-        (size[0], limits.COMPONENTS, "components"),
-        (size[1], limits.STRUCTURES, "structures"),
+        (size.components, limits.COMPONENTS, "components"),
+        (size.structures, limits.STRUCTURES, "structures"),
     ):
         if count > limit:
             raise Fault(f"after copying, this is over the limit of {limit:,} {what}", at)
 
 
-def _size(root: Shape, known: dict[Shape, Size]) -> Walk[Size]:
-    """What one copy of a shape holds. A name counts once, however often it is used."""
+def _size(root: Blueprint, known: dict[Blueprint, Size]) -> Walk[Size]:
+    """What one copy of a blueprint holds. A name counts once, however often it is used."""
     components, structures = 0, 1
-    seen: set[Component | Shape] = set()
+    seen: set[Component | Blueprint] = set()
     stack = [root]
     while stack:
-        shape = stack.pop()
-        for part, written in zip(shape.parts, shape.written, strict=True):
+        blueprint = stack.pop()
+        for part, written in zip(blueprint.parts, blueprint.written, strict=True):
             if isinstance(part, Copies):
-                each = (1, 0)
-                if isinstance(part.target, Shape) and part.count:
+                each = Size(components=1, structures=0)
+                if isinstance(part.target, Blueprint) and part.count:
                     each = known.get(part.target) or (yield _size(part.target, known))
-                components += part.count * each[0]
-                structures += part.count * each[1]
-                _hold_to_limits((components, structures), nodes.place(written))
+                components += part.count * each.components
+                structures += part.count * each.structures
+                _hold_to_limits(Size(components, structures), nodes.place(written))
             elif part not in seen:
                 seen.add(part)
-                if isinstance(part, Shape):
+                if isinstance(part, Blueprint):
                     structures += 1
                     stack.append(part)
                 else:
                     components += 1
-    known[root] = components, structures
-    return components, structures
+    known[root] = Size(components, structures)
+    return known[root]
 
 
 @define
@@ -72,7 +84,7 @@ class _Scope:
     """The whole system, or one copy: within it a name is one item."""
 
     prefix: str
-    made: dict[Component | Shape, int] = Factory(dict)
+    made: dict[Component | Blueprint, int] = Factory(dict)
     copies: Counter[str] = Factory(Counter)
 
 
@@ -81,52 +93,57 @@ class _Expansion:
         self.nodes: list[Node] = []
         self._unit_of: dict[int, object] = {}  # the standby unit that a node lies directly in
 
-    def structure(self, shape: Shape, scope: _Scope, unit: object, name: str = "") -> Walk[int]:
-        node, items = shape.node, list[int]()
-        units = len(shape.parts) - node.has_switch_item if type(node) is Standby else 0
-        for position, part in enumerate(shape.parts):
-            inside = object() if position < units else unit
-            if type(part) is Copies:
-                target = part.target
-                word = (target.node if isinstance(target, Shape) else target).name
-                word = word or target.node.kind  # type: ignore[union-attr]
-                first = scope.copies[word] + 1
-                scope.copies[word] += part.count
-                for number in range(first, first + part.count):
-                    copy = f"{scope.prefix}{word}[{number}]"
-                    if isinstance(target, Shape):
-                        items.append((yield self.structure(target, _Scope(copy + "."), None, copy)))
-                    else:
-                        items.append(len(self.nodes))
-                        self.nodes.append(Component(copy, word, target.data, target.at))
+    def structure(
+        self, blueprint: Blueprint, scope: _Scope, unit: object, name: str = ""
+    ) -> Walk[int]:
+        """Makes a structure, and gives its index. `unit` stands for the standby unit that it lies
+        in, or is None. `name` is that of a copy."""
+        node, items = blueprint.node, list[int]()
+        units = node.own_clocks(len(blueprint.parts))
+        for position, part in enumerate(blueprint.parts):
+            if isinstance(part, Copies):
+                items += yield self._copies(part, scope)
                 continue
-            assert not isinstance(part, Copies)
+            inside = object() if position < units else unit
             if part in scope.made:
                 index = scope.made[part]
-                self._check_sharing(part, shape.written[position], index, inside)
-            elif isinstance(part, Shape):
+                self._check_sharing(part, blueprint.written[position], index, inside)
+            elif isinstance(part, Blueprint):
                 index = yield self.structure(part, scope, inside)
             else:
                 index = len(self.nodes)
-                copied = scope.prefix and Component(
-                    scope.prefix + part.name, part.name, part.data, part.at
-                )
-                self.nodes.append(copied or part)
+                if scope.prefix:
+                    own_name = scope.prefix + part.name
+                    self.nodes.append(Component(own_name, part.name, part.data, part.at))
+                else:
+                    self.nodes.append(part)
             scope.made[part] = index
-            if inside:
+            if inside is not None:
                 self._unit_of[index] = inside
             items.append(index)
-        changes: dict[str, Any] = {"items": tuple(items)}
-        if name or scope.prefix:
-            changes["name"] = name or (node.name and scope.prefix + node.name)
-        if type(node) is Weighted:
-            pairs = zip(shape.parts, node.weights, strict=True)
-            changes["weights"] = tuple(w for part, w in pairs for _ in range(count_of(part)))
-        self.nodes.append(evolve(node, **changes))
+        if node.name and not name:
+            name = scope.prefix + node.name
+        node = node.for_copies(map(count_of, blueprint.parts))
+        self.nodes.append(evolve(node, items=tuple(items), name=name))
         return len(self.nodes) - 1
 
+    def _copies(self, copies: Copies, scope: _Scope) -> Walk[list[int]]:
+        target, node = copies.target, node_of(copies)
+        word = node.name or node.kind
+        first = scope.copies[word] + 1
+        scope.copies[word] += copies.count
+        made = []
+        for number in range(first, first + copies.count):
+            name = f"{scope.prefix}{word}[{number}]"
+            if isinstance(target, Blueprint):
+                made.append((yield self.structure(target, _Scope(name + "."), None, name)))
+            else:
+                made.append(len(self.nodes))
+                self.nodes.append(Component(name, word, target.data, target.at))
+        return made
+
     def _check_sharing(
-        self, part: Component | Shape, how: Argument, index: int, unit: object
+        self, part: Component | Blueprint, how: Argument, index: int, unit: object
     ) -> None:
         name = label(part)
         text = name_text(how.text) if isinstance(how, nodes.Name) else "..."

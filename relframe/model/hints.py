@@ -62,16 +62,7 @@ _PARAMETERS = {
         **dict.fromkeys(("median", "scale"), "a median life of M is mu=ln(M)"),
         **dict.fromkeys(("ef", "error_factor"), "a 95% error factor of F is sigma=ln(F) / 1.645"),
     },
-    "standby": {"delay": "a changeover takes no time; decay is the pace at which a spare ages"},
-    "cold": {"decay": "a cold unit does not age; use standby(..., decay=...)"},
 }
-
-
-def copies_hint(item: str, count: int) -> str:
-    return (
-        f"if there are {count} such items, write {count} * {item} once in their place; "
-        "each copy is a separate physical item, shared with nothing"
-    )
 
 
 def name_hint(name: str, known: Iterable[str], is_item: bool) -> str:
@@ -97,8 +88,6 @@ def structure_hint(word: str, structures: Collection[str], laws: Collection[str]
 
 
 def key_hint(call: nodes.Call, key: str, known: Collection[str], plural: str) -> str:
-    if key == "switch" and call.word in ("standby", "cold"):
-        return f"write switch({expression_text(call.named[key])})"
     return _PARAMETERS.get(call.word, {}).get(key) or _near(key, known) or listing(known, plural)
 
 
@@ -106,7 +95,7 @@ def _near(word: str, known: Collection[str]) -> str:
     """A misspelling, or the start of just one known word."""
     longer = [name for name in known if len(word) > 2 and name.startswith(word)]
     near = misspelt(word, known) or (longer[0] if len(longer) == 1 else "")
-    return near and f"did you mean '{near}'?"
+    return f"did you mean '{near}'?" if near else ""
 
 
 def lifetime_hint(written: nodes.Expr, is_imprecise: bool) -> str:

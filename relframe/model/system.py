@@ -2,175 +2,61 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any, ClassVar, Literal, TypeVar
+from typing import TypeVar
 
-from attrs import evolve, field, frozen
+from attrs import evolve
 
 from relframe.errors import ModelError
 from relframe.laws.base import Law
-from relframe.laws.imprecise import (
-    Imprecise,
-    Quantity,
-    any_imprecise,
-    calculate,
-    law_text,
-    quantity_text,
+from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise
+from relframe.model.simplification import simplify
+from relframe.numerics.graphs import Link, below
+from relframe.structures.base import Node, Structure
+from relframe.structures.catalogue import BASIC_KINDS
+from relframe.structures.component import (
+    HAS_FAILED,
+    NEVER_FAILS,
+    Component,
+    Data,
+    Lifetime,
+    States,
+    Timeless,
 )
-from relframe.laws.piecewise import Piecewise
-from relframe.numerics.graphs import Link as Link
-from relframe.numerics.graphs import below as below
-from relframe.syntax import nodes as syntax
+from relframe.structures.demand import Demand
+from relframe.structures.kofn import KofN
+from relframe.structures.network import Network
+from relframe.structures.series_parallel import Parallel, Series
+from relframe.structures.standby import Standby
+from relframe.structures.weighted import Weighted
 from relframe.syntax.source import Fault, Source
-from relframe.syntax.spans import Span
+from relframe.walk import building
+
+# With the basic nodes, so that code which reads a simplified system needs one import.
+__all__ = [
+    "HAS_FAILED",
+    "NEVER_FAILS",
+    "Component",
+    "Data",
+    "Demand",
+    "KofN",
+    "Lifetime",
+    "Link",
+    "Network",
+    "Node",
+    "Parallel",
+    "Series",
+    "Standby",
+    "States",
+    "Structure",
+    "System",
+    "Timeless",
+    "Weighted",
+    "below",
+]
 
 T = TypeVar("T")
-
-
-@frozen
-class Lifetime:
-    """`component x ~ law(...)`."""
-
-    law: Law
-    parameters: tuple[Quantity, ...]
-
-    @property
-    def bounded(self) -> bool:
-        """Whether the life has a last possible moment."""
-        return isinstance(self.law, Piecewise) and all(
-            p.bounded for p in self.parameters if isinstance(p, Imprecise)
-        )
-
-    def __str__(self) -> str:
-        return law_text(self.law, self.parameters)
-
-
-@frozen
-class Timeless:
-    """`component x works r` or `fails q`. Possibility theory tells the two apart."""
-
-    stated: Literal["works", "fails"]
-    value: Quantity
-
-    @property
-    def works(self) -> Quantity:
-        return self.value if self.stated == "works" else calculate("-", 1, self.value)
-
-    def __str__(self) -> str:
-        return f"{self.stated} {quantity_text(self.value)}"
-
-
-@frozen
-class States:
-    """`component x states(performance: probability, ...)`."""
-
-    performances: tuple[Quantity, ...]
-    probabilities: tuple[Quantity, ...]
-
-    def __str__(self) -> str:
-        pairs = zip(self.performances, self.probabilities, strict=True)
-        return f"states({', '.join(f'{quantity_text(g)}: {quantity_text(p)}' for g, p in pairs)})"
-
-
-Data = Lifetime | Timeless | States
-
-# Certain under every theory: `works 1` would leave failure fully possible under posbist.
-NEVER_FAILS, HAS_FAILED = Timeless("fails", 0), Timeless("works", 0)
-
-
-@frozen(eq=False)
-class Component:
-    """`name` is this copy's (`train[2].pump`), and `declared` the one in the file (`pump`)."""
-
-    kind: ClassVar[str] = "component"
-    items: ClassVar[tuple[int, ...]] = ()
-
-    name: str
-    declared: str
-    data: Data
-    at: Span = field(default=syntax.NOWHERE, repr=False)
-
-
-@frozen(eq=False, kw_only=True)
-class Structure:
-    """`items` are indices of earlier nodes. An inline structure has the empty name."""
-
-    kind: ClassVar[str]
-
-    items: tuple[int, ...] = ()
-    name: str = ""
-    declared: str = ""
-    at: Span = field(default=syntax.NOWHERE, repr=False)
-
-
-@frozen(eq=False, kw_only=True)
-class Series(Structure):
-    kind = "series"
-
-
-@frozen(eq=False, kw_only=True)
-class Parallel(Structure):
-    kind = "parallel"
-
-
-@frozen(eq=False, kw_only=True)
-class KofN(Structure):
-    kind = "kofn"
-    k: int
-
-
-@frozen(eq=False, kw_only=True)
-class Weighted(Structure):
-    """Works while the working weight reaches the threshold ("need"), or the failed weight stays
-    below it ("fail"). `always()` and `never()` are such nodes without items."""
-
-    kind = "wkn"
-    form: Literal["need", "fail"]
-    threshold: Quantity
-    weights: tuple[Quantity, ...]
-
-
-@frozen(eq=False, kw_only=True)
-class Standby(Structure):
-    """`items` are the units, and then the item of `switch(item)` if there is one.
-    `changeover` is the number of `switch(number)`."""
-
-    kind = "standby"
-    decay: Quantity
-    changeover: Quantity | None
-    has_switch_item: bool
-    written: syntax.Expr = field(repr=False)
-
-    @property
-    def units(self) -> tuple[int, ...]:
-        return self.items[:-1] if self.has_switch_item else self.items
-
-    @property
-    def switch(self) -> int | None:
-        return self.items[-1] if self.has_switch_item else None
-
-
-@frozen(eq=False, kw_only=True)
-class Network(Structure):
-    """`links` and `items` go together, one for one."""
-
-    kind = "network"
-    source: str
-    target: str
-    links: tuple[Link, ...]
-
-
-@frozen(eq=False, kw_only=True)
-class Demand(Structure):
-    """The root of a multi-state system."""
-
-    kind = "demand"
-    rule: Literal["flow", "task"]
-    demand: Quantity
-
-
-Node = Component | Structure
 
 
 class System:
@@ -184,6 +70,7 @@ class System:
     ) -> None:
         self.name, self.nodes, self.declared = name, tuple(nodes), declared
         self._source = source
+        self._simplified: dict[frozenset[str], System] = {}
 
     def __repr__(self) -> str:
         return f"<System {self.name!r}: {len(self.components)} components>"
@@ -242,9 +129,40 @@ class System:
         """A system of the same model with these nodes, each after its items and the root last."""
         return System(self.name, nodes, self._source, self.declared)
 
-    def simplified(self) -> System:
-        """This system in the structures that every theory and analysis knows."""
-        return self
+    def simplified(
+        self, kinds: Collection[str] = BASIC_KINDS, taker: str = "this analysis"
+    ) -> System:
+        """This system with only these kinds of structure and data, the others being rewritten.
+
+        Components and blocks keep their names, but not their indices, and new nodes have no name.
+        What cannot be rewritten is a ModelError, which says that `taker` does not support it.
+        """
+        if self._kinds.issubset(kinds):
+            return self
+        key = frozenset(kinds)
+        if key not in self._simplified:
+            try:
+                with building():
+                    self._simplified[key] = self.with_nodes(simplify(self.nodes, key, taker))
+            except Fault as fault:
+                raise self._source.error([fault]) from None
+        return self._simplified[key]
+
+    def require_monotone(self, method: str) -> None:
+        """Raises a ModelError, which names `method`, if a failure can mend some structure."""
+        for node in self._structures:
+            if not node.monotone:
+                message = f"{method} cannot take {node.kind}, where an item's failure can help"
+                raise self.error(node, message)
+
+    @cached_property
+    def _structures(self) -> Sequence[Structure]:
+        return [node for node in self.nodes if isinstance(node, Structure)]
+
+    @cached_property
+    def _kinds(self) -> set[str]:
+        of_data = {component.data.kind for component in self.components}
+        return of_data | {kind for node in self._structures for kind in node.needed_kinds()}
 
     def part(self, index: int) -> System:
         """The subsystem at a node."""
@@ -265,26 +183,20 @@ class System:
     def parameters(self) -> Iterator[Quantity]:
         """The arguments of lifetimes, and the numbers of works, fails and switch."""
         for node in self.nodes:
-            if type(node) is Component:
-                if type(node.data) is Lifetime:
-                    yield from node.data.parameters
-                elif type(node.data) is Timeless:
-                    yield node.data.value
-            elif type(node) is Standby and node.changeover is not None:
-                yield node.changeover
+            if not isinstance(node, Component):
+                yield from node.parameters()
+            elif type(node.data) is Lifetime:
+                yield from node.data.parameters
+            elif type(node.data) is Timeless:
+                yield node.data.value
 
     def quantities(self) -> Iterator[Quantity]:
         """Weights, thresholds, decay, demand, and the numbers in states."""
         for node in self.nodes:
-            if type(node) is Component:
-                if type(node.data) is States:
-                    yield from node.data.performances + node.data.probabilities
-            elif type(node) is Weighted:
-                yield from (node.threshold, *node.weights)
-            elif type(node) is Standby:
-                yield node.decay
-            elif type(node) is Demand:
-                yield node.demand
+            if not isinstance(node, Component):
+                yield from node.quantities()
+            elif type(node.data) is States:
+                yield from node.data.performances + node.data.probabilities
 
     def laws(self) -> set[Law]:
         """The laws of the lifetimes."""
@@ -292,21 +204,28 @@ class System:
 
     def without_direction(self) -> dict[int, Law]:
         """The components with an imprecise parameter that neither just helps nor just hurts."""
-        return {
-            index: data.law
-            for index, node in enumerate(self.nodes)
-            if type(node) is Component and type(data := node.data) is Lifetime
-            if any_imprecise(data.parameters)
-            for value, declared in zip(
-                data.parameters, data.law.parameters_for(len(data.parameters)), strict=True
-            )
-            if isinstance(value, Imprecise) and declared.effect not in ("longer", "shorter")
-        }
+        found = {}
+        for index, node in enumerate(self.nodes):
+            if type(node) is Component and type(node.data) is Lifetime:
+                values, law = node.data.parameters, node.data.law
+                if any_imprecise(values) and _lacks_direction(law, values):
+                    found[index] = law
+        return found
 
     def _rooted(self, nodes: Sequence[Node], root: int) -> System:
-        kept = {index: new for new, index in enumerate(below([root], lambda i: nodes[i].items))}
-        renumbered: list[Any] = [nodes[index] for index in kept]
-        for new, node in enumerate(renumbered):
-            if node.items:
-                renumbered[new] = evolve(node, items=tuple(kept[item] for item in node.items))
-        return System(self.name, renumbered, self._source, self.declared)
+        kept = below([root], lambda index: nodes[index].items)
+        new_index = {old: new for new, old in enumerate(kept)}
+        renumbered = []
+        for index in kept:
+            node = nodes[index]
+            if isinstance(node, Structure):
+                node = evolve(node, items=tuple(new_index[item] for item in node.items))
+            renumbered.append(node)
+        return self.with_nodes(renumbered)
+
+
+def _lacks_direction(law: Law, values: Sequence[Quantity]) -> bool:
+    return any(
+        isinstance(value, Imprecise) and declared.effect not in ("longer", "shorter")
+        for value, declared in zip(values, law.parameters_for(len(values)), strict=True)
+    )

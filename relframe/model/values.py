@@ -19,8 +19,11 @@ from relframe.laws.imprecise import (
 from relframe.laws.smooth import Exponential
 from relframe.model import hints
 from relframe.model.declarations import Declarations, Namespace, noun
-from relframe.model.system import NEVER_FAILS, Data, Lifetime, States, Timeless
+from relframe.model.vocabulary import Vocabulary
 from relframe.numerics import exact
+from relframe.structures.component import NEVER_FAILS, Data, Lifetime, States, Timeless
+from relframe.structures.expressions import GRAMMAR_WORDS
+from relframe.structures.reading import Word
 from relframe.syntax import nodes
 from relframe.syntax.source import COMMA_HINT, Fault
 from relframe.syntax.spans import Span
@@ -29,14 +32,11 @@ from relframe.walk import Walk, run
 # A law stays a Lifetime until its place says whether it is one, or an imprecise value.
 Value = Quantity | Lifetime
 
-STRUCTURE_WORDS = (
-    *("series", "parallel", "kofn", "wkn", "standby", "cold", "switch", "network"),
-    *("flow", "task", "always", "never"),
-)
 _PERFORMANCE = Parameter("a performance", 0)
 _PROBABILITY = Parameter("a state's probability", 0, 1)
 _TIMELESS = {form: Parameter(f"'{form}'", 0, 1) for form in ("works", "fails")}
 _LITERALS = (float, int)
+_STRUCTURE_AS_VALUE = "expected a number or a law here, not a structure"
 
 
 class Reported(Exception):
@@ -51,10 +51,10 @@ class Values:
         declarations: Declarations,
         namespace: Namespace,
         overrides: Mapping[str, nodes.Expr],
-        laws: Mapping[str, Law],
+        vocabulary: Vocabulary,
     ) -> None:
         self.namespace, self.faults = namespace, list[Fault]()
-        self._declarations, self._overrides, self.laws = declarations, overrides, laws
+        self._declarations, self._overrides, self.vocabulary = declarations, overrides, vocabulary
         self._lets: dict[str, Value | None] = {}
         self._open: dict[str, None] = {}
         self._bindings: dict[tuple[Any, ...], tuple[Law, list[tuple[int, Parameter]]]] = {}
@@ -67,6 +67,12 @@ class Values:
         if not re.search(r"(?<![\w.])[0-9]+,[0-9]+(?![0-9.])", line):
             return otherwise
         return f"{otherwise}; within a number, {COMMA_HINT}" if otherwise else COMMA_HINT
+
+    def structure_called(self, call: nodes.Call) -> Word | None:
+        """The structure that a call is of. One of the grammar's words in quotes is not one."""
+        if type(call) is nodes.Call and call.word in GRAMMAR_WORDS:
+            return None
+        return self.vocabulary.structures.get(call.word)
 
     def unknown(self, name: nodes.Name, wanted: type | tuple[type, ...]) -> Exception:
         if name.text in self._declarations.unread:
@@ -159,19 +165,19 @@ class Values:
         if isinstance(node, nodes.Pair):
             raise Fault("expected a number here, not a pair with ':'", node.at)
         if isinstance(node, nodes.Structure | nodes.Network):
-            raise Fault("expected a number or a law here, not a structure", node.at)
+            raise Fault(_STRUCTURE_AS_VALUE, node.at)
         if isinstance(node, nodes.Call):
             arguments: list[Value] = []
             self._callee(node)
             for argument in self._flat_arguments(node):
                 arguments.append((yield self._walk(argument)))
             return self._apply(node, arguments)
-        operands = []
-        for operand in (
-            [node.left, node.right] if isinstance(node, nodes.Binary) else [node.operand]
-        ):
-            operands.append(_as_quantity((yield self._walk(operand)), operand))
-        return _calculated(getattr(node, "operator", "negate"), operands, node.at)
+        if isinstance(node, nodes.Negation):
+            operand = _as_quantity((yield self._walk(node.operand)), node.operand)
+            return _calculated("negate", [operand], node.at)
+        left = _as_quantity((yield self._walk(node.left)), node.left)
+        right = _as_quantity((yield self._walk(node.right)), node.right)
+        return _calculated(node.operator, [left, right], node.at)
 
     def _check_reference(self, name: nodes.Name) -> None:
         declaration = self.namespace.get(name.text)
@@ -185,9 +191,11 @@ class Values:
 
     def _callee(self, call: nodes.Call) -> Law | None:
         """The law that is called, or None for a function."""
-        law = self.laws.get(call.word)
+        law = self.vocabulary.get(call.word)
         if law is None and call.word not in FUNCTIONS:
-            hint = hints.law_hint(call.word, self.laws, FUNCTIONS)
+            if self.structure_called(call):
+                raise Fault(_STRUCTURE_AS_VALUE, call.at)
+            hint = hints.law_hint(call.word, self.vocabulary, FUNCTIONS)
             raise Fault(f"unknown law '{call.word}'", call.at, hint)
         return law
 
@@ -277,7 +285,7 @@ class Values:
             if math.isinf(low) or math.isinf(high):
                 hint = "an imprecise number needs a law with a bounded range, such as <a, b, c>"
             if is_data and high > 1:
-                hint = "; ".join(filter(None, ["if this is a lifetime, write it after ~", hint]))
+                hint = "if this is a lifetime, write it after ~" + (f"; {hint}" if hint else "")
         else:
             message += f"not {exact.show(value)}"
             hint = hints.range_hint(written, domain.high == 1, is_data)

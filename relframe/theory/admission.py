@@ -13,9 +13,11 @@ def admit(theory: type[Theory], system: System) -> tuple[type[Theory], System]:
         raise system.error(
             system.root, f"the theory '{theory.name}' does not take multi-state systems"
         )
-    for node in system.nodes if chosen.unsupported else ():
-        if node.kind in chosen.unsupported:
-            message = f"the theory '{theory.name}' does not support {node.kind}"
-            reason = chosen.unsupported[node.kind]
-            raise system.error(node, f"{message}: {reason}" if reason else message)
-    return chosen, system
+    taker = f"the theory '{theory.name}'"
+    if chosen.unsupported:
+        for node in system.nodes:
+            if node.kind in chosen.unsupported:
+                message = f"{taker} does not support {node.kind}"
+                reason = chosen.unsupported[node.kind]
+                raise system.error(node, f"{message}: {reason}" if reason else message)
+    return chosen, system.simplified(set(chosen.node_kinds) - set(chosen.unsupported), taker)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
 from typing import Any, ClassVar, Literal
@@ -16,6 +16,7 @@ from relframe.laws.base import Law
 from relframe.laws.imprecise import Quantity, any_imprecise
 from relframe.model.system import Demand, Lifetime, System
 from relframe.numerics import curves
+from relframe.structures.catalogue import BASIC_KINDS
 from relframe.theory.extremes import extreme_system
 from relframe.theory.options import Option
 
@@ -42,6 +43,9 @@ class Theory:
     name: ClassVar[str]
     summary: ClassVar[str] = ""
     options: ClassVar[Sequence[Option]] = ()
+    # The kinds of structure and of data that it reads. Other structures are rewritten into these
+    # where that can be done, and anything else is an error at its place in the model.
+    node_kinds: ClassVar[Collection[str]] = BASIC_KINDS
     # From a node's kind ("standby", "wkn", ...) to the reason why the theory declines it.
     unsupported: ClassVar[Mapping[str, str]] = {}
     # The class that takes over for flow and task systems. Without one they are declined.

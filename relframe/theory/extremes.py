@@ -1,7 +1,7 @@
 """A precise system with every imprecise value at its worst or its best, for any theory to read.
 
-A system is monotone in each component and each quantity, so each is put at its own extreme and no
-corners of the whole are enumerated.
+The system must be monotone in each component and each quantity. Each is then put at its own
+extreme, and no corners of the whole are enumerated.
 """
 
 from __future__ import annotations
@@ -17,16 +17,9 @@ from relframe.arrays import Array
 from relframe.laws.base import Law, Reading
 from relframe.laws.batches import LifeBatch
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise
-from relframe.model.system import (
-    Component,
-    Data,
-    Lifetime,
-    Node,
-    Standby,
-    System,
-    Timeless,
-    Weighted,
-)
+from relframe.model.system import System
+from relframe.structures.base import Node
+from relframe.structures.component import Component, Data, Lifetime, Timeless
 
 _FAR = 1e300  # the open end of a quantity's range is drawn in to here
 
@@ -54,6 +47,7 @@ def extreme_system(
     system: System, alpha: Fraction, best: bool, read_lifetime: Reading, read_value: Reading
 ) -> System:
     """Of a binary system. The readings are those of the theory that will evaluate it."""
+    system.require_monotone("a range over imprecise values")
 
     def end(value: Quantity, helps: bool) -> Quantity:
         if not isinstance(value, Imprecise):
@@ -86,13 +80,6 @@ def extreme_system(
             if node.data not in made:
                 made[node.data] = extreme_data(node.data)
             return evolve(node, data=made[node.data])
-        if isinstance(node, Weighted):
-            working = node.form == "need"
-            weights = tuple(end(weight, working) for weight in node.weights)
-            return evolve(node, weights=weights, threshold=end(node.threshold, not working))
-        if isinstance(node, Standby):
-            changeover = None if node.changeover is None else end(node.changeover, True)
-            return evolve(node, decay=end(node.decay, False), changeover=changeover)
-        return node
+        return node.settled(end)
 
     return system.with_nodes([extreme_node(node) for node in system.nodes])

@@ -1,4 +1,4 @@
-"""The plugin hooks. Both only register things."""
+"""The plugin hooks. They only register things."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import pluggy
 
 if TYPE_CHECKING:
     from relframe.laws.base import Law
+    from relframe.structures.contract import StructureRule
     from relframe.theory.contract import Theory
 
 hookspec = pluggy.HookspecMarker("relframe")
@@ -24,4 +25,10 @@ def relframe_theories() -> Iterable[type[Theory]]:
 @hookspec
 def relframe_laws() -> Iterable[type[Law]]:
     """The plugin's laws, which every theory then reads."""
+    return ()
+
+
+@hookspec
+def relframe_structures() -> Iterable[type[StructureRule]]:
+    """The plugin's structures, which are rewritten for every theory."""
     return ()

@@ -207,7 +207,7 @@ def test_installed_plugins_that_fail_are_named_and_stop_nothing(tmp_path):
             input=MODEL,
             capture_output=True,
             text=True,
-            env=os.environ | {"PYTHONPATH": str(tmp_path)},
+            env=os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])},
             check=False,
         )
 

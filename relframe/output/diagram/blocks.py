@@ -2,46 +2,30 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 
 from attrs import evolve
 
 from relframe.analysis.loaded_model import LoadedModel, Request
-from relframe.laws.imprecise import Quantity, quantity_text
-from relframe.model.system import (
-    Component,
-    Demand,
-    KofN,
-    Lifetime,
-    Network,
-    Node,
-    Parallel,
-    Series,
-    Standby,
-    Structure,
-    System,
-    Weighted,
-    below,
-)
+from relframe.model.system import System
+from relframe.numerics.graphs import below
 from relframe.output.diagram import networks, svg
 from relframe.output.diagram.folding import Part, is_copy, outline
 from relframe.output.diagram.svg import Sketch, box, frame, gate, row, stack, wrapped
+from relframe.structures.base import Node, Structure, shorten_numbers
+from relframe.structures.component import Component, Lifetime
+from relframe.structures.network import Network
 from relframe.walk import Walk, run
 
 _WIDTH = 1200
 _MOST_SYSTEMS = 50
 _MOST_KINDS_OF_LINK = 6
-_LONG_NUMBER = re.compile(r"\d+\.\d{8,}(e[-+]?\d+)?")
 
-_KEY = {
-    "copies": "n × stands for n independent copies.",
-    "shared": "A shared item is one physical item, wherever it appears.",
-    "folded": "A dashed box is folded. To open a named block, draw it as the system.",
-    "weighted": "G adds up the weights of the items that work, and F of those that have failed.",
-    "one-way": "A link with an arrow is one-way; the others are two-way.",
-}
+_COPIES = "n × stands for n independent copies."
+_SHARED = "A shared item is one physical item, wherever it appears."
+_FOLDED = "A dashed box is folded. To open a named block, draw it as the system."
+_ONE_WAY = "A link with an arrow is one-way; the others are two-way."
 
 
 def diagram(loaded: LoadedModel, request: Request) -> str:
@@ -62,39 +46,45 @@ def systems_svg(systems: Sequence[System], remarks: Sequence[str] = ()) -> str:
         (system.name, run(_Drawing(system, used).part(outline(system), _WIDTH)))
         for system in systems
     ]
-    return svg.sheet(sections, [*(line for sign, line in _KEY.items() if sign in used), *remarks])
+    general = [line for line in (_COPIES, _SHARED, _FOLDED) if line in used]
+    of_structures = sorted(used - {*general, _ONE_WAY})
+    last = [_ONE_WAY] if _ONE_WAY in used else []
+    return svg.sheet(sections, [*general, *of_structures, *last, *remarks])
 
 
 class _Drawing:
-    """Draws one system, and adds to `used` the signs that the key must explain."""
+    """Draws one system, and adds to `used` the lines of the key that its signs need."""
 
     def __init__(self, system: System, used: set[str]) -> None:
         self._system, self._used = system, used
 
-    def part(self, part: Part, room: float, parent: Node | None = None) -> Walk[Sketch]:
+    def part(self, part: Part, room: float, parent: Structure | None = None) -> Walk[Sketch]:
         node = self._system.nodes[part.index]
         shared, several = self._system.uses[part.index] > 1, part.count > 1
-        self._used.update(["shared"] * shared, ["copies"] * several)
+        if shared:
+            self._used.add(_SHARED)
+        if several:
+            self._used.add(_COPIES)
         title = f"{part.count:,} × {node.declared or node.kind}" if several else _short_name(node)
         # One box for many must say how they are joined, unless a frame around it does.
-        joined = [f"copies in {parent.kind}"] if several and parent and not _rule(parent) else []
+        joined = [f"copies in {parent.kind}"] if several and parent and not parent.caption() else []
         if isinstance(node, Component):
-            lines = [*wrapped(_rounded(str(node.data))), *joined]
+            lines = [*wrapped(shorten_numbers(str(node.data))), *joined]
             return box("component", title, lines, _described(node), shared, several)
+        caption = node.caption()
         if not node.items:
-            lines = [*wrapped(_rule(node)), *joined]
+            lines = [*wrapped(caption), *joined]
             return box("component", title or "constant", lines, node.name, shared, several)
         if not part.is_open:
-            self._used.add("folded")
+            self._used.add(_FOLDED)
             lines = [*wrapped(_summary(node)), self._size(part), *joined]
             return box("folded", title or node.kind, lines, node.name, shared, several)
         title = title if parent else ""  # the sheet has the system's name
-        rule = _rule(node)
-        framed = bool(title or rule or shared)
-        inside: Sketch = yield self._inside(part, node, room - 30 * framed)
+        framed = bool(title or caption or shared)
+        inside: Sketch = yield self._inside(part, node, room - 30 if framed else room)
         if not framed:
             return inside
-        lines = [*joined, *wrapped(rule, max(inside.width, 250))]
+        lines = [*joined, *wrapped(caption, max(inside.width, 250))]
         if isinstance(node, Network) and not part.parts:
             lines += [
                 line for kind in self._links(node) for line in wrapped(kind, max(inside.width, 400))
@@ -102,58 +92,62 @@ class _Drawing:
         return frame(inside, title, lines, node.name, shared, several)
 
     def _inside(self, part: Part, node: Structure, room: float) -> Walk[Sketch]:
+        if node.legend:
+            self._used.add(node.legend)
         if isinstance(node, Network):
-            self._used.update("one-way" for link in node.links if not link.two_way)
-            if not part.parts:
-                return self._map(part, node)
-            room *= 0.55
-        elif not isinstance(node, Series | Demand):
-            room -= 40 if isinstance(node, Parallel) else 160
+            return self._network(part, node, room)
+        if node.arrangement == "row":
+            return self._row(part, node, room)
+        return self._stack(part, node, room)
+
+    def _pieces(self, part: Part, node: Structure, room: float) -> Walk[list[Sketch]]:
         pieces: list[Sketch] = []
         for inner in part.parts:
             pieces.append((yield self.part(inner, room, node)))
-        if isinstance(node, Network):
-            return networks.detailed(node, pieces)
         if part.left_out:
             pieces.append(box("more", f"and {part.left_out:,} more", ["not drawn"]))
-        if isinstance(node, Series | Demand):
-            return row(pieces, room)
-        if isinstance(node, KofN):
-            return row([stack(pieces), gate(f"{node.k:,}/{len(node.items):,}")])
-        rest = [""] * bool(part.left_out)
-        if isinstance(node, Weighted):
-            self._used.add("weighted")
-            weights = [
-                f"weight {_value(node.weights[p.position])}{' each' * (p.count > 1)}"
-                for p in part.parts
-            ]
-            return row([stack(pieces, weights + rest), gate("G" if node.form == "need" else "F")])
-        if isinstance(node, Standby):
-            turns = [
-                f"units {p.position + 1:,}–{p.position + p.count:,}"
-                if p.count > 1
-                else f"unit {p.position + 1:,}"
-                for p in part.parts
-            ]
-            group = [stack(pieces, turns + rest), gate()]
-            if part.switch:
-                group.append(stack([(yield self.part(part.switch, room, node))], ["switch"]))
-            return row(group, room + 160)
-        return stack(pieces)
+        return pieces
+
+    def _row(self, part: Part, node: Structure, room: float) -> Walk[Sketch]:
+        return row((yield self._pieces(part, node, room)), room)
+
+    def _stack(self, part: Part, node: Structure, room: float) -> Walk[Sketch]:
+        sign = node.junction()
+        inner_room = room - (40 if sign is None else 160)
+        pieces = yield self._pieces(part, node, inner_room)
+        labels = [node.branch_label(inner.position, inner.count) for inner in part.parts]
+        if part.left_out:
+            labels.append("")
+        branches = stack(pieces, labels if any(labels) else ())
+        if sign is None:
+            return branches
+        group = [branches, gate(sign)]
+        if part.attached and (attachment := node.attachment()):
+            attached = yield self.part(part.attached, inner_room, node)
+            return row([*group, stack([attached], [attachment.label])], room)
+        return row(group)
+
+    def _network(self, part: Part, network: Network, room: float) -> Walk[Sketch]:
+        if not all(link.two_way for link in network.links):
+            self._used.add(_ONE_WAY)
+        if not part.parts:
+            return self._map(part, network)
+        return networks.detailed(network, (yield self._pieces(part, network, 0.55 * room)))
 
     def _size(self, part: Part) -> str:
         nodes = self._system.nodes
         count = sum(
             type(nodes[i]) is Component for i in below([part.index], lambda i: nodes[i].items)
         )
-        return _counted(count, "component") + " each" * (part.count > 1)
+        size = _counted(count, "component")
+        return f"{size} each" if part.count > 1 else size
 
     def _map(self, part: Part, network: Network) -> Sketch:
         items = [_described(self._system.nodes[item]) for item in network.items]
-        colours = [svg.SHARED_INK * (self._system.uses[item] > 1) for item in network.items]
+        colours = [svg.SHARED_INK if self._system.uses[item] > 1 else "" for item in network.items]
         if drawn := networks.mapped(network, items, colours):
             return drawn
-        self._used.add("folded")
+        self._used.add(_FOLDED)
         nodes = _counted(len(networks.node_names(network)), "node")
         return box("folded", nodes, [_counted(len(items), "link"), self._size(part)])
 
@@ -165,31 +159,18 @@ class _Drawing:
         for item in network.items:
             node = nodes[item]
             data = node.data if isinstance(node, Component) else _summary(node)
-            kinds[node.declared * named, data, uses[item] > 1] += 1
-        lines = [
-            f"{_counted(count, 'link')}{', shared (brown)' * shared}: {name} {_rounded(str(data))}"
-            for (name, data, shared), count in kinds.most_common(_MOST_KINDS_OF_LINK)
-        ]
-        more = len(kinds) - len(lines)
-        return lines + [f"and {_counted(more, 'more kind')} of link"] * bool(more)
+            kinds[node.declared if named else "", data, uses[item] > 1] += 1
+        lines = []
+        for (name, what, shared), count in kinds.most_common(_MOST_KINDS_OF_LINK):
+            links = _counted(count, "link") + (", shared (brown)" if shared else "")
+            lines.append(f"{links}: {name} {shorten_numbers(str(what))}")
+        if more := len(kinds) - len(lines):
+            lines.append(f"and {_counted(more, 'more kind')} of link")
+        return lines
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def _value(quantity: Quantity) -> str:
-    return _rounded(quantity_text(quantity))
-
-
-def _rounded(data: str) -> str:
-    """Shortens the many digits of a computed number, but never makes 0.99999999999 look whole."""
-
-    def shorter(digits: re.Match[str]) -> str:
-        short = f"{float(digits[0]):.5g}"
-        return short if "." in short else digits[0]
-
-    return _LONG_NUMBER.sub(shorter, data)
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _short_name(node: Node) -> str:
@@ -201,33 +182,10 @@ def _short_name(node: Node) -> str:
 
 def _described(node: Node) -> str:
     if isinstance(node, Component):
-        return f"{node.name} {'~ ' * isinstance(node.data, Lifetime)}{node.data}"
+        joint = " ~ " if isinstance(node.data, Lifetime) else " "
+        return f"{node.name}{joint}{node.data}"
     return node.name or _summary(node)
 
 
 def _summary(node: Structure) -> str:
-    return _rule(node) or f"{_counted(len(node.items), 'item')} in {node.kind}"
-
-
-def _rule(node: Node) -> str:
-    """When a structure works. Series and parallel need no words."""
-    if isinstance(node, KofN):
-        return f"at least {node.k:,} of {len(node.items):,} must work"
-    if isinstance(node, Weighted):
-        threshold = _value(node.threshold)
-        if not node.items and isinstance(node.threshold, int | float):
-            works = (node.threshold <= 0) == (node.form == "need")
-            return "always works" if works else "never works"
-        if node.form == "need":
-            return f"working weight must reach {threshold}"
-        return f"failed weight must stay below {threshold}"
-    if isinstance(node, Standby):
-        rule = f"standby, decay {_value(node.decay)}" if node.decay != 0 else "cold standby"
-        if node.changeover is not None:
-            return f"{rule}, each changeover works {_value(node.changeover)}"
-        return f"{rule}, {'while its switch works' if node.has_switch_item else 'perfect switch'}"
-    if isinstance(node, Network):
-        return f"network from {node.source} to {node.target}"
-    if isinstance(node, Demand):
-        return f"{node.rule}: performance must reach {_value(node.demand)}"
-    return ""
+    return node.caption() or f"{_counted(len(node.items), 'item')} in {node.kind}"

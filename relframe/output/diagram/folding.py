@@ -8,8 +8,10 @@ from typing import Any
 
 from attrs import Factory, astuple, define, evolve
 
-from relframe.model.system import Network, Node, Series, Standby, System, Weighted
+from relframe.model.system import System
 from relframe.output.diagram.networks import fits_in_detail
+from relframe.structures.base import Node, Structure
+from relframe.structures.network import Network
 
 _MOST_BOXES = 60
 _DEEPEST = 7
@@ -20,7 +22,7 @@ _MOST_IN_SERIES, _MOST_SIDE_BY_SIDE = 24, 12
 class Part:
     """`count` like copies of a node, the first of them at `position` among their parent's items.
 
-    An open structure has `parts`, and `left_out` further items. `switch` is a standby group's.
+    An open structure has `parts`, and `left_out` further items. `attached` is drawn after them.
     """
 
     index: int
@@ -29,7 +31,7 @@ class Part:
     is_open: bool = False
     parts: list[Part] = Factory(list)
     left_out: int = 0
-    switch: Part | None = None
+    attached: Part | None = None
 
 
 def outline(system: System) -> Part:
@@ -39,9 +41,11 @@ def outline(system: System) -> Part:
     while queue:
         part, depth = queue.popleft()
         node = system.nodes[part.index]
-        if not node.items or part.index in opened or depth >= _DEEPEST:
+        if not isinstance(node, Structure) or not node.items:
             continue
-        items = node.units if isinstance(node, Standby) else node.items
+        if part.index in opened or depth >= _DEEPEST:
+            continue
+        items = node.branches()
         if isinstance(node, Network):
             parts = [Part(item, n) for n, item in enumerate(items)] if fits_in_detail(node) else []
         else:
@@ -50,11 +54,14 @@ def outline(system: System) -> Part:
             continue
         part.is_open, part.parts = True, parts
         part.left_out = len(items) - sum(inner.count for inner in parts)
-        if isinstance(node, Standby) and node.switch is not None:
-            part.switch = Part(node.switch)
-        inside = [*parts, *filter(None, [part.switch])]
+        inside = list(parts)
+        if attachment := node.attachment():
+            part.attached = Part(attachment.item)
+            inside.append(part.attached)
         opened.add(part.index)
-        boxes += len(inside) + bool(part.left_out) - 1
+        boxes += len(inside) - 1  # they take the place of its own box
+        if part.left_out:
+            boxes += 1
         queue += [(inner, depth + 1) for inner in inside]
     return root
 
@@ -66,16 +73,14 @@ def is_copy(node: Node) -> bool:
     )
 
 
-def _first_runs(system: System, node: Node, items: tuple[int, ...]) -> list[Part]:
-    most = _MOST_IN_SERIES if isinstance(node, Series) else _MOST_SIDE_BY_SIDE
+def _first_runs(system: System, node: Structure, items: tuple[int, ...]) -> list[Part]:
+    most = _MOST_IN_SERIES if node.arrangement == "row" else _MOST_SIDE_BY_SIDE
     runs: list[Part] = []
     for position, item in enumerate(items):
         if (
             runs
             and _alike(system, items[position - 1], item)
-            and not (
-                isinstance(node, Weighted) and node.weights[position - 1] != node.weights[position]
-            )
+            and node.branch_role(position - 1) == node.branch_role(position)
         ):
             runs[-1].count += 1
         elif len(runs) == most:

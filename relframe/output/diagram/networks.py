@@ -7,7 +7,6 @@ import random
 from collections.abc import Sequence
 from itertools import accumulate, groupby
 
-from relframe.model.system import Network
 from relframe.numerics.graphs import breadth_first, neighbours_of
 from relframe.output.diagram.svg import (
     INK,
@@ -20,6 +19,7 @@ from relframe.output.diagram.svg import (
     tip,
     wire,
 )
+from relframe.structures.network import Network
 
 _MOST_DETAILED_LINKS, _MOST_DETAILED_NODES = 16, 9
 _MOST_MAPPED_LINKS, _MOST_LAYERS, _TALLEST_LAYER = 400, 20, 16

@@ -1,10 +1,12 @@
-"""The laws that ship with relframe. They arrive through the same hook as any plugin's."""
+"""The laws and rules that ship with relframe. They arrive through the same hooks as a plugin's."""
 
 from __future__ import annotations
 
 from relframe.laws.base import Law
 from relframe.laws.piecewise import Empirical, Linear, Trapezoidal, Triangular, Zigzag
 from relframe.laws.smooth import Exponential, Gamma, Gaussian, Lognormal, Normal, Weibull
+from relframe.structures.catalogue import RULES
+from relframe.structures.contract import StructureRule
 from relframe.theory.hooks import hookimpl
 
 
@@ -12,3 +14,8 @@ from relframe.theory.hooks import hookimpl
 def relframe_laws() -> list[type[Law]]:
     distributions = [Exponential, Weibull, Gamma, Normal, Lognormal, Linear, Zigzag, Empirical]
     return [*distributions, Triangular, Trapezoidal, Gaussian]
+
+
+@hookimpl
+def relframe_structures() -> list[type[StructureRule]]:
+    return list(RULES)

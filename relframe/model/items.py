@@ -1,0 +1,218 @@
+"""Checks expressions that stand for items, giving blueprints: structures before copies are made.
+
+Each structure checks its own arguments. This is the `Reader` that it does so with.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from attrs import evolve
+
+from relframe import limits
+from relframe.laws.base import Parameter
+from relframe.laws.imprecise import Quantity
+from relframe.model import hints
+from relframe.model.values import Reported, Values, cycle
+from relframe.structures.base import Structure
+from relframe.structures.blueprints import (
+    Argument,
+    Blueprint,
+    Copies,
+    Part,
+    count_of,
+    is_multistate,
+    label,
+    target_of,
+)
+from relframe.structures.component import Component, States
+from relframe.structures.demand import require_demand
+from relframe.structures.reading import Word
+from relframe.structures.series_parallel import Series
+from relframe.syntax import nodes
+from relframe.syntax.mends import LOGIC_HINT
+from relframe.syntax.source import Fault
+from relframe.syntax.spans import Span
+from relframe.walk import Walk
+
+_MOST_COPIES = 10 * limits.STRUCTURES  # over every limit, so a product of counts can stop here
+
+
+class Items:
+    """`named` maps each name to its component or blueprint, or to None if it is faulty.
+    `blueprints` has every one, named or not."""
+
+    def __init__(self, values: Values, components: Mapping[str, Component | None]) -> None:
+        self._values, self._words = values, values.vocabulary.structures
+        self.named: dict[str, Component | Blueprint | None] = dict(components)
+        self.has_copies = False
+        self.blueprints: list[Blueprint] = []
+        self._open: dict[str, None] = {}
+
+    def block(self, declaration: nodes.Block) -> Walk[None]:
+        name, written = declaration.name.text, declaration.value
+        self._open[name] = None
+        blueprint = None
+        try:
+            part = yield self._one(written, "a block")
+            if isinstance(part, Blueprint) and (not part.node.name or part.node.top_only):
+                blueprint = evolve(part)
+            else:  # another name for an item, which can be forced apart from it
+                node = Series(at=nodes.place(written))
+                blueprint = self.blueprint(node, [part], [written], is_multistate(part))
+            blueprint.node = evolve(blueprint.node, name=name, declared=name)
+            if declaration.is_system:
+                require_demand(blueprint)
+        except Fault as fault:
+            self._values.faults.append(fault)
+        except Reported:
+            pass
+        del self._open[name]
+        self.named[name] = blueprint
+
+    def _part(self, node: Argument) -> Walk[Part]:
+        at = nodes.place(node)
+        part: Part
+        if isinstance(node, nodes.Name):
+            part = yield self._named(node)
+        elif isinstance(node, nodes.Call) and (word := self._values.structure_called(node)):
+            _refuse_unknown_keys(node, word)
+            part = yield word.read(node, self)
+        elif isinstance(node, nodes.Network):
+            part = yield self._words["network"].read(node, self)
+        elif isinstance(node, nodes.Binary) and self.is_item(node.left):
+            hint = LOGIC_HINT
+            if node.operator == "*" and not self.is_item(node.right):
+                hint = "copies, which are separate physical items, have the count first: 2 * pump"
+            raise Fault(f"'{node.operator}' cannot follow an item", at, hint)
+        elif isinstance(node, nodes.Binary) and node.operator == "*":
+            count = self._values.count(node.left, "the number of copies")
+            inner = yield self._part(node.right)
+            self.has_copies = True
+            _refuse_top_only(inner, node.right)
+            part = Copies(min(count * count_of(inner), _MOST_COPIES), target_of(inner))
+        elif isinstance(node, nodes.Call):
+            hint = hints.structure_hint(node.word, self._words, self._values.vocabulary)
+            raise Fault(f"'{node.word}' is not a structure", at, hint)
+        elif isinstance(node, nodes.Pair):
+            raise Fault("only wkn gives its items weights", at)
+        else:
+            hint = ""
+            if isinstance(node, nodes.Binary) and self.is_item(node.right):
+                hint = "a count that is worked out goes in brackets: (1 + n) * pump"
+            message = "expected a component, a block or a structure here, not a number"
+            raise Fault(message, at, self._values.comma_hint(at, hint))
+        return part
+
+    def _named(self, name: nodes.Name) -> Walk[Component | Blueprint]:
+        if name.text not in self.named:
+            declaration = self._values.namespace.get(name.text)
+            if declaration is None:
+                raise self._values.unknown(name, (nodes.Component, nodes.Block))
+            if not isinstance(declaration, nodes.Block):
+                raise Fault(f"'{name.text}' is a value, but an item is needed here", name.at)
+            if name.text in self._open:
+                raise cycle(name, list(self._open))
+            yield self.block(declaration)
+        item = self.named[name.text]
+        if item is None:
+            raise Reported
+        return item
+
+    def _one(self, node: Argument, place: str) -> Walk[Part]:
+        part: Part = yield self._part(node)
+        if count_of(part) != 1:
+            hint = "put the copies in series(...) if all are needed, or in parallel(...) if one is"
+            raise Fault(f"{place} takes one item, not {count_of(part)}", nodes.place(node), hint)
+        return part
+
+    def parts(self, written: Sequence[Argument], single_for: str = "") -> Walk[list[Part]]:
+        """Each item is checked, so that one faulty item does not hide the next."""
+        parts: list[Part] = []
+        for node in written:
+            try:
+                part = self.named.get(node.text) if type(node) is nodes.Name else None
+                if part is None:
+                    part = yield self._one(node, single_for) if single_for else self._part(node)
+                if type(part) is Blueprint:
+                    _refuse_top_only(part, node)
+                parts.append(part)
+            except Fault as fault:
+                self._values.faults.append(fault)
+            except Reported:
+                pass
+        if len(parts) < len(written):
+            raise Reported
+        return parts
+
+    def blueprint(
+        self,
+        node: Structure,
+        parts: Sequence[Part],
+        written: Sequence[Argument],
+        multistate: bool = False,
+    ) -> Blueprint:
+        depth = 0
+        for part, how in zip(parts, written, strict=True):
+            target = part.target if type(part) is Copies else part
+            if type(target) is Component:
+                mixed = (type(target.data) is States) != multistate
+            else:
+                assert isinstance(target, Blueprint)
+                mixed, depth = target.multistate != multistate, max(depth, target.depth)
+            if mixed:
+                raise _mixed(part, how)
+        if depth >= limits.NESTING:
+            raise Fault(limits.NESTING_MESSAGE, node.at)
+        self.blueprints.append(Blueprint(node, parts, written, depth + 1, multistate))
+        return self.blueprints[-1]
+
+    def quantity(self, written: Argument, domain: Parameter | None) -> Quantity:
+        return self._values.quantity(written, domain)
+
+    def count(self, written: Argument, what: str) -> int:
+        return self._values.count(written, what)
+
+    def is_item(self, written: Argument) -> bool:
+        while isinstance(written, nodes.Binary) and written.operator == "*":
+            written = written.right
+        if isinstance(written, nodes.Name):
+            declaration = self._values.namespace.get(written.text)
+            return isinstance(declaration, nodes.Component | nodes.Block)
+        if isinstance(written, nodes.Call):
+            return self._values.structure_called(written) is not None
+        return isinstance(written, nodes.Network | nodes.Pair)
+
+    def require_known(self, written: Argument) -> None:
+        if isinstance(written, nodes.Name) and written.text not in self._values.namespace:
+            raise self._values.unknown(written, object)
+
+    def definition(self, name: str) -> nodes.Expr:
+        return self._values.namespace[name].value
+
+    def comma_hint(self, at: Span, otherwise: str = "") -> str:
+        return self._values.comma_hint(at, otherwise)
+
+
+def _refuse_top_only(part: Part, written: Argument) -> None:
+    if type(part) is Blueprint and part.node.top_only:
+        raise Fault(part.node.top_only, nodes.place(written))
+
+
+def _mixed(part: Part, written: Argument) -> Fault:
+    if is_multistate(part):
+        message = f"{label(part)} is multi-state, but stands in a binary structure"
+        hint = "multi-state items go in series and parallel, under flow or task"
+    else:
+        message = f"{label(part)} is binary, but stands in a multi-state structure"
+        hint = "declare it with states(performance: probability, ...)"
+    return Fault(message, nodes.place(written), hint)
+
+
+def _refuse_unknown_keys(call: nodes.Call, word: Word) -> None:
+    for key in call.named:
+        if key not in word.keys:
+            hint = word.key_hint(call, key) or hints.key_hint(
+                call, key, word.keys, "named arguments"
+            )
+            raise Fault(f"{call.word} has no argument '{key}'", call.key_at(key), hint)

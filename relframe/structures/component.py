@@ -1,0 +1,82 @@
+"""Components, which are the leaves of every structure, and their data."""
+
+from __future__ import annotations
+
+from typing import ClassVar, Literal
+
+from attrs import field, frozen
+
+from relframe.laws.base import Law
+from relframe.laws.imprecise import Imprecise, Quantity, calculate, law_text, quantity_text
+from relframe.laws.piecewise import Piecewise
+from relframe.syntax.spans import NOWHERE, Span
+
+
+@frozen
+class Lifetime:
+    """`component x ~ law(...)`."""
+
+    kind: ClassVar[str] = "lifetime"
+
+    law: Law
+    parameters: tuple[Quantity, ...]
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the life has a last possible moment."""
+        return isinstance(self.law, Piecewise) and all(
+            p.bounded for p in self.parameters if isinstance(p, Imprecise)
+        )
+
+    def __str__(self) -> str:
+        return law_text(self.law, self.parameters)
+
+
+@frozen
+class Timeless:
+    """`component x works r` or `fails q`. Possibility theory tells the two apart."""
+
+    kind: ClassVar[str] = "timeless"
+
+    stated: Literal["works", "fails"]
+    value: Quantity
+
+    @property
+    def works(self) -> Quantity:
+        return self.value if self.stated == "works" else calculate("-", 1, self.value)
+
+    def __str__(self) -> str:
+        return f"{self.stated} {quantity_text(self.value)}"
+
+
+@frozen
+class States:
+    """`component x states(performance: probability, ...)`."""
+
+    kind: ClassVar[str] = "states"
+
+    performances: tuple[Quantity, ...]
+    probabilities: tuple[Quantity, ...]
+
+    def __str__(self) -> str:
+        pairs = zip(self.performances, self.probabilities, strict=True)
+        return f"states({', '.join(f'{quantity_text(g)}: {quantity_text(p)}' for g, p in pairs)})"
+
+
+Data = Lifetime | Timeless | States
+
+# Certain under every theory: `works 1` would leave failure fully possible under posbist.
+NEVER_FAILS, HAS_FAILED = Timeless("fails", 0), Timeless("works", 0)
+
+
+@frozen(eq=False)
+class Component:
+    """`name` is this copy's (`train[2].pump`), and `declared` the one in the file (`pump`)."""
+
+    kind: ClassVar[str] = "component"
+    items: ClassVar[tuple[int, ...]] = ()
+
+    name: str
+    declared: str
+    data: Data
+    at: Span = field(default=NOWHERE, repr=False)
