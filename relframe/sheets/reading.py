@@ -16,7 +16,7 @@ from relframe.sheets.delimited import read_delimited
 from relframe.sheets.grid import Grid, cell_of, refusal
 from relframe.sheets.headers import Column, Headers
 from relframe.sheets.notation import COMMA, POINT, looks_like_number
-from relframe.sheets.table import Table, cells_in, marks_used
+from relframe.sheets.table import Marks, Table, cells_in, marks_used
 from relframe.sheets.workbook import RESAVE_HINT, read_workbook
 from relframe.syntax.decoding import ENCODING_HINT, garbled_at
 
@@ -114,10 +114,6 @@ def _table(grid: Grid, name: str, headers: Headers, usual_mark: str) -> Table:
         columns = [_with_unit(column, units, headers) for column in columns]
         numeric = [column for column in columns if column.key in headers.numeric]
     cells = list(body.values())
-    marks = marks_used(cells, numeric) or _mark_elsewhere(cells, columns, grid.separator)
-    # Between commas 1.250 is a decimal. "1,250" is still in doubt, as any locale may quote it.
-    if not marks and usual_mark and not _has_comma(cells, numeric):
-        marks = [usual_mark]
     table = Table(
         name=name,
         header_row=found.position + 1,
@@ -126,8 +122,7 @@ def _table(grid: Grid, name: str, headers: Headers, usual_mark: str) -> Table:
         size=grid.size,
         warnings=(),
         cells=cells,
-        decimal_mark=marks[0] if marks else "",
-        marks_disagree=len(marks) > 1,
+        marks=_marks(cells, columns, numeric, grid.separator, usual_mark),
     )
     return evolve(table, warnings=_garbled(table)) if grid.guessed_encoding else table
 
@@ -157,6 +152,23 @@ def _with_unit(column: Column, units: Sequence[str], headers: Headers) -> Column
         return column
     read = headers.column(column.number, f"({unit.strip('()[]')})")
     return evolve(column, unit=read.unit, in_percent=read.in_percent)
+
+
+def _marks(
+    cells: Sequence[Sequence[str]],
+    columns: Sequence[Column],
+    numeric: Sequence[Column],
+    separator: str,
+    usual_mark: str,
+) -> Marks:
+    used = {column.number: marks_used(cells, [column]) for column in numeric}
+    marks = list({mark for found in used.values() for mark in found})
+    marks = marks or _mark_elsewhere(cells, columns, separator)
+    # Between commas 1.250 is a decimal. "1,250" is still in doubt, as any locale may quote it.
+    if not marks and usual_mark and not _has_comma(cells, numeric):
+        marks = [usual_mark]
+    commonest = {number: found[0] for number, found in used.items() if found}
+    return Marks(marks[0] if len(marks) == 1 else "", commonest, disagree=len(marks) > 1)
 
 
 def _mark_elsewhere(

@@ -18,6 +18,15 @@ _TOTAL = re.compile(r"(?:(?:grand |sub[ -]?)?totals?|sum) ?:?", re.IGNORECASE)
 
 
 @frozen
+class Marks:
+    """The decimal mark of the file, "" if it has none or two, and of each column that shows one."""
+
+    of_file: str
+    of_column: dict[int, str]
+    disagree: bool
+
+
+@frozen
 class Table:
     """The rows below the header. The package's docstring says how to use it."""
 
@@ -28,8 +37,7 @@ class Table:
     size: int
     warnings: tuple[Diagnostic, ...]
     _cells: Sequence[Sequence[str]]
-    _decimal_mark: str
-    _marks_disagree: bool
+    _marks: Marks
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -117,9 +125,10 @@ class Table:
         if isinstance(cell, Stored):
             text = str(cell)
         else:
-            text = notation.expression(cell, self._decimal_mark)
-            if self._marks_disagree and notation.looks_like_number(cell):
-                notation.expression(cell, "")  # the commoner mark settles no doubtful number
+            mark = self._marks.of_column.get(column.number, self._marks.of_file)
+            text = notation.expression(cell, mark)
+            if self._marks.disagree:
+                notation.expression(cell, "")  # then neither mark settles a doubtful number
         if not (column.in_percent and text) or "%" in text:
             return text
         return f"({text}) / 100" if notation.plain_number(text) is None else f"{text}%"

@@ -161,6 +161,7 @@ def test_what_settles_the_decimal_mark():
     assert rates("ref,fit\nU1,1.250\n") == ["1.250"]
     assert "may be" in refusal('ref,fit\nU1,"1,250"\n').message
     assert rates("ref;fit;price\nU1;1.250;0,35\n") == ["1250"]
+    assert rates("ref;fit;qty\nU1;2,5;1.0\n") == ["2.5"]
     assert "may be" in refusal("ref;fit;revision\nU1;1.250;1.2\n").message
     assert "may be" in refusal(column_of("1,250", "0,5", "0,7", "0.5")).message
 
