@@ -41,6 +41,7 @@ class Checked:
         self._systems: dict[str, System] = {}
         with building():
             self._check_values()
+            self._mission = self._values.mission()
             components = self._components()
             self._declared = frozenset(components)
             self._items = Items(self._values, components)
@@ -113,7 +114,14 @@ class Checked:
         if item := self._items.named[name]:
             with building():
                 made = expand(item, self._items.has_copies)
-            self._systems[name] = System(name, made, self._declarations.source, self._declared)
+            self._systems[name] = System(
+                name,
+                made,
+                self._declarations.source,
+                self._declared,
+                unit=self._values.time_unit,
+                mission=self._mission,
+            )
 
     def _error(self, faults: list[Fault]) -> ModelError:
         return self._declarations.source.error(map(self.in_context, faults))

@@ -30,6 +30,8 @@ class Declarations:
         self.statements, self.source, self.unread = parsed.statements, source, parsed.unread
         self.faults = list(parsed.faults)
         self.theory: nodes.Theory | None = None
+        self.unit: nodes.Unit | None = None
+        self.mission: nodes.Mission | None = None
         self.base: Namespace = {}
         self.under: dict[str, Namespace] = {}
         self._unders: list[nodes.Under] = []
@@ -38,6 +40,14 @@ class Declarations:
                 self._unders.append(statement)
             elif isinstance(statement, nodes.Theory):
                 self._declare_theory(statement)
+            elif isinstance(statement, nodes.Unit):
+                self._refuse_second("unit", self.unit, statement)
+                self.unit = self.unit or statement
+            elif isinstance(statement, nodes.Mission):
+                self._refuse_second("mission", self.mission, statement)
+                self.mission = self.mission or statement
+            elif isinstance(statement, nodes.Include):
+                self.faults.append(Fault("this file was not read", statement.path.at))
             else:
                 self._declare(self.base, statement)
         for under in self._unders:
@@ -65,6 +75,13 @@ class Declarations:
                     "if they are two things, rename one of them, here and where it is used",
                 )
             )
+
+    def _refuse_second(
+        self, what: str, first: nodes.Statement | None, second: nodes.Statement
+    ) -> None:
+        if first:
+            where = first.at.line_seen_from(second.at)
+            self.faults.append(Fault(f"the {what} is already given on {where}", second.at))
 
     def _declare_theory(self, statement: nodes.Theory) -> None:
         if self.theory:

@@ -62,12 +62,21 @@ T = TypeVar("T")
 class System:
     """The nodes of one system, each after its items, the root last. A shared item is one node.
 
-    `declared` has the name of every component in the model, in this system or not.
+    `declared` has the name of every component in the model, in this system or not. `unit` is
+    that of its times ("hours", "years", …) and `mission` the model's mission time, or None.
     """
 
     def __init__(
-        self, name: str, nodes: Sequence[Node], source: Source, declared: frozenset[str]
+        self,
+        name: str,
+        nodes: Sequence[Node],
+        source: Source,
+        declared: frozenset[str],
+        *,
+        unit: str | None = None,
+        mission: float | None = None,
     ) -> None:
+        self.unit, self.mission = unit, mission
         self.name, self.nodes, self.declared = name, tuple(nodes), declared
         self._source = source
         self._simplified: dict[frozenset[str], System] = {}
@@ -122,12 +131,14 @@ class System:
         for index, new in data.items():
             nodes[index] = Component(nodes[index].name, nodes[index].declared, new, nodes[index].at)
         if all(type(self.nodes[index]) is Component for index in data):
-            return System(self.name, nodes, self._source, self.declared)
+            return self.with_nodes(nodes)
         return self._rooted(nodes, len(nodes) - 1)
 
     def with_nodes(self, nodes: Sequence[Node]) -> System:
         """A system of the same model with these nodes, each after its items and the root last."""
-        return System(self.name, nodes, self._source, self.declared)
+        return System(
+            self.name, nodes, self._source, self.declared, unit=self.unit, mission=self.mission
+        )
 
     def simplified(
         self, kinds: Collection[str] = BASIC_KINDS, taker: str = "this analysis"

@@ -59,6 +59,15 @@ class Values:
         self._open: dict[str, None] = {}
         self._bindings: dict[tuple[Any, ...], tuple[Law, list[tuple[int, Parameter]]]] = {}
 
+    @property
+    def time_unit(self) -> str | None:
+        """The unit of plain numbers and of results, or None in a model without any."""
+        return None
+
+    def mission(self) -> float | None:
+        """The mission time, in that unit. A fault in it is recorded."""
+        return None
+
     def comma_hint(self, at: Span, otherwise: str = "") -> str:
         """A wrong count of arguments is often a decimal comma."""
         text = at.source.text if at.source else ""

@@ -14,7 +14,7 @@ from relframe.syntax.mends import data_mend, mend
 from relframe.syntax.source import COMMA_HINT, Fault, Source
 from relframe.syntax.spans import Span
 
-_KEYWORDS = ("let", "component", "block", "system", "theory", "under")
+_KEYWORDS = ("let", "component", "block", "system", "theory", "under", "unit", "mission", "include")
 _BRACKET = re.compile(rf"{QUOTED_OR_COMMENT}|->|[()<>{{}}]")
 _FOUND = re.compile(rf"{QUOTED}|[0-9.]+[eE][+-][0-9]+|[\w.]+|.")
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"

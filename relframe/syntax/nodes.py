@@ -46,6 +46,16 @@ class Binary:
 
 
 @frozen(eq=False, repr=False)
+class Measured:
+    """`5 years`, or with `per`, `2 per year`. The unit is the word as it was typed."""
+
+    value: Expr
+    unit: Name
+    per: bool = False
+    at: Span = NOWHERE
+
+
+@frozen(eq=False, repr=False)
 class Pair:
     left: Expr
     right: Expr
@@ -92,7 +102,7 @@ class Network:
 
 
 # The Python builders leave numbers bare, which halves the objects in a large model.
-Expr = int | float | Number | Name | Negation | Binary | Call | Network
+Expr = int | float | Number | Name | Negation | Binary | Measured | Call | Network
 
 
 @frozen(eq=False)
@@ -104,12 +114,16 @@ class Let:
 
 @frozen(eq=False)
 class Component:
-    """`form` is "~", "works", "fails" or "states"."""
+    """`form` is "~", "works", "fails" or "states"; or empty, without a `value`, for no data.
+    A template has `parameters`. The keys of `attributes` are in lower case."""
 
     names: tuple[Name, ...]
     form: str
-    value: Expr
+    value: Expr | None
     at: Span = NOWHERE
+    parameters: tuple[Name, ...] = ()
+    attributes: tuple[tuple[Name, Expr], ...] = ()
+    shared: bool = False
 
 
 @frozen(eq=False)
@@ -118,6 +132,8 @@ class Block:
     value: Expr
     is_system: bool
     at: Span = NOWHERE
+    parameters: tuple[Name, ...] = ()
+    shared: bool = False
 
 
 @frozen(eq=False)
@@ -134,7 +150,30 @@ class Under:
     at: Span = NOWHERE
 
 
-Statement = Let | Component | Block | Theory | Under
+@frozen(eq=False)
+class Unit:
+    """`unit years`."""
+
+    name: Name
+    at: Span = NOWHERE
+
+
+@frozen(eq=False)
+class Mission:
+    value: Expr
+    at: Span = NOWHERE
+
+
+@frozen(eq=False)
+class Include:
+    """`include "path"`, or `include "path" as alias`."""
+
+    path: Name
+    alias: Name | None = None
+    at: Span = NOWHERE
+
+
+Statement = Let | Component | Block | Theory | Under | Unit | Mission | Include
 
 
 @frozen(eq=False)
@@ -149,13 +188,13 @@ def place(node: Expr | Pair) -> Span:
     return NOWHERE if isinstance(node, int | float) else node.at
 
 
-def names_in(expression: Expr) -> Iterator[str]:
+def names_in(expression: Expr | None) -> Iterator[str]:
     """The names that an expression uses."""
     return (node.text for node in nodes_in(expression) if isinstance(node, Name))
 
 
-def nodes_in(expression: Expr) -> Iterator[Expr | Pair]:
-    stack: list[Expr | Pair] = [expression]
+def nodes_in(expression: Expr | None) -> Iterator[Expr | Pair]:
+    stack: list[Expr | Pair] = [] if expression is None else [expression]
     while stack:
         node = stack.pop()
         yield node
@@ -165,5 +204,7 @@ def nodes_in(expression: Expr) -> Iterator[Expr | Pair]:
             stack += [node.left, node.right]
         elif isinstance(node, Negation):
             stack.append(node.operand)
+        elif isinstance(node, Measured):
+            stack.append(node.value)
         elif isinstance(node, Network):
             stack += [link.item for link in node.links]

@@ -10,6 +10,7 @@ from relframe.syntax.spans import Span
 
 
 def literal(text: str, at: Span) -> int | float | Fraction:
+    text = text.replace("_", "")
     if len(text) <= 15:  # so few digits survive the trip through a float
         if text.isdigit():
             return int(text)

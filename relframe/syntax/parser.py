@@ -25,7 +25,11 @@ if TYPE_CHECKING:
 
 _MOST_FAULTS = 200
 _BOUNDARY = re.compile(rf"{QUOTED_OR_COMMENT}|-->|->|[()<>{{}}\n]")
-_STATEMENT = re.compile(r'[ \t]*(?:(?:let|component|block|system|theory|under)[ \t]+["\w]|})', re.I)
+_STATEMENT = re.compile(
+    r"[ \t]*(?:(?:let|component|block|system|theory|under|unit|mission|include|shared)"
+    r'[ \t]+["\w]|})',
+    re.I,
+)
 _NOTHING_TO_READ_ALONE = re.compile(r"\s*(?:under\b|#|\Z)", re.I)
 _WORD = re.compile(rf"{QUOTED}|\w+")
 _COMMENT = re.compile(rf"{QUOTED}|(?P<comment>{COMMENT})")

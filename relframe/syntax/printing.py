@@ -14,8 +14,8 @@ from relframe.walk import Walk, run
 _WIDTH = 100
 _INDENT = "    "
 _DEEPEST_INDENT = 12
-_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 4}
-_NEGATION, _ATOM = 3, 5
+_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 5}
+_SUFFIX, _NEGATION, _ATOM = 3, 4, 6
 # Past the Latin, Greek and Cyrillic letters lie signs that the reader would take for ASCII.
 _BARE = re.compile(r"[^·ˆ\uff00-\uffef]*")
 _BARE_OPTION = re.compile(r"[A-Za-z0-9_.+-]+")
@@ -50,16 +50,40 @@ def statement_text(statement: nodes.Statement, indent: int = 0) -> str:
     if isinstance(statement, nodes.Under):
         theories = ", ".join(theory.text for theory in statement.theories)
         return f"under {theories} {{\n{statements_text(statement.body, indent + 1)}}}"
-    if isinstance(statement, nodes.Component):
-        head = f"component {', '.join(name_text(name.text) for name in statement.names)} "
-        if statement.form != "states":  # which is the word of its value
-            head += f"{statement.form} "
-    elif isinstance(statement, nodes.Let):
-        head = f"let {name_text(statement.name.text)} = "
-    else:
+    if isinstance(statement, nodes.Unit):
+        return f"unit {name_text(statement.name.text)}"
+    if isinstance(statement, nodes.Include):
+        alias = f" as {name_text(statement.alias.text)}" if statement.alias else ""
+        return f"include {quoted(statement.path.text)}{alias}"
+    head = _head(statement)
+    if statement.value is not None:
+        head += " " + run(_text(statement.value, indent, _WIDTH - len(head) - 1))
+    for key, value in statement.attributes if isinstance(statement, nodes.Component) else ():
+        text = expression_text(value)
+        if key.text == "label" and isinstance(value, nodes.Name):
+            text = quoted(value.text)
+        head += f", {name_text(key.text)}={text}"
+    return head
+
+
+def _head(statement: nodes.Let | nodes.Mission | nodes.Component | nodes.Block) -> str:
+    """All that stands before the value."""
+    if isinstance(statement, nodes.Mission):
+        return "mission"
+    if isinstance(statement, nodes.Let):
+        return f"let {name_text(statement.name.text)} ="
+    shared = "shared " if statement.shared else ""
+    parameters = f"({_names_text(statement.parameters)})" if statement.parameters else ""
+    if isinstance(statement, nodes.Block):
         keyword = "system" if statement.is_system else "block"
-        head = f"{keyword} {name_text(statement.name.text)} = "
-    return head + run(_text(statement.value, indent, _WIDTH - len(head)))
+        return f"{shared}{keyword} {name_text(statement.name.text)}{parameters} ="
+    head = f"{shared}component {_names_text(statement.names)}{parameters}"
+    # "states" is the word of its value.
+    return head if statement.form in ("", "states") else f"{head} {statement.form}"
+
+
+def _names_text(names: Iterable[nodes.Name]) -> str:
+    return ", ".join(name_text(name.text) for name in names)
 
 
 def expression_text(expression: nodes.Expr) -> str:
@@ -70,6 +94,8 @@ def expression_text(expression: nodes.Expr) -> str:
 def _binding(node: nodes.Expr) -> int:
     if isinstance(node, nodes.Binary):
         return _BINDING[node.operator]
+    if isinstance(node, nodes.Measured):
+        return _BINDING["/"] if node.per else _SUFFIX
     negative = isinstance(node, int | float) and node < 0
     return _NEGATION if negative or isinstance(node, nodes.Negation) else _ATOM
 
@@ -91,6 +117,9 @@ def _text(node: nodes.Expr | nodes.Pair, indent: int, room: int) -> Walk[str]:
         return f"-{operand}"
     if isinstance(node, nodes.Binary):
         return (yield from _binary_text(node, indent))
+    if isinstance(node, nodes.Measured):
+        value = yield _operand(node.value, _BINDING["/"] if node.per else _NEGATION, indent)
+        return f"{value} per {node.unit.text}" if node.per else f"{value} {node.unit.text}"
     if isinstance(node, nodes.Pair):
         left = yield _text(node.left, indent, room)
         right = yield _text(node.right, indent, room)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Container
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from relframe.syntax.numbers import literal
 from relframe.syntax.source import Fault
 from relframe.syntax.spans import Span
 
+_FORMS = {"TILDE": "~", "WORKS": "works", "FAILS": "fails"}
 _ONE_WAY_ENDINGS = (">", "→")
 
 
@@ -31,6 +33,12 @@ class _Wrapped(NamedTuple):
 class _Named(NamedTuple):
     key: Token
     value: nodes.Expr
+    at: Span  # of the value, with any brackets around it
+
+
+class _Parameters(NamedTuple):
+    names: tuple[nodes.Name, ...]
+    at: Span  # of the closing bracket
 
 
 def _bare(part: Any) -> Any:
@@ -80,6 +88,13 @@ def _shared(key_ranges: tuple[range, ...]) -> tuple[range, ...]:
     return key_ranges
 
 
+def _key(token: Token, earlier: Container[str]) -> str:
+    key = sys.intern(unquoted(token.value).casefold())
+    if key in earlier:
+        raise Fault(f"'{key}' is given twice", token.at)
+    return key
+
+
 def _call(kind: type[nodes.Call], parts: list[Any]) -> nodes.Call:
     word, *arguments, closer = parts
     positional: list[nodes.Expr | nodes.Pair] = []
@@ -90,10 +105,7 @@ def _call(kind: type[nodes.Call], parts: list[Any]) -> nodes.Call:
             positional.append(_bare(argument))
             continue
         token = argument.key
-        key = sys.intern(unquoted(token.value).casefold())
-        if key in named:
-            raise Fault(f"'{key}' is given twice", token.at)
-        named[key] = argument.value
+        named[_key(token, named)] = argument.value
         key_ranges.append(range(token.start_pos - word.start_pos, token.end_pos - word.start_pos))
     text = sys.intern(_name_text(word).casefold())
     return kind(text, tuple(positional), named, _between(word, closer), _shared(tuple(key_ranges)))
@@ -114,18 +126,57 @@ class TreeBuilder(Transformer[Token, Any]):
         return nodes.Let(_name(name), _bare(value), _from(keyword, value))
 
     def block(self, parts: list[Any]) -> nodes.Block:
-        keyword, name, value = parts
-        is_system = keyword.type == "SYSTEM"
-        return nodes.Block(_name(name), _bare(value), is_system, _from(keyword, value))
+        shared = parts[0].type == "SHARED"
+        keyword, name, *template, value = parts[1:] if shared else parts
+        parameters = template[0].names if template else ()
+        is_system, at = keyword.type == "SYSTEM", _from(parts[0], value)
+        return nodes.Block(_name(name), _bare(value), is_system, at, parameters, shared)
 
     def component(self, parts: list[Any]) -> nodes.Component:
-        keyword, *names, word, value = parts
-        form = sys.intern(word.value.lower())
-        return nodes.Component(tuple(map(_name, names)), form, _bare(value), _from(keyword, value))
+        names: list[nodes.Name] = []
+        attributes: dict[str, tuple[nodes.Name, nodes.Expr]] = {}
+        form, value = "", None
+        parameters: tuple[nodes.Name, ...] = ()
+        for part in parts:
+            if type(part) is Token:
+                if part.type == "NAME":
+                    names.append(_name(part))
+                elif part.type in _FORMS:
+                    form = _FORMS[part.type]
+            elif type(part) is _Parameters:
+                parameters = part.names
+            elif type(part) is _Named:
+                key = _key(part.key, attributes)
+                attributes[key] = nodes.Name(key, part.key.at), part.value
+            else:
+                form, value = form or "states", _bare(part)
+        at, shared = _from(parts[0], parts[-1]), parts[0].type == "SHARED"
+        return nodes.Component(
+            tuple(names), form, value, at, parameters, tuple(attributes.values()), shared
+        )
 
-    def states_component(self, parts: list[Any]) -> nodes.Component:
-        keyword, *names, states = parts
-        return nodes.Component(tuple(map(_name, names)), "states", states, _from(keyword, states))
+    def parameters(self, tokens: list[Token]) -> _Parameters:
+        *names, closer = tokens
+        return _Parameters(tuple(map(_name, names)), closer.at)
+
+    def unit(self, tokens: list[Token]) -> nodes.Unit:
+        return nodes.Unit(_name(tokens[1]), _between(*tokens))
+
+    def mission(self, parts: list[Any]) -> nodes.Mission:
+        keyword, value = parts
+        return nodes.Mission(_bare(value), _from(keyword, value))
+
+    def include(self, tokens: list[Token]) -> nodes.Include:
+        alias = _name(tokens[-1]) if len(tokens) > 2 else None
+        return nodes.Include(_name(tokens[1]), alias, _between(tokens[0], tokens[-1]))
+
+    def measured(self, parts: list[Any]) -> nodes.Measured:
+        value, unit = parts
+        return nodes.Measured(_bare(value), _name(unit), False, value.at.through(unit.at))
+
+    def rate(self, parts: list[Any]) -> nodes.Measured:
+        value, _, unit = parts
+        return nodes.Measured(_bare(value), _name(unit), True, value.at.through(unit.at))
 
     def states(self, parts: list[Any]) -> nodes.Call:
         return _call(nodes.Call, parts)
@@ -148,7 +199,7 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def binary(self, parts: list[Any]) -> nodes.Binary:
         left, sign, right = parts
-        operator = sign.value.replace("–", "-")
+        operator = "/" if sign.type == "PER" else sign.value.replace("–", "-")
         return nodes.Binary(operator, _bare(left), _bare(right), left.at.through(right.at))
 
     def signed(self, parts: list[Any]) -> nodes.Negation | _Wrapped:
@@ -193,7 +244,7 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def named(self, parts: list[Any]) -> _Named:
         key, value = parts
-        return _Named(key, _bare(value))
+        return _Named(key, _bare(value), value.at)
 
     def pair(self, parts: list[Any]) -> nodes.Pair:
         left, right = parts
