@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
 from attrs import evolve, frozen
 
 from relframe.analysis.evaluator import require_binary
+from relframe.analysis.leaf_measures import measures_alone
 from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.result import Result, Row, as_dict, as_rows
 from relframe.analysis.structure_diagram import structure_diagram
-from relframe.arrays import Array
 from relframe.errors import EvaluationError
 from relframe.laws.base import hazard_from
-from relframe.model.system import Component, Standby, System
+from relframe.model.system import Standby
 from relframe.numerics.diagrams.diagram import FAILED, WORKING
-from relframe.theory.contract import Theory, measured
 from relframe.theory.options import NODE_BUDGET
 from relframe.theory.registry import DEFAULT_THEORY
 
@@ -65,7 +63,7 @@ def bounds(loaded: LoadedModel, request: Request, time: float | None) -> Bounds:
         max_nodes = evaluator.theory.settings.get("max_nodes", NODE_BUDGET.default)
         structure = structure_diagram(system, max_nodes)
         diagram = structure.diagram
-        r, q = _measures_alone(evaluator.theory, system, structure.leaves, at, notes)
+        r, q = measures_alone(evaluator.theory, system, structure.leaves, at, notes)
         associated = (
             math.exp(-diagram.cheapest(WORKING, hazard_from(q, r))),
             -math.expm1(-diagram.cheapest(FAILED, hazard_from(r, q))),
@@ -81,22 +79,3 @@ def bounds(loaded: LoadedModel, request: Request, time: float | None) -> Bounds:
         any=unknown,
         notes=tuple(dict.fromkeys([*evaluator.theory.notes, *notes])),
     )
-
-
-def _measures_alone(
-    whole: Theory, system: System, leaves: list[int], time: float, notes: list[str]
-) -> tuple[Array, Array]:
-    """Each leaf's own reliability and unreliability. Notes on accuracy are added to `notes`."""
-    known: dict[object, Array] = {}  # components with the same data are evaluated once
-    measures = []
-    for leaf in leaves:
-        node = system.nodes[leaf]
-        key = node.data if isinstance(node, Component) else leaf
-        if key not in known:
-            alone = system.units_alone(leaf)[1] if type(node) is Standby else system.part(leaf)
-            part = type(whole)(alone, whole.settings)
-            known[key] = np.ravel(measured(part, np.array([time])))
-            notes += [note for note in part.notes if "tolerance" in note]
-        measures.append(known[key])
-    reliability, unreliability = np.reshape(measures, (-1, 2)).T
-    return reliability, unreliability

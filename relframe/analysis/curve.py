@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 @frozen(eq=False, kw_only=True, repr=False)
 class Curve(Result, Plottable):
     """Reliability over time. `life` maps a reliability to its time, `columns` has a theory's
-    further results, and `levels` the α-cuts of a fuzzy one."""
+    further results, and `levels` the α-cuts of a fuzzy one. `hazard`, if it was asked for, is NaN
+    where the system has surely failed. With `given`, all is for the life left after that age."""
 
     times: Array
     reliability: Array
@@ -30,17 +31,14 @@ class Curve(Result, Plottable):
     life: Mapping[float, float]
     columns: Mapping[str, Array]
     levels: tuple[Level, ...]
+    hazard: Array | None = None
+    given: float | None = None
     _summary: str = ""
     _band: str = ""
 
     def to_dict(self) -> Row:
         """The entry that the command line prints as JSON."""
-        body: Row = {
-            "times": self.times,
-            "reliability": self.reliability,
-            "unreliability": self.unreliability,
-        }
-        body |= {**self.columns, "mttf": self.mttf}
+        body: Row = {**self._age(), "times": self.times, **self._series(), "mttf": self.mttf}
         body["life"] = [{"reliability": r, "time": t} for r, t in self.life.items()]
         if self.levels:
             body["levels"] = [
@@ -51,18 +49,22 @@ class Curve(Result, Plottable):
 
     def rows(self) -> list[Row]:
         """A row for each time or, with α-cuts, for each time and α."""
-        series = {
-            "time": self.times,
-            "reliability": self.reliability,
-            "unreliability": self.unreliability,
-        }
-        lists = {key: values.tolist() for key, values in (series | dict(self.columns)).items()}
+        series = {"time": self.times, **self._series()}
+        lists = {key: values.tolist() for key, values in series.items()}
         totals = {"mttf": self.mttf} | {f"life_{r!r}": t for r, t in self.life.items()}
         rows = []
         for i in range(len(self.times)):
-            row = {key: values[i] for key, values in lists.items()} | totals
+            row = self._age() | {key: values[i] for key, values in lists.items()} | totals
             rows += [row | _cut_row(cut, i) for cut in self.levels] or [row]
         return as_rows(self, rows)
+
+    def _age(self) -> Row:
+        return {} if self.given is None else {"given": self.given}
+
+    def _series(self) -> dict[str, Array]:
+        measures = {"reliability": self.reliability, "unreliability": self.unreliability}
+        hazard = {} if self.hazard is None else {"hazard": self.hazard}
+        return {**measures, **self.columns, **hazard}
 
     def plot_membership(self, time: float | None = None, ax: Axes | None = None) -> Axes:
         """The membership function of a fuzzy reliability at one of the times (by default where

@@ -73,10 +73,13 @@ class Evaluation:
         """All that `relframe eval` prints. Without times, round ones over which the curve falls."""
         return curve_of(self._evaluator, times, life)
 
-    def importance(self, time: float | None = None, *, blocks: bool = True) -> Importance:
+    def importance(
+        self, time: float | None = None, *, blocks: bool = True, sort: str = "birnbaum"
+    ) -> Importance:
         """Of each component and, with `blocks`, each named block. Without a time, a round one
-        at which about half the fall in reliability has happened."""
-        return importance_of(self._evaluator, time, blocks)
+        at which about half the fall in reliability has happened. `sort` names the measure
+        that orders them."""
+        return importance_of(self._evaluator, time, blocks, sort)
 
     def states(self) -> StateTable:
         """The states of a multi-state system."""

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from relframe.analysis.evaluator import Evaluator, require_binary
 from relframe.analysis.presentation import Plottable
 from relframe.analysis.result import Result, Row, as_dict, as_rows
-from relframe.errors import RelframeError, suggest
+from relframe.errors import EvaluationError, RelframeError, choices, suggest
 from relframe.model.system import Component
 from relframe.theory.contract import as_measure, as_numbers
+
+_COPY_NUMBER = re.compile(r"\[[0-9]+\](?=\.|$)")
+_ALIKE = 1e-7  # the share by which rounding and integration may part the measures of like copies
 
 
 @frozen
@@ -41,17 +46,18 @@ class ItemImportance:
 
     def to_dict(self) -> Row:
         """The name, the kind and every measure."""
-        measures = {"works": self.works, "fails": self.fails, "birnbaum": self.birnbaum}
-        return {"name": self.name, "kind": self.kind, **measures, **self.extra}
+        return {"name": self.name, "kind": self.kind, **_measures(self)}
 
 
 @frozen(eq=False, kw_only=True, repr=False)
 class Importance(Result, Plottable):
-    """The items by falling Birnbaum importance. Index it by an item's name or its rank."""
+    """The items, from the one that matters most by the measure `sorted_by`. Index it by an item's
+    name or its rank."""
 
     time: float
     reliability: float
     items: tuple[ItemImportance, ...]
+    sorted_by: str = "birnbaum"
 
     def __iter__(self) -> Iterator[ItemImportance]:
         return iter(self.items)
@@ -80,14 +86,16 @@ class Importance(Result, Plottable):
         return as_rows(self, [head | item.to_dict() for item in self.items])
 
     def __repr__(self) -> str:
-        shown = ", ".join(f"{item.name}={item.birnbaum:.4g}" for item in self.items[:3])
+        shown = ", ".join(f"{i.name}={_measures(i)[self.sorted_by]:.4g}" for i in self.items[:3])
         more = f", ... {len(self)} items" if len(self) > 3 else ""
         return (
             f"<Importance in {self.system!r} under {self.theory} at {self.time:g}: {shown}{more}>"
         )
 
 
-def importance_of(evaluator: Evaluator, time: float | None, blocks: bool) -> Importance:
+def importance_of(
+    evaluator: Evaluator, time: float | None, blocks: bool, sort: str = "birnbaum"
+) -> Importance:
     """Of each component and, with `blocks`, each named block."""
     system = evaluator.system
     require_binary(system, "importance")
@@ -101,7 +109,70 @@ def importance_of(evaluator: Evaluator, time: float | None, blocks: bool) -> Imp
         reliability, _ = evaluator.measures(np.array([at]))
         with evaluator.guard():
             items = _ranked(evaluator, at, nodes) if nodes else ()
-    return Importance(**evaluator.head(), time=at, reliability=float(reliability[0]), items=items)
+    if items and not (isinstance(sort, str) and sort in _measures(items[0])):
+        hint = choices(str(sort), _measures(items[0]), "measures")
+        theory = evaluator.theory_class.name
+        raise EvaluationError(f"the theory '{theory}' has no measure '{sort}' to sort by; {hint}")
+    return Importance(
+        **evaluator.head(),
+        time=at,
+        reliability=float(reliability[0]),
+        items=items if sort == "birnbaum" else _sorted(items, sort),
+        sorted_by=sort,
+    )
+
+
+def grouped(importance: Importance) -> tuple[ItemImportance, ...]:
+    """The rows of a table or a plot. Copies of one item that matter equally are one row, such as
+    `30 × C6`, with the sum of their criticalities and the other measures of any one of them."""
+    families: dict[tuple[str, str], list[list[ItemImportance]]] = {}
+    for item in importance:
+        runs = families.setdefault((_COPY_NUMBER.sub("", item.name), item.kind), [])
+        # The items are sorted, so an item's like is among the latest.
+        run = next((run for run in runs[:-9:-1] if _alike(run[0], item)), None)
+        if run is None:
+            runs.append([item])
+        else:
+            run.append(item)
+    rows = {}
+    for (name, _), runs in families.items():
+        for run in runs:
+            # Copies that matter differently make several rows, which must be told apart.
+            which = f" (like {run[0].name})" if len(runs) > 1 else ""
+            rows[id(run[0])] = _merged(run, f"{len(run)} × {name}{which}")
+    return _sorted((rows[id(i)] for i in importance if id(i) in rows), importance.sorted_by)
+
+
+def _measures(item: ItemImportance) -> dict[str, float]:
+    return {"works": item.works, "fails": item.fails, "birnbaum": item.birnbaum, **item.extra}
+
+
+def _alike(one: ItemImportance, other: ItemImportance) -> bool:
+    return all(
+        math.isclose(a, b, rel_tol=_ALIKE) or (math.isnan(a) and math.isnan(b))
+        for a, b in zip(_measures(one).values(), _measures(other).values(), strict=True)
+    )
+
+
+def _merged(copies: Sequence[ItemImportance], name: str) -> ItemImportance:
+    if len(copies) == 1:
+        return copies[0]
+    extra = copies[0].extra
+    if "criticality" in extra:
+        extra["criticality"] = math.fsum(copy.criticality for copy in copies)
+    return evolve(copies[0], name=name, values=tuple(extra.values()))
+
+
+def _sorted(items: Iterable[ItemImportance], measure: str) -> tuple[ItemImportance, ...]:
+    """What matters most comes first: the lowest `fails`, and the highest of any other measure."""
+
+    def rank(item: ItemImportance) -> tuple[bool, float]:
+        value = _measures(item)[measure]
+        if math.isnan(value):
+            return True, 0.0
+        return False, value if measure == "fails" else -value
+
+    return tuple(sorted(items, key=rank))
 
 
 def _ranked(evaluator: Evaluator, at: float, nodes: list[int]) -> tuple[ItemImportance, ...]:

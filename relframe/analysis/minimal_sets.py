@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import nullcontext
 from itertools import islice
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from relframe.analysis.evaluator import guarded, require_binary
+from relframe.analysis.likeliest import Ranking
 from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.result import Result, Row, as_dict, as_rows
 from relframe.analysis.structure_diagram import structure_diagram
@@ -30,26 +32,38 @@ from relframe.toolkit.states.allowance import is_small
 @frozen(eq=False, kw_only=True, repr=False)
 class MinimalSets(Result):
     """Cut sets or path sets, smallest first. `count` is how many there are within the maximum
-    order, listed or not, and `total` how many there are of any order."""
+    order, listed or not, and `total` how many there are of any order.
+
+    Cut sets at a `time` come likeliest first, with their `probabilities`. `groups` has the names in
+    the sets that stand for a whole standby group, each with its number of units.
+    """
 
     kind: Literal["cut", "path"]
     count: int
     total: int
     sets: tuple[tuple[str, ...], ...]
+    probabilities: tuple[float, ...] | None = None
+    time: float | None = None
+    groups: Mapping[str, int] = field(factory=dict)
 
     def to_dict(self) -> Row:
         """The entry that the command line prints as JSON."""
-        return as_dict(self, count=self.count, total=self.total, sets=self.sets)
+        body: Row = {"count": self.count, "total": self.total, "sets": self.sets}
+        if self.probabilities is not None:
+            body = {"time": self.time, **body, "probabilities": self.probabilities}
+        if self.groups:
+            body["groups"] = self.groups
+        return as_dict(self, **body)
 
     def rows(self) -> list[Row]:
         """A row for each listed set, or one with the count alone if none is listed."""
         listed: list[Row] = [
             {"order": len(names), "items": "; ".join(names)} for names in self.sets
-        ]
-        return as_rows(
-            self,
-            [{"count": self.count} | row for row in listed or [{"order": None, "items": None}]],
-        )
+        ] or [{"order": None, "items": None}]
+        if self.probabilities is not None:
+            for row, probability in zip(listed, self.probabilities or [None], strict=True):
+                row |= {"time": self.time, "probability": probability}
+        return as_rows(self, [{"count": self.count} | row for row in listed])
 
     def __repr__(self) -> str:
         return (
@@ -72,14 +86,19 @@ def minimal_sets(
     kind: Literal["cut", "path"],
     limit: int,
     max_order: int | None,
+    *,
+    time: Any = None,
+    cutoff: float | None = None,
 ) -> MinimalSets:
-    """Count the sets of at most `max_order` items, and list the `limit` smallest."""
+    """Count the sets of at most `max_order` items, and list the `limit` smallest. With a `time`
+    or a `cutoff`, list the likeliest cut sets, and none that is less likely than the cutoff."""
     refuse_times(limit, "limit")
     refuse_times(max_order, "max_order")
     for what, number in (("limit", limit), ("max_order", max_order or 0)):
         if not isinstance(number, int | np.integer) or number < 0:
             raise RelframeError(f"{what} must be a whole number, at least 0")
-    system = loaded.system(request)
+    ranking = None if time is None and cutoff is None else Ranking(loaded, request, time, cutoff)
+    system = loaded.system(request) if ranking is None else ranking.evaluator.system
     require_binary(system, f"a {kind} set")
     system = system.simplified()
     search = f"the search for {kind} sets"
@@ -96,20 +115,37 @@ def minimal_sets(
         total = family.count()
         count = total if max_order is None else family.count(max_order)
         names = _names(system, leaves)
-        # In the order of the model, and smallest first.
-        found = [
-            sorted(leaves[v] for v in members) for members in islice(family, min(limit, count))
-        ]
-        found.sort(key=lambda members: (len(members), members))
-    notes = []
+    with guarded(search):
+        if ranking is None:
+            found, probabilities = _smallest(family, leaves, min(limit, count)), None
+        else:
+            found, probabilities = ranking.likeliest(system, family, leaves, limit, max_order)
+    notes = [] if ranking is None else ranking.notes
     if any(type(n) is Weighted and any_imprecise((n.threshold, *n.weights)) for n in system.nodes):
         notes.append("Imprecise weights and thresholds are taken at their nominal values.")
-    if any(type(system.nodes[leaf]) is Standby for leaf in leaves):
+    groups = {leaf: node for leaf in leaves if isinstance(node := system.nodes[leaf], Standby)}
+    if groups:
         notes.append("A standby group counts as one item.")
+    listed = sorted(groups.keys() & {leaf for members in found for leaf in members})
     sets = tuple(tuple(names[leaf] for leaf in members) for members in found)
     return MinimalSets(
-        system=system.name, kind=kind, count=count, total=total, sets=sets, notes=tuple(notes)
+        system=system.name,
+        theory="" if ranking is None else ranking.evaluator.theory_class.name,
+        kind=kind,
+        count=count,
+        total=total,
+        sets=sets,
+        probabilities=probabilities,
+        time=None if ranking is None else ranking.time,
+        groups={names[leaf]: len(groups[leaf].units) for leaf in listed},
+        notes=tuple(notes),
     )
+
+
+def _smallest(family: Family, leaves: list[int], limit: int) -> list[list[int]]:
+    """The nodes of each set in the order of the model, and the sets by size."""
+    found = [sorted(leaves[v] for v in members) for members in islice(family, limit)]
+    return sorted(found, key=lambda members: (len(members), members))
 
 
 def _names(system: System, leaves: list[int]) -> dict[int, str]:

@@ -15,9 +15,20 @@ from relframe.cli.selection import Selection
 
 @click.command("cuts")
 @arguments.selection
+@arguments.time
+@click.option(
+    "--cutoff",
+    metavar="P",
+    type=click.FloatRange(0, 1),
+    help="List no set that is less likely than this.",
+)
 @arguments.listing
 @arguments.style
-def command(limit: int, max_order: int | None, style: str, **request: Any) -> None:
-    """The minimal cut sets, smallest first."""
-    analysis = partial(minimal_sets, kind="cut", limit=limit, max_order=max_order)
+def command(
+    time: Any, cutoff: float | None, limit: int, max_order: int | None, style: str, **request: Any
+) -> None:
+    """The minimal cut sets, smallest first; with --at or --cutoff, likeliest first."""
+    analysis = partial(
+        minimal_sets, kind="cut", limit=limit, max_order=max_order, time=time, cutoff=cutoff
+    )
     show(Selection(**request).each(analysis), style)

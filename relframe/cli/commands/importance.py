@@ -20,14 +20,21 @@ from relframe.progress import counted
 @click.option(
     "--no-blocks", is_flag=True, help="Components only, which is faster in a large fault tree."
 )
+@click.option(
+    "--sort",
+    metavar="MEASURE",
+    default="birnbaum",
+    show_default=True,
+    help="The column that orders the items, such as criticality or raw.",
+)
 @arguments.style
 @arguments.plot
 def command(
-    time: float | None, no_blocks: bool, style: str, plot: str | None, **request: Any
+    time: Any, no_blocks: bool, sort: str, style: str, plot: str | None, **request: Any
 ) -> None:
     """How much each component and named block matters."""
     plotter = Plotter(plot)
     evaluators = counted("systems", Selection(**request).evaluators())
-    results = [importance_of(evaluator, time, blocks=not no_blocks) for evaluator in evaluators]
+    results = [importance_of(each, time, blocks=not no_blocks, sort=sort) for each in evaluators]
     plotter.panels(results)
     show(results, style)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
+from relframe.arrays import Array
 from relframe.numerics.diagrams import effort
 from relframe.numerics.diagrams.bdd import export, new_manager, with_stack
 from relframe.numerics.diagrams.diagram import WORKING, Diagram, over_budget
@@ -26,6 +28,16 @@ class _Partial(NamedTuple):
     """A set that is listed as far as `node`. They sort by the least size that they can end at."""
 
     least_size: float
+    tick: int
+    node: int
+    size: int
+    chosen: _Chosen | None
+
+
+class _Priced(NamedTuple):
+    """The sets that start with `chosen` and go on from `node`, and the least that one costs."""
+
+    least_cost: float
     tick: int
     node: int
     size: int
@@ -84,11 +96,7 @@ class Family:
         while heap:
             _, _, node, size, chosen = heapq.heappop(heap)
             if node == 1:
-                members = []
-                while chosen:
-                    member, chosen = chosen
-                    members.append(member)
-                yield members
+                yield _members(chosen)
                 continue
             taken = _Chosen(int(variable[node]), chosen)
             for child, length, path in (
@@ -98,6 +106,68 @@ class Family:
                 if child:
                     least_size = length + smallest[child]
                     heapq.heappush(heap, _Partial(least_size, next(tick), child, length, path))
+
+    def cheapest_first(self, cost: Array, max_order: int | None = None) -> Iterator[list[int]]:
+        """The sets of at most `max_order` variables, by the rising sum of their variables' finite
+        costs. Each takes one walk down the diagram, however many sets there are."""
+        sets = self._sets
+        if max_order is not None and max_order >= len(sets.variables):
+            max_order = None
+        least_costs = self._least_costs(cost, max_order)
+        variable = np.repeat([0, *sets.variables], np.diff([0, *sets.bounds]))
+
+        def least(node: int, size: int) -> float:
+            if max_order is None:
+                return float(least_costs[0][node])
+            if size > max_order:
+                return math.inf
+            return float(least_costs[min(max_order - size, len(least_costs) - 1)][node])
+
+        tick = count(0, -1)
+        heap = [_Priced(least(sets.root, 0), 0, sets.root, 0, None)]
+        while heap and heap[0].least_cost < math.inf:
+            total, _, node, size, chosen = heapq.heappop(heap)
+            # Follow the cheaper branch to the end, so that rounding cannot fan out a tie.
+            while node != 1:
+                low, high, tested = int(sets.low[node]), int(sets.high[node]), int(variable[node])
+                without, within = least(low, size), least(high, size + 1) + float(cost[tested])
+                other = total + abs(without - within)
+                taken = _Chosen(tested, chosen)
+                if within <= without:
+                    left = _Priced(other, next(tick), low, size, chosen)
+                    node, size, chosen = high, size + 1, taken
+                else:
+                    left = _Priced(other, next(tick), high, size + 1, taken)
+                    node = low
+                if other < math.inf:
+                    heapq.heappush(heap, left)
+            yield _members(chosen)
+
+    def _least_costs(self, cost: Array, max_order: int | None) -> list[Array]:
+        """Each node's cheapest set: of any size, or else of at most 0, 1, 2, ... variables, up to
+        `max_order` or until more make no difference."""
+        sets = self._sets
+        tables: list[Array] = []
+        fewer = np.full(len(sets), np.inf)
+        for _ in range(1 if max_order is None else max_order + 1):
+            least = np.full(len(sets), np.inf)
+            least[1] = 0
+            rest = least if max_order is None else fewer
+            for tested, span in sets.levels():
+                within = rest[sets.high[span]] + cost[tested]
+                least[span] = np.minimum(within, least[sets.low[span]])
+            if np.array_equal(least, fewer):
+                break
+            tables.append(fewer := least)
+        return tables
+
+
+def _members(chosen: _Chosen | None) -> list[int]:
+    members = []
+    while chosen:
+        member, chosen = chosen
+        members.append(member)
+    return members
 
 
 def _minimal(diagram: Diagram, terminal: int, max_nodes: int) -> Diagram:
