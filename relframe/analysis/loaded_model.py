@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
 from typing import Any
@@ -60,15 +61,20 @@ class Request:
 
 class LoadedModel:
     """`statements` are those of a built model. `points` are the offsets of the raised dots that
-    are decimal points, if that has been settled."""
+    are decimal points, if that has been settled. `folder` is where included files are looked for,
+    and `encoding` is that of those which are not Unicode."""
 
     def __init__(
         self,
         source: Source,
         statements: Sequence[nodes.Statement] | None = None,
         points: tuple[int, ...] | None = None,
+        *,
+        folder: str | os.PathLike[str] | None = None,
+        encoding: str | None = None,
     ) -> None:
         self.source, self.built = source, statements is not None
+        self._folder, self._encoding = folder, encoding
         self._statements, self._slips = statements, Slips(source)
         if points is None and (points := self._slips.decimal_points()):
             points = self._valid_points(points)
@@ -193,6 +199,15 @@ class LoadedModel:
                     f"in the value given for '{name}': {fault.message}{hint}"
                 ) from None
         return overrides
+
+    def time(self, text: str) -> float:
+        """An expression such as `5 years`, as a time in the model's unit."""
+        checked: Any = self.checked(self.theory, {})
+        try:
+            return float(checked.values.time(parse_expression(text)))
+        except Fault as fault:
+            hint = f"; {fault.hint}" if fault.hint else ""
+            raise EvaluationError(f"in the time '{text}': {fault.message}{hint}") from None
 
     def let_name(self, given: str) -> str:
         spaces = (self.declarations.base, *self.declarations.under.values())
