@@ -2,31 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import product
 from typing import Any, TypeVar
 
 from attrs import evolve
 
-from relframe.analysis.curve import Curve, checked_targets, checked_times, curve_of
+from relframe.analysis.curve import Curve, checked_targets, curve_of
 from relframe.analysis.evaluator import Evaluator
 from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.study import Failure, Study
+from relframe.analysis.times import default_times
+from relframe.arrays import Array
 from relframe.errors import EvaluationError, RelframeError, choices
-from relframe.numerics.curves import round_times
 from relframe.progress import counted
-from relframe.syntax.names import option_key
+from relframe.syntax.names import option_key, theory_key
+from relframe.theory.contract import Theory
 from relframe.theory.registry import registry
 
 T = TypeVar("T")
 
 
 class Comparison:
-    """A model under every theory. It keeps its evaluations, so more times cost little."""
+    """A model under every theory, or just the `chosen` ones in that order. It keeps its
+    evaluations, so more times cost little."""
 
-    def __init__(self, loaded: LoadedModel, request: Request) -> None:
+    def __init__(
+        self, loaded: LoadedModel, request: Request, chosen: Iterable[str] | None = None
+    ) -> None:
+        self._own_theory = loaded.theory
         theories = registry().theories
+        broken = [failure.name for failure in registry().failures if failure.name not in theories]
+        if chosen is not None:
+            theories, broken = _named(chosen), []
         offered = {option.name for theory in theories.values() for option in theory.options}
         for key in map(option_key, request.options):
             if key not in offered:
@@ -34,7 +43,6 @@ class Comparison:
                     f"no theory has an option '{key}'; {choices(key, sorted(offered), 'options')}"
                 )
         loaded.overrides(request.values)  # a wrong name is the user's fault, not every theory's
-        broken = [failure.name for failure in registry().failures if failure.name not in theories]
         pairs = list(product(loaded.system_names(request), [*theories, *broken]))
         self._outcomes: dict[str, dict[str, Evaluator | Failure]] = {}
         for system, name in counted("preparing", pairs):
@@ -47,18 +55,26 @@ class Comparison:
 
     def at(self, times: Any, only: str | None = None, life: Any = ()) -> Study:
         """Every system, or `only` one."""
-        at, targets = checked_times(times), checked_targets(life)
+        targets = checked_targets(life)
         entries: list[Curve | Failure] = []
         for system in counted("systems", self._outcomes if only is None else [only]):
-            shared = at
-            if shared is None:
-                shared = round_times(list(self._each(system, Evaluator.fall).values()))
+            shared = self._times(system, times)
             curves = self._each(system, partial(curve_of, times=shared, life=targets))
             entries += [
                 outcome if isinstance(outcome, Failure) else curves[name]
                 for name, outcome in self._outcomes[system].items()
             ]
-        return Study(tuple(entries))
+        return Study(tuple(entries), own_theory=self._own_theory)
+
+    def _times(self, system: str, given: Any) -> Array | None:
+        outcomes = self._outcomes[system].values()
+        first = next((outcome for outcome in outcomes if isinstance(outcome, Evaluator)), None)
+        if first is None:
+            return None
+        if given is not None:
+            return first.times(given)
+        falls = self._each(system, Evaluator.fall).values()
+        return default_times(list(falls), first.system.mission)
 
     def _each(self, system: str, ask: Callable[[Evaluator], T]) -> dict[str, T]:
         """The answer of each theory that can give one. The others become failures."""
@@ -70,3 +86,12 @@ class Comparison:
             except RelframeError as error:
                 outcomes[name] = Failure(system=system, theory=name, error=str(error))
         return answers
+
+
+def _named(names: Iterable[str]) -> dict[str, type[Theory]]:
+    listed = [names] if isinstance(names, str) else names
+    if not isinstance(listed, Iterable) or not (listed := list(listed)):
+        raise RelframeError("a comparison takes a list of one or more theories' names")
+    if not all(isinstance(name, str) for name in listed):
+        raise RelframeError("a theory is chosen by its name")
+    return {theory_key(name): registry().theory(name) for name in listed}

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from relframe.arrays import Array, numbers_in
+from relframe.analysis.times import default_times, times_in
+from relframe.arrays import Array
 from relframe.errors import EvaluationError, PluginError, RelframeError
 from relframe.model.system import Standby, System
 from relframe.numerics import curves
@@ -77,7 +78,8 @@ class Evaluator:
     def head(self) -> dict[str, Any]:
         """The arguments that every `Result` takes. Call it last, when the notes are complete."""
         notes = tuple(self.theory.notes)
-        return {"system": self.system.name, "theory": self.theory_class.name, "notes": notes}
+        system, theory = self.system, self.theory_class
+        return {"system": system.name, "theory": theory.name, "unit": system.unit, "notes": notes}
 
     def measures(self, times: Array) -> tuple[Array, Array]:
         """Reliability and unreliability."""
@@ -105,15 +107,23 @@ class Evaluator:
             return None
         return curves.fall(lambda times: self.measures(times)[0])
 
-    def one_time(self, time: float | None) -> float:
-        """The user's time, checked, or else a round one about halfway down the curve."""
+    def times(self, given: Any) -> Array:
+        """The user's times in the model's unit, or for None the default ones."""
+        if given is None:
+            return default_times([self.fall()], self.system.mission)
+        return times_in(given, self.system.unit)
+
+    def one_time(self, time: Any) -> float:
+        """The user's time, or else the mission, or else a round one halfway down the curve."""
+        if time is None and self.system.mission is not None:
+            return self.system.mission
         if time is None:
             fall = self.fall()
             if fall is None:
                 return 0.0
             _, middle, _ = fall
             return float(f"{middle:.2g}")
-        times = numbers_in(time, "a time", 0)
+        times = self.times(time)
         if len(times) != 1:
             raise RelframeError("this analysis takes exactly one time")
         return float(times[0])

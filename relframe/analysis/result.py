@@ -18,10 +18,12 @@ _COMMON_COLUMNS = {"system", "theory", "time", "reliability", "mttf", "error"}
 
 @frozen(eq=False, kw_only=True)
 class Result:
-    """One answer about one system. `notes` are its limits, and `values` its point in a sweep."""
+    """One answer about one system. `notes` are its limits, `values` its point in a sweep, and
+    `unit` that of its times ("hours", "years", …), if the model has one."""
 
     system: str
     theory: str = ""
+    unit: str | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     values: Mapping[str, float | str] = field(factory=dict, repr=False)
 
@@ -43,14 +45,15 @@ def as_dict(result: Result, /, **body: Any) -> Row:
 
 def as_rows(result: Result, bodies: Sequence[Row]) -> list[Row]:
     """A result's rows: its own columns, after those that every result has."""
-    taken = _COMMON_COLUMNS.union(*bodies[:1])
+    taken = _COMMON_COLUMNS.union(_head(result), *bodies[:1])
     values = {f"value_{k}" if k in taken else k: v for k, v in result.values.items()}
     head = _head(result) | values
     return [head | body for body in bodies]
 
 
 def _head(result: Result) -> Row:
-    return {"system": result.system} | ({"theory": result.theory} if result.theory else {})
+    head = {"system": result.system, "theory": result.theory, "unit": result.unit}
+    return {key: value for key, value in head.items() if value or key == "system"}
 
 
 def filled(rows: Sequence[Row]) -> list[Row]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from attrs import frozen
+from attrs import field, frozen
 
 from relframe.analysis.curve import Curve
 from relframe.analysis.presentation import Plottable
@@ -28,9 +28,11 @@ class Failure(Result):
 
 @frozen(eq=False, repr=False)
 class Study(Plottable):
-    """The outcome of a comparison or a sweep. Iterating gives the curves."""
+    """The outcome of a comparison or a sweep. Iterating gives the curves. In a comparison,
+    `own_theory` is the one that the model itself chooses."""
 
     entries: tuple[Curve | Failure, ...]
+    own_theory: str = field(default="", kw_only=True)
 
     @property
     def curves(self) -> list[Curve]:

@@ -15,20 +15,26 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from relframe.analysis import model_warnings
-from relframe.analysis.curve import Curve, checked_targets, checked_times, curve_of
+from relframe.analysis.curve import Curve, checked_targets, curve_of
 from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.study import Failure, Study
+from relframe.analysis.times import as_text, default_times, times_in
 from relframe.arrays import Array, refuse_times
 from relframe.errors import BudgetError, RelframeError
 from relframe.model.builders import literal
-from relframe.numerics.curves import round_times
 from relframe.progress import advance
+from relframe.syntax import nodes
 from relframe.syntax.printing import expression_text
 from relframe.theory.registry import registry
 
 Progress = Callable[[int, int], None]  # (points done, points in all)
 
 MAX_POINTS = 100_000
+
+_WHAT_TO_VARY = (
+    "a sweep needs a mapping from the names of lets to their values, "
+    "or a list of scenarios, each a mapping from names to one value"
+)
 
 
 @frozen
@@ -70,7 +76,7 @@ class _Point:
 def sweep(
     loaded: LoadedModel,
     request: Request,
-    vary: Mapping[str, Iterable[Any]],
+    vary: Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]],
     times: Any,
     life: Any,
     jobs: int,
@@ -84,23 +90,32 @@ def sweep(
     loaded.overrides(request.values)
     if not isinstance(jobs, int) or jobs < 1 or (jobs > 1 and executor):
         raise RelframeError("give either a whole number of jobs, at least 1, or an executor")
-    axes = _axes(loaded, vary, max_points)
-    at, targets = checked_times(times), checked_targets(life)
+    refuse_times(max_points, "max_points")
+    if not (isinstance(max_points, numbers.Real) and 1 <= max_points <= sys.maxsize // 2):
+        raise RelframeError(f"max_points must be a number of points, not {max_points!r:.60}")
+    if isinstance(vary, Mapping):
+        axes = _axes(loaded, vary, max_points)
+        grid = [dict(zip(axes, point, strict=True)) for point in product(*axes.values())]
+    else:
+        grid = _scenarios(loaded, vary, max_points)
+        names = dict.fromkeys(name for point in grid for name in point)
+        axes = {name: [point[name] for point in grid if name in point] for name in names}
+    targets = checked_targets(life)
     given = {name: [value] for name, value in request.values.items()} | axes
     model_warnings.announce(
         model_warnings.of_given(loaded, request, given, [model_warnings.theory_of(loaded, request)])
     )
     advance("points", 0, None)
-    grid = [dict(zip(axes, point, strict=True)) for point in product(*axes.values())]
     extensions = tuple(dict.fromkeys(registry().scripted.values()))
+    defaults = {name: _as_declared(loaded, name) for name in axes}
     points = []
     for system in loaded.system_names(request):
         requests = [
             Request(theory.name, system, request.values | point, request.options) for point in grid
         ]
-        shared = _common_times(loaded, requests) if at is None else at
+        shared = _common_times(loaded, requests, times)
         for point, own in zip(grid, requests, strict=True):
-            shown = {name: _shown(value) for name, value in point.items()}
+            shown = {name: _shown(own.values.get(name, defaults[name])) for name in axes}
             points.append(_Point(loaded, own, shown, shared, targets, extensions))
     entries: dict[int, Curve | Failure] = {}
     warnings: model_warnings.Warnings = {}
@@ -119,11 +134,8 @@ def sweep(
 def _axes(
     loaded: LoadedModel, vary: Mapping[str, Iterable[Any]], max_points: int
 ) -> dict[str, list[Any]]:
-    if not isinstance(vary, Mapping) or not vary:
-        raise RelframeError("a sweep needs a mapping from the names of lets to their values")
-    refuse_times(max_points, "max_points")
-    if not (isinstance(max_points, numbers.Real) and 1 <= max_points <= sys.maxsize // 2):
-        raise RelframeError(f"max_points must be a number of points, not {max_points!r:.60}")
+    if not vary:
+        raise RelframeError(_WHAT_TO_VARY)
     axes: dict[str, Any] = {}
     points = 1
     for name, values in vary.items():
@@ -140,16 +152,42 @@ def _axes(
             raise RelframeError(f"'{name}' needs a list of values to vary over")
         axes[loaded.let_name(str(name))] = listed
         points *= size
+    _hold_to(max_points, points)
+    return {name: [_portable(value) for value in values] for name, values in axes.items()}
+
+
+def _scenarios(
+    loaded: LoadedModel, scenarios: Iterable[Mapping[str, Any]], max_points: int
+) -> list[dict[str, Any]]:
+    if hasattr(scenarios, "to_dict") and hasattr(scenarios, "columns"):  # a DataFrame, a row each
+        scenarios = scenarios.to_dict("records")
+    listed = list(islice(scenarios, int(max_points) + 1)) if isinstance(scenarios, Iterable) else []
+    if not listed or not all(isinstance(scenario, Mapping) for scenario in listed):
+        raise RelframeError(_WHAT_TO_VARY)
+    _hold_to(max_points, len(listed))
+    return [
+        {loaded.let_name(str(name)): _portable(value) for name, value in scenario.items()}
+        for scenario in listed
+    ]
+
+
+def _hold_to(max_points: int, points: int) -> None:
     if points > max_points:
         raise BudgetError(
             f"the sweep has {points:,} points or more, which is over the limit of "
             f"{int(max_points):,}; to allow it, raise --max-points (max_points= in Python)"
         )
-    return {name: [_portable(value) for value in values] for name, values in axes.items()}
+
+
+def _as_declared(loaded: LoadedModel, name: str) -> str:
+    """What a let is in a scenario that does not set it."""
+    declaration = loaded.declarations.base.get(name)
+    return expression_text(declaration.value) if isinstance(declaration, nodes.Let) else ""
 
 
 def _portable(value: Any) -> Any:
     """As text or a number, a value is the same on any worker."""
+    value = as_text(value)
     refuse_times(value, "a value")
     return value if isinstance(value, str | numbers.Number) else expression_text(literal(value))
 
@@ -163,15 +201,20 @@ def _shown(value: Any) -> float | str:
     return str(value).strip()
 
 
-def _common_times(loaded: LoadedModel, requests: Sequence[Request]) -> Array | None:
-    """Round times that show the first and the last point that can be evaluated."""
-    falls = []
+def _common_times(loaded: LoadedModel, requests: Sequence[Request], given: Any) -> Array | None:
+    """The user's times, or round ones that show the first and the last point that can be
+    evaluated. Where the mission itself is varied, each point has its own."""
+    if given is not None:
+        return times_in(given, loaded.system(Request(requests[0].theory, requests[0].system)).unit)
+    falls, missions = [], set()
     for direction in (requests, reversed(requests[1:])):
         for request in direction:
             with suppress(RelframeError):
-                falls.append(loaded.evaluator(request).fall())
+                evaluator = loaded.evaluator(request)
+                falls.append(evaluator.fall())
+                missions.add(evaluator.system.mission)
                 break
-    return round_times(falls)
+    return default_times(falls, missions.pop()) if len(missions) == 1 else None
 
 
 @contextmanager

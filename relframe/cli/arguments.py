@@ -14,12 +14,16 @@ import numpy as np
 from attrs import frozen
 
 from relframe.analysis.sweep import MAX_POINTS
+from relframe.analysis.times import TimeRange
 from relframe.api import File
 from relframe.errors import Diagnostic, RelframeError, warn
 from relframe.syntax.decoding import check_encoding
 from relframe.syntax.source import COMMA_HINT
 
 _MOST_STEPS = 1_000_000
+_MEASURED = re.compile(
+    r"(?P<number>[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?+) *(?P<unit>[A-Za-z/][A-Za-z/ ]*)"
+)
 _PLOT_KINDS = (".png", ".svg", ".pdf")
 
 
@@ -43,21 +47,60 @@ class _Steps:
     start: float
     stop: float
     count: int
+    unit: str = ""
 
     def __len__(self) -> int:
         return self.count
 
-    def __iter__(self) -> Iterator[float]:
+    def __iter__(self) -> Iterator[float | str]:
         for step in np.linspace(self.start, self.stop, self.count):
             value = float(f"{step:.15g}")
-            yield int(value) if value.is_integer() else value
+            if self.unit:
+                yield f"{value:.15g} {self.unit}"
+            else:
+                yield int(value) if value.is_integer() else value
 
 
-def _steps(text: str, low: float, high: float) -> _Steps:
+def _range_parts(text: str) -> tuple[str, str, int]:
     parts = [part.strip() for part in text.split(":")]
     if len(parts) != 3 or not re.fullmatch("[0-9]{1,18}", parts[2]) or not int(parts[2]):
         raise click.BadParameter("write START:STOP:COUNT, where COUNT is the number of values")
-    return _Steps(_number(parts[0], low, high), _number(parts[1], low, high), int(parts[2]))
+    return parts[0], parts[1], int(parts[2])
+
+
+def _steps(text: str, low: float, high: float) -> _Steps:
+    start, stop, count = _range_parts(text)
+    return _Steps(_number(start, low, high), _number(stop, low, high), count)
+
+
+def _measured_steps(text: str) -> _Steps:
+    """The same for a let, whose ends may have one unit: 1 year:5 years:5."""
+    *ends, count = _range_parts(text)
+    first, last = (_MEASURED.fullmatch(str(end)) for end in ends)
+    if not first and not last:
+        return _steps(text, -math.inf, math.inf)
+    start = first["number"] if first else str(ends[0])
+    same = first["unit"].rstrip("s") == last["unit"].rstrip("s") if first and last else start == "0"
+    if not (same and last):
+        raise click.BadParameter(f"write both ends of '{text}' in the same unit")
+    low, high = (_number(number, -math.inf, math.inf) for number in (start, last["number"]))
+    return _Steps(low, high, int(count), last["unit"])
+
+
+def _time(text: str) -> float | str:
+    """A number, or an expression that the model will read in its own unit."""
+    if re.search(r"[0-9].*[^0-9.eE+%-]|\(", text) and not text.isalpha():
+        return text
+    return _number(text, 0, math.inf)
+
+
+def _times(text: str) -> list[float | str] | TimeRange:
+    if ":" not in text:
+        return [_time(part.strip()) for part in _expressions(text)]
+    start, stop, count = _range_parts(text)
+    if count > _MOST_STEPS:
+        raise click.BadParameter(f"write START:STOP:COUNT, with a count from 1 to {_MOST_STEPS:,}")
+    return TimeRange(_time(start), _time(stop), count)
 
 
 def _numbers(text: str, low: float, high: float = math.inf) -> list[float]:
@@ -93,7 +136,11 @@ def _assignments(texts: Sequence[str]) -> dict[str, str]:
 def _listed(text: str) -> Iterable[str | float]:
     """Expressions between the commas that are outside brackets, or START:STOP:COUNT."""
     if re.fullmatch(r"[^(<,]*:[^(<,]*", text):
-        return _steps(text, -math.inf, math.inf)
+        return _measured_steps(text)
+    return _expressions(text)
+
+
+def _expressions(text: str) -> list[str]:
     parts, depth = [""], 0
     for character in text:
         if character in "(<":
@@ -189,15 +236,16 @@ times = click.option(
     "--at",
     "times",
     metavar="TIMES",
-    callback=_through(lambda text: _numbers(text, 0)),
-    help="100, or 10,20, or START:STOP:COUNT. Default: round times over which the curve falls.",
+    callback=_through(_times),
+    help="100, or 10,20, or '6 months,2 years', or START:STOP:COUNT. "
+    "Default: round times up to the mission, or over which the curve falls.",
 )
 time = click.option(
     "--at",
     "time",
     metavar="T",
-    callback=_through(lambda text: _number(text, 0, math.inf)),
-    help="The time. Default: about halfway down the curve.",
+    callback=_through(_time),
+    help="The time, such as 100 or '2 years'. Default: the mission, or about halfway down the curve.",
 )
 life = click.option(
     "--life",
@@ -227,6 +275,14 @@ plot = click.option(
     metavar="FILE",
     callback=_through(_plot_file),
     help="Also draw it, as .png, .svg or .pdf.",
+)
+plot_scale = click.option(
+    "--plot-scale",
+    type=click.Choice(["auto", "linear", "log"], case_sensitive=False),
+    default="auto",
+    expose_value=False,
+    callback=lambda context, _parameter, scale: context.meta.update(plot_scale=scale),
+    help="log draws unreliability on a log axis, as auto does for a curve that stays near 1.",
 )
 output = click.option(
     "-o",

@@ -24,6 +24,7 @@ from relframe.output.tables import point_text
 @click.option("--jobs", type=click.IntRange(1), default=1, help="Run in this many processes.")
 @arguments.style
 @arguments.plot
+@arguments.plot_scale
 def command(file: File, encoding: str | None, style: str, plot: str | None, **request: Any) -> None:
     """Evaluate over a grid of values for lets."""
     plotter, model = Plotter(plot), api.load(file, encoding=encoding)
