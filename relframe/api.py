@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import datetime
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, BinaryIO
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from relframe.analysis import model_warnings
 from relframe.analysis.bounds import Bounds, bounds
@@ -17,16 +18,21 @@ from relframe.analysis.loaded_model import BUILT, LoadedModel, Request
 from relframe.analysis.minimal_sets import MinimalSets, minimal_sets
 from relframe.analysis.study import Study
 from relframe.analysis.sweep import MAX_POINTS, sweep
+from relframe.analysis.times import as_text
 from relframe.errors import Diagnostic, ModelError, RelframeError
 from relframe.model.builders import Item, Number, Value, statements_of
 from relframe.output import tables  # noqa: F401  (registers each result's tables)
 from relframe.output.plots import result_plots  # noqa: F401  (registers each result's plot)
 from relframe.progress import step
+from relframe.syntax import nodes
+from relframe.syntax.printing import expression_text
 from relframe.syntax.source import Source
 from relframe.walk import building
 
 File = str | os.PathLike[str] | BinaryIO
-Values = Mapping[str, Number | str]
+Time = float | str | datetime.timedelta
+Times = Time | Many | Sequence[Time]
+Values = Mapping[str, Number | str | datetime.timedelta]
 Options = Mapping[str, Any]
 
 
@@ -34,8 +40,9 @@ class Model:
     """A checked, immutable model: from `load`, from `loads`, or from the builders.
 
     The methods share these arguments. `theory` is a theory's name, by default the model's own.
-    `system` names any block. `values` overrides lets, with numbers or expressions as text.
-    `options` are the theory's.
+    `system` names any block. `values` overrides lets, with numbers, timedeltas or expressions as
+    text. `options` are the theory's. A time is a number in the model's unit, a timedelta, or text
+    such as "18 months".
     """
 
     def __init__(
@@ -50,6 +57,7 @@ class Model:
         self._loaded = _verified(LoadedModel(Source("", BUILT), statements))
 
     def _reviewed(self, request: Request, every_theory: bool = False) -> Request:
+        request = _with_texts(request)
         model_warnings.announce(model_warnings.of_request(self._loaded, request, every_theory))
         return request
 
@@ -62,6 +70,34 @@ class Model:
     def theory(self) -> str:
         """The theory that applies when none is chosen."""
         return self._loaded.theory
+
+    @property
+    def lets(self) -> dict[str, str]:
+        """Each let's name and its expression as text, in order. `values=` can override these."""
+        return {
+            name: expression_text(declared.value)
+            for name, declared in self._loaded.declarations.base.items()
+            if isinstance(declared, nodes.Let)
+        }
+
+    @property
+    def components(self) -> dict[str, str]:
+        """Each declared component's name and its data as text, such as "fails 0.02", in order."""
+        return {
+            name: _data_text(declared)
+            for name, declared in self._loaded.declarations.base.items()
+            if isinstance(declared, nodes.Component)
+        }
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of plain numbers and of results, such as "hours". None if it has none."""
+        return self._loaded.system(Request(system=self.systems[0])).unit
+
+    @property
+    def mission(self) -> float | None:
+        """The mission time in the model's unit, if it states one."""
+        return self._loaded.system(Request(system=self.systems[0])).mission
 
     def evaluate(
         self,
@@ -76,21 +112,23 @@ class Model:
 
     def compare(
         self,
-        times: float | Many | None = None,
+        times: Times | None = None,
         *,
         life: float | Many = (),
         system: str | None = None,
         values: Values | None = None,
         options: Options | None = None,
+        theories: Iterable[str] | None = None,
     ) -> Study:
-        """Every system under every installed theory. An option reaches those that have it."""
+        """Every system under every installed theory, or just `theories` in that order. An option
+        reaches those that have it."""
         request = self._reviewed(Request(None, system, values, options), every_theory=True)
-        return Comparison(self._loaded, request).at(times, life=life)
+        return Comparison(self._loaded, request, theories).at(times, life=life)
 
     def sweep(
         self,
-        vary: Mapping[str, Iterable[Number | str]],
-        times: float | Many | None = None,
+        vary: Mapping[str, Iterable[Number | Time]] | Iterable[Values],
+        times: Times | None = None,
         *,
         life: float | Many = (),
         theory: str | None = None,
@@ -102,12 +140,13 @@ class Model:
         progress: Callable[[int, int], None] | None = None,
         max_points: int = MAX_POINTS,
     ) -> Study:
-        """Every system at every combination of the lets' values. A point that fails is recorded.
+        """Every system at every combination of the lets' values or, if `vary` is a list (or a
+        DataFrame) of scenarios, at each of those. A point that fails is recorded.
 
         It runs here, in `jobs` processes, or on an executor. `progress` gets (done, total).
         A grid of more than `max_points` raises BudgetError before any work is done.
         """
-        request = Request(theory, system, values, options)
+        request = _with_texts(Request(theory, system, values, options))
         return sweep(self._loaded, request, vary, times, life, jobs, executor, progress, max_points)
 
     def cuts(
@@ -119,10 +158,15 @@ class Model:
         system: str | None = None,
         values: Values | None = None,
         options: Options | None = None,
+        time: Time | None = None,
+        cutoff: float | None = None,
     ) -> MinimalSets:
-        """The minimal cut sets. All are counted, and the `limit` smallest are listed."""
+        """The minimal cut sets. All are counted, and the `limit` smallest are listed. With a
+        `time`, the likeliest are listed instead, down to the probability `cutoff`."""
         request = self._reviewed(Request(theory, system, values, options))
-        return minimal_sets(self._loaded, request, "cut", limit, max_order)
+        return minimal_sets(
+            self._loaded, request, "cut", limit, max_order, time=time, cutoff=cutoff
+        )
 
     def paths(
         self,
@@ -140,7 +184,7 @@ class Model:
 
     def bounds(
         self,
-        time: float | None = None,
+        time: Time | None = None,
         *,
         theory: str | None = None,
         system: str | None = None,
@@ -162,7 +206,7 @@ class Model:
 
     def report(
         self,
-        times: float | Many | None = None,
+        times: Times | None = None,
         *,
         theory: str | None = None,
         system: str | None = None,
@@ -198,11 +242,14 @@ def load(file: File, *, encoding: str | None = None) -> Model:
     return _face_of(read_model(file, encoding))
 
 
-def loads(text: str, *, name: str = "<text>") -> Model:
-    """Read .rel text. `name` is the file name that errors show."""
+def loads(
+    text: str, *, name: str = "<text>", folder: str | os.PathLike[str] | None = None
+) -> Model:
+    """Read .rel text. `name` is the file name that errors show. An `include` is relative to
+    `folder`, and is an error without one."""
     if not isinstance(text, str):
         raise RelframeError(f"loads takes text, not {type(text).__name__}; use load for a file")
-    return _face_of(_verified(LoadedModel(Source(text, name))))
+    return _face_of(_verified(LoadedModel(Source(text, name), folder=folder)))
 
 
 def dumps(model: Model) -> str:
@@ -224,8 +271,10 @@ def check(
     try:
         given = _behind(model) if isinstance(model, Model) else _source(model, encoding)
         with step("checking the model"):
-            loaded = LoadedModel(given) if isinstance(given, Source) else given
-            return model_warnings.diagnose(loaded, Request(theory, None, values, options))
+            loaded = _opened(given, model, encoding) if isinstance(given, Source) else given
+            return model_warnings.diagnose(
+                loaded, _with_texts(Request(theory, None, values, options))
+            )
     except ModelError as error:
         return list(error.diagnostics)
 
@@ -260,7 +309,25 @@ def read_model(file: File, encoding: str | None) -> LoadedModel:
     """What stands behind the model that `load` gives. The commands work on it."""
     source = _source(file, encoding)
     with step("reading the model"):
-        return _verified(LoadedModel(source))
+        return _verified(_opened(source, file, encoding))
+
+
+def _opened(source: Source, file: object, encoding: str | None) -> LoadedModel:
+    """A stream has no folder, so it can include nothing."""
+    is_path = isinstance(file, str | os.PathLike)
+    folder = os.path.dirname(source.name) or os.curdir
+    return LoadedModel(source, folder=folder if is_path else None, encoding=encoding)
+
+
+def _with_texts(request: Request) -> Request:
+    return evolve(request, values={name: as_text(value) for name, value in request.values.items()})
+
+
+def _data_text(component: nodes.Component) -> str:
+    if component.value is None:
+        return ""
+    text = expression_text(component.value)
+    return text if component.form == "states" else f"{component.form} {text}"
 
 
 def _verified(loaded: LoadedModel) -> LoadedModel:

@@ -114,7 +114,7 @@ def sweep(
             Request(theory.name, system, request.values | point, request.options) for point in grid
         ]
         shared = _common_times(loaded, requests, times)
-        for point, own in zip(grid, requests, strict=True):
+        for own in requests:
             shown = {name: _shown(own.values.get(name, defaults[name])) for name in axes}
             points.append(_Point(loaded, own, shown, shared, targets, extensions))
     entries: dict[int, Curve | Failure] = {}

@@ -90,7 +90,7 @@ def _of_seconds(seconds: Array, unit: str | None) -> Array:
         raise EvaluationError(
             "a timedelta needs a model with a unit of time; add the line 'unit hours'"
         )
-    return seconds / _evaluated(f"1 {unit}", "seconds")
+    return np.asarray(seconds / _evaluated(f"1 {unit}", "seconds"))
 
 
 def _evaluated(text: str, unit: str | None) -> float:

@@ -245,7 +245,7 @@ time = click.option(
     "time",
     metavar="T",
     callback=_through(_time),
-    help="The time, such as 100 or '2 years'. Default: the mission, or about halfway down the curve.",
+    help="Such as 100 or '2 years'. Default: the mission, or about halfway down the curve.",
 )
 life = click.option(
     "--life",
