@@ -20,7 +20,7 @@ from relframe.errors import (
     PluginError,
     RelframeError,
 )
-from relframe.model.builders import block, component, law, let, structure
+from relframe.model.builders import block, component, law, let, measured, structure
 from relframe.structures.consecutive import consecutive, ring
 from relframe.structures.demand import flow, task
 from relframe.structures.expressions import Item, Value
@@ -72,6 +72,7 @@ __all__ = [
     "let",
     "load",
     "loads",
+    "measured",
     "network",
     "never",
     "parallel",

@@ -7,7 +7,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from datetime import timedelta
 from typing import Any
+
+import numpy as np
 
 from relframe.errors import RelframeError
 from relframe.structures.expressions import (
@@ -25,6 +28,8 @@ from relframe.structures.expressions import Number as Number
 from relframe.structures.expressions import Value as Value
 from relframe.syntax import nodes
 from relframe.syntax.names import option_key, theory_key
+from relframe.syntax.parser import parse_expression
+from relframe.syntax.source import Fault
 
 _WORD = re.compile(r"[^\W\d][\w-]*")
 
@@ -42,6 +47,20 @@ def law(name: str, /, *arguments: Number | Pairs, **named: Number) -> Value:
     return Value(nodes.Call(word, positional, keyed), uses)
 
 
+def measured(value: Number, unit: str) -> Value:
+    """A number or a law with a unit: `measured(5, "years")`, `measured(450, "FIT")` or
+    `measured(2, "per year")`."""
+    words = unit.split() if isinstance(unit, str) else []
+    per = len(words) == 2 and words[0].casefold() == "per"
+    if len(words) != (2 if per else 1) or not _is_unit(words[-1]):
+        raise RelframeError(
+            f"{unit!r} is not a unit; the units are s, min, h, d, week, month and year, "
+            "also spelt out, each of those after 'per', and FIT and FPMH"
+        )
+    uses = Uses()
+    return Value(nodes.Measured(uses.number(value), nodes.Name(words[-1]), per), uses)
+
+
 def let(name: str, value: Number) -> Value:
     """A named value, which `values=` and `sweep` can then override."""
     uses = Uses()
@@ -56,23 +75,26 @@ def component(
     works: Number | None = None,
     fails: Number | None = None,
     states: Pairs | None = None,
+    label: str = "",
 ) -> Item:
-    """One physical item, with exactly one of a lifetime, `works`, `fails` and `states`."""
-    if len([data for data in (lifetime, works, fails, states) if data is not None]) != 1:
-        raise RelframeError(
-            f"component {name!r} needs exactly one of lifetime, works, fails, states"
-        )
+    """One physical item, with one of a lifetime, `works`, `fails` and `states`, or with no data.
+    `label` describes it in diagrams and reports."""
+    if len([data for data in (lifetime, works, fails, states) if data is not None]) > 1:
+        raise RelframeError(f"component {name!r} takes just one of lifetime, works, fails, states")
     uses = Uses()
-    value: nodes.Expr
+    value: nodes.Expr | None
     if lifetime is not None:
         form, value = "~", uses.number(lifetime)
     elif states is not None:
         form, value = "states", nodes.Call("states", uses.pairs(states, uses.number), NO_NAMES)
+    elif works is None and fails is None:
+        form, value = "", None
     else:
         form = "fails" if works is None else "works"
         value = uses.number(fails if works is None else works)
-    label = name_of(name)
-    return Item(label, uses, nodes.Component((label,), form, value))
+    own = name_of(name)
+    attributes = () if label == "" else ((nodes.Name("label"), name_of(label)),)
+    return Item(own, uses, nodes.Component((own,), form, value, attributes=attributes))
 
 
 def block(name: str, item: Item) -> Item:
@@ -98,6 +120,8 @@ def statements_of(
     theory: str | None,
     options: Mapping[str, object],
     under: Mapping[str, Iterable[Item | Value]],
+    unit: str | None = None,
+    mission: Number | timedelta | np.timedelta64 | None = None,
 ) -> tuple[nodes.Statement, ...]:
     """The statements of a model: each declaration that the systems use, before its users."""
     if not all(isinstance(given, Mapping) for given in (systems, options, under)):
@@ -112,6 +136,10 @@ def statements_of(
         )
         statements.append(nodes.Theory(nodes.Name(theory_key(_word(theory, "a theory"))), pairs))
     roots = Uses()
+    if unit is not None:
+        statements.append(nodes.Unit(nodes.Name(_word(unit, "a unit"))))
+    if mission is not None:
+        statements.append(nodes.Mission(roots.number(_duration(mission))))
     promoted: dict[nodes.Statement, nodes.Statement] = {}
     for name, item in systems.items():
         label, value = name_of(name), roots.item(item)
@@ -134,6 +162,24 @@ def statements_of(
 def literal(value: Number) -> nodes.Expr:
     """A number or a value as an expression. The lets that it names are the model's own."""
     return Uses().number(value)
+
+
+def _is_unit(word: str) -> bool:
+    """Whether a file could have it after a number."""
+    try:
+        return word.isalpha() and isinstance(parse_expression(f"1 {word}"), nodes.Measured)
+    except Fault:
+        return False
+
+
+def _duration(time: Number | timedelta | np.timedelta64) -> Number:
+    if isinstance(time, timedelta):
+        return measured(time / timedelta(hours=1), "hours")
+    if isinstance(time, np.timedelta64):
+        if np.datetime_data(time.dtype)[0] in ("Y", "M", "generic"):
+            raise RelframeError(f"{time!r} has no fixed length; use relframe.measured")
+        return measured(float(time / np.timedelta64(1, "h")), "hours")
+    return time
 
 
 def _word(text: Any, what: str) -> str:

@@ -7,15 +7,15 @@ from contextlib import suppress
 from functools import cached_property
 
 from relframe.errors import ModelError
+from relframe.model.components import Components
 from relframe.model.declarations import Declarations
-from relframe.model.doubts import copy_doubts, life_doubt
+from relframe.model.doubts import copy_doubts
 from relframe.model.expansion import expand
 from relframe.model.items import Items
 from relframe.model.system import System
 from relframe.model.values import Reported, Values
 from relframe.model.vocabulary import Vocabulary
 from relframe.structures.blueprints import Blueprint
-from relframe.structures.component import Component, Lifetime
 from relframe.structures.demand import require_demand
 from relframe.syntax import nodes
 from relframe.syntax.printing import expression_text
@@ -37,12 +37,12 @@ class Checked:
         namespace = declarations.namespace(theory)
         self._values = Values(declarations, namespace, self._overrides, vocabulary)
         self.faults = self._values.faults
-        self._life_doubts: list[Doubt] = []
         self._systems: dict[str, System] = {}
         with building():
             self._check_values()
             self._mission = self._values.mission()
-            components = self._components()
+            self._components = Components(declarations, self._values, self._overrides)
+            components = self._components.declared(namespace)
             self._declared = frozenset(components)
             self._items = Items(self._values, components)
             for name, declaration in namespace.items():
@@ -71,7 +71,7 @@ class Checked:
     def doubts(self) -> list[Doubt]:
         """What is valid, but probably not meant."""
         with building():
-            found = list(self._life_doubts)
+            found = list(self._components.doubts)
             for blueprint in self._items.blueprints:
                 found += blueprint.node.doubts(blueprint, self._items)
             if self._items.has_copies and not self.faults:
@@ -90,25 +90,6 @@ class Checked:
             if type(declaration) is nodes.Let:
                 with suppress(Reported):
                     run(self._values.let(name))
-
-    def _components(self) -> dict[str, Component | None]:
-        components: dict[str, Component | None] = {}
-        namespace = self._values.namespace
-        for declaration in dict.fromkeys(namespace.values()):
-            if type(declaration) is nodes.Component:
-                data = None
-                try:
-                    data = self._values.data(declaration)
-                except Fault as fault:
-                    self.faults.append(fault)
-                except Reported:
-                    pass
-                if type(data) is Lifetime and (doubt := life_doubt(declaration, data)):
-                    self._life_doubts.append(doubt)
-                for name in declaration.names:
-                    if namespace.get(text := name.text) is declaration:
-                        components[text] = Component(text, text, data, name.at) if data else None
-        return components
 
     def _expand(self, name: str) -> None:
         if item := self._items.named[name]:

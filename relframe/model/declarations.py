@@ -101,13 +101,7 @@ class Declarations:
         }
         for statement in under.body:
             if not isinstance(statement, nodes.Let | nodes.Component):
-                name = (
-                    statement.theories[0] if isinstance(statement, nodes.Under) else statement.name
-                )
-                message = "'under' can redefine only values and components"
-                self.faults.append(
-                    Fault(message, name.at, "the structure is the same in every theory")
-                )
+                self.faults.append(_not_for_under(statement))
             elif all(self._may_redefine(n, statement, helpers) for n in names_of(statement)):
                 for namespace in theories.values():
                     self._declare(namespace, statement)
@@ -158,6 +152,17 @@ class Declarations:
             for name in names_of(declaration):
                 if name.text not in used:
                     yield Fault(f"the {noun(declaration)} '{name.text}' is unused", name.at)
+
+
+def _not_for_under(statement: nodes.Statement) -> Fault:
+    message = "'under' can redefine only values and components"
+    if isinstance(statement, nodes.Under):
+        at = statement.theories[0].at
+    elif isinstance(statement, nodes.Block | nodes.Theory):
+        at = statement.name.at
+    else:
+        return Fault(message, statement.at, "put this line outside; it holds for every theory")
+    return Fault(message, at, "the structure is the same in every theory")
 
 
 def _used_by(declarations: Iterable[Declaration]) -> Iterator[str]:

@@ -24,6 +24,7 @@ Item = Component | Blueprint
 
 def life_doubt(declaration: nodes.Component, life: Lifetime) -> Doubt | None:
     """A lifetime that is unlike any life."""
+    assert declaration.value is not None
     kind, name = type(life.law), declaration.names[0].text
     if kind is Lognormal:
         if max(whole_range(parameter)[0] for parameter in life.parameters) < _LARGEST_LOGARITHM:

@@ -113,8 +113,7 @@ class _Expansion:
             else:
                 index = len(self.nodes)
                 if scope.prefix:
-                    own_name = scope.prefix + part.name
-                    self.nodes.append(Component(own_name, part.name, part.data, part.at))
+                    self.nodes.append(part.copy_named(scope.prefix + part.name))
                 else:
                     self.nodes.append(part)
             scope.made[part] = index
@@ -139,7 +138,7 @@ class _Expansion:
                 made.append((yield self.structure(target, _Scope(name + "."), None, name)))
             else:
                 made.append(len(self.nodes))
-                self.nodes.append(Component(name, word, target.data, target.at))
+                self.nodes.append(target.copy_named(name))
         return made
 
     def _check_sharing(

@@ -187,7 +187,7 @@ class Items:
         if isinstance(written, nodes.Name) and written.text not in self._values.namespace:
             raise self._values.unknown(written, object)
 
-    def definition(self, name: str) -> nodes.Expr:
+    def definition(self, name: str) -> nodes.Expr | None:
         return self._values.namespace[name].value
 
     def comma_hint(self, at: Span, otherwise: str = "") -> str:

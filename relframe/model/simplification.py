@@ -8,7 +8,7 @@ from attrs import evolve
 
 from relframe import limits
 from relframe.structures.base import Node, Structure
-from relframe.structures.component import Component
+from relframe.structures.component import Component, NoData
 from relframe.structures.rewritten import TooLarge
 from relframe.syntax.source import Fault
 from relframe.walk import Walk, run
@@ -40,7 +40,7 @@ class _Simplification:
         self.nodes: list[Node] = []
 
     def component(self, node: Component) -> int:
-        if (kind := node.data.kind) not in self._kinds:
+        if (kind := node.data.kind) not in self._kinds and kind != NoData.kind:
             message = f"{self._taker} does not support {kind} data, which '{node.name}' has"
             raise Fault(message, node.at)
         self.nodes.append(node)

@@ -21,6 +21,7 @@ from relframe.structures.component import (
     Component,
     Data,
     Lifetime,
+    NoData,
     States,
     Timeless,
 )
@@ -129,7 +130,9 @@ class System:
         """This system with some nodes turned into components with the given data."""
         nodes = list(self.nodes)
         for index, new in data.items():
-            nodes[index] = Component(nodes[index].name, nodes[index].declared, new, nodes[index].at)
+            old = nodes[index]
+            label = old.label if isinstance(old, Component) else ""
+            nodes[index] = Component(old.name, old.declared, new, old.at, label=label)
         if all(type(self.nodes[index]) is Component for index in data):
             return self.with_nodes(nodes)
         return self._rooted(nodes, len(nodes) - 1)
@@ -159,6 +162,19 @@ class System:
                 raise self._source.error([fault]) from None
         return self._simplified[key]
 
+    def require_data(self) -> None:
+        """Raises a ModelError that names each component without data."""
+        lacking = {c.declared: c for c in self.components if type(c.data) is NoData}
+        hint = (
+            "only cuts, paths and draw do without; after its name, write a lifetime "
+            "(~ LAW) or a probability (works R, or fails Q)"
+        )
+        if lacking:
+            raise self._source.error(
+                Fault(f"the component '{name}' has no data", component.at, hint)
+                for name, component in lacking.items()
+            )
+
     def require_monotone(self, method: str) -> None:
         """Raises a ModelError, which names `method`, if a failure can mend some structure."""
         for node in self._structures:
@@ -172,7 +188,7 @@ class System:
 
     @cached_property
     def _kinds(self) -> set[str]:
-        of_data = {component.data.kind for component in self.components}
+        of_data = {component.data.kind for component in self.components} - {NoData.kind}
         return of_data | {kind for node in self._structures for kind in node.needed_kinds()}
 
     def part(self, index: int) -> System:

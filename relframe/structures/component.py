@@ -63,7 +63,17 @@ class States:
         return f"states({', '.join(f'{quantity_text(g)}: {quantity_text(p)}' for g, p in pairs)})"
 
 
-Data = Lifetime | Timeless | States
+@frozen
+class NoData:
+    """`component x`, which serves cut sets, path sets and diagrams. No theory gets one."""
+
+    kind: ClassVar[str] = "no data"
+
+    def __str__(self) -> str:
+        return "no data"
+
+
+Data = Lifetime | Timeless | States | NoData
 
 # Certain under every theory: `works 1` would leave failure fully possible under posbist.
 NEVER_FAILS, HAS_FAILED = Timeless("fails", 0), Timeless("works", 0)
@@ -71,7 +81,8 @@ NEVER_FAILS, HAS_FAILED = Timeless("fails", 0), Timeless("works", 0)
 
 @frozen(eq=False)
 class Component:
-    """`name` is this copy's (`train[2].pump`), and `declared` the one in the file (`pump`)."""
+    """`name` is this copy's (`train[2].pump`), and `declared` the one in the file (`pump`).
+    `label` is its description, if it has one."""
 
     kind: ClassVar[str] = "component"
     items: ClassVar[tuple[int, ...]] = ()
@@ -80,3 +91,17 @@ class Component:
     declared: str
     data: Data
     at: Span = field(default=NOWHERE, repr=False)
+    label: str = field(default="", kw_only=True, repr=False)
+    _written: object = field(default="", kw_only=True, repr=False)  # its str is the text
+
+    @property
+    def written(self) -> str:
+        """Its data as they were typed, such as `~ exponential(rate=450 FIT)`, with the values of
+        lets and arguments put in. Empty if it has none, or if they are not from a model."""
+        return str(self._written)
+
+    def copy_named(self, name: str) -> Component:
+        """Another physical item like this one."""
+        return Component(
+            name, self.declared, self.data, self.at, label=self.label, written=self._written
+        )

@@ -45,8 +45,8 @@ class Reader(Protocol):
     def require_known(self, written: Argument) -> None:
         """Refuses an undeclared name in a place that takes either."""
 
-    def definition(self, name: str) -> nodes.Expr:
-        """What a name is declared as."""
+    def definition(self, name: str) -> nodes.Expr | None:
+        """What a name is declared as, if one expression says so."""
 
     def comma_hint(self, at: Span, otherwise: str = "") -> str:
         """A hint, with a word on decimal commas if there seems to be one near."""

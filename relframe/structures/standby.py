@@ -175,6 +175,8 @@ def _works_text(switch: Component, reader: Reader) -> str:
     """As it was written, so that a let in it stays linked."""
     written, data = reader.definition(switch.declared), switch.data
     assert isinstance(data, Timeless)
+    if written is None:
+        return quantity_text(data.works)
     if data.stated == "works":
         return expression_text(written)
     if isinstance(written, nodes.Number | float | int) and nominal(data.value) > 1e-6:

@@ -8,6 +8,7 @@ from relframe.theory.contract import Theory
 
 def admit(theory: type[Theory], system: System) -> tuple[type[Theory], System]:
     """The class that evaluates the system, and the system as it takes it. Raises ModelError."""
+    system.require_data()
     chosen = theory.multistate if system.multistate else theory
     if chosen is None:
         raise system.error(
