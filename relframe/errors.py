@@ -94,7 +94,7 @@ class ModelWarning(UserWarning):
 
 def warn(diagnostic: Diagnostic) -> None:
     """Issue a ModelWarning from the line of the user's program that led here."""
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = sys._getframe()  # noqa: SLF001
     level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("relframe."):
         frame, level = frame.f_back, level + 1

@@ -1,4 +1,4 @@
-"""A duration or a date is never read as a count of its ticks."""
+"""A duration or a date is never read as a count of its ticks. These models have no unit."""
 
 import datetime
 
@@ -31,7 +31,7 @@ ARRAYS = [
 
 def assert_refused(given, *uses):
     for use in uses:
-        with pytest.raises(rf.RelframeError, match="not a timedelta or a date"):
+        with pytest.raises(rf.RelframeError, match=r"not a timedelta or a date|unit hours"):
             use(given)
 
 
@@ -57,4 +57,7 @@ def test_as_one_value(given):
 
 @pytest.mark.parametrize("given", ARRAYS)
 def test_as_the_values_of_a_sweep(given):
-    assert_refused(given, lambda means: rf.loads(MODEL).sweep({"m": means}, 1))
+    def sweep(means):
+        raise rf.RelframeError(rf.loads(MODEL).sweep({"m": means}, 1).failures[-1].error)
+
+    assert_refused(given, sweep)

@@ -17,7 +17,7 @@ class Engine:
     def __init__(
         self, system: System, case: Case, structure: StructureFunction, groups: Groups
     ) -> None:
-        self.system, self._case, self._structure, self._groups = system, case, structure, groups
+        self.system, self.case, self._structure, self._groups = system, case, structure, groups
         self.curves: dict[int, Survival] = {}
         for index, node in enumerate(system.nodes):
             if type(node) is Standby:
@@ -48,8 +48,8 @@ class Engine:
             if key not in made:
                 made[key] = self._unit(index)
             units.append(made[key])
-        switches = self._case.fraction(1 if node.changeover is None else node.changeover, True)
-        decay = self._case.fraction(node.decay, helps=False)
+        switches = self.case.fraction(1 if node.changeover is None else node.changeover, True)
+        decay = self.case.fraction(node.decay, helps=False)
         return self._groups.group(units, decay, float(switches), float(1 - switches))
 
     def _unit(self, index: int) -> Distribution:
@@ -57,7 +57,7 @@ class Engine:
         if type(node) is Standby and node.switch is None:
             return self._groups.unit(self.curves[index], self.curves[index])
         structure = StructureFunction(
-            self.system, root=index, case=self._case, merge_like=True, reuse=self._structure
+            self.system, root=index, case=self.case, merge_like=True, reuse=self._structure
         )
-        block = Block(self.system, structure, self._case, self.curves, exactly=True)
+        block = Block(self.system, structure, self.case, self.curves, exactly=True)
         return self._groups.unit(block, block.key)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from relframe.plugin import Array
-from relframe.toolkit import Case, Conditional
+from relframe.toolkit import Conditional
 from relframe_probability.engine import Engine
 
 
@@ -52,7 +52,9 @@ def _inside(
     inside, alone = engine.system.units_alone(group)
     for index, node in enumerate(inside):
         if node in wanted:
-            forced = (engine.variant(alone.forced({index: up}), Case()) for up in (True, False))
+            forced = (
+                engine.variant(alone.forced({index: up}), engine.case) for up in (True, False)
+            )
             (r1, q1), (r0, q0) = (np.ravel(variant.whole(at)) for variant in forced)
             birnbaum = q0 - q1 if q0 < r1 else r1 - r0  # from the side that has the digits
             yield node, Conditional(r1, q1, r0, q0, np.maximum(birnbaum, 0))

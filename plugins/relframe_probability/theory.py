@@ -139,6 +139,9 @@ class _Extreme(Theory):
     def mttf(self) -> float:
         return self._engine.mttf(self._note)
 
+    def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
+        return importance(self._engine, time, nodes, self._note)
+
 
 def _rounded_up(error: float) -> str:
     return f"1e{min(math.ceil(math.log10(error)), 0)}"

@@ -6,12 +6,13 @@ distribution Ψ⁻¹(p) = f(Φ₁⁻¹(p), …, Φₙ⁻¹(p)). So each formula 
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, ClassVar
 
 import numpy as np
 
-from relframe.plugin import Array, Law, Option, Quantity, Standby, System
+from relframe.plugin import Array, Imprecise, Law, Option, Quantity, Standby, System, Theory
 from relframe.toolkit import TERM_BUDGET, LevelwiseTheory, calculate
 from relframe_uncertain.laws import read
 from relframe_uncertain.multistate import MultiStateUncertain
@@ -81,6 +82,14 @@ class Uncertain(LevelwiseTheory):
         # As 1/2 + |b − 1/2|, which uses b once, so that the cuts of an imprecise b are exact.
         distance = calculate("sqrt", calculate("^", calculate("-", works, 0.5), 2))
         return calculate("+", 0.5, distance)
+
+    def extreme_cases(self, alphas: Sequence[Fraction]) -> Iterator[tuple[Theory, Theory]]:
+        """Under the published rule a better switch can hurt, so its ends are not the extremes."""
+        for node in self.system.nodes if self._published else ():
+            if isinstance(node, Standby) and isinstance(node.changeover, Imprecise):
+                message = "under switch_rule=published, an imprecise switch has no worst end"
+                raise self.system.error(node, message, "'bi-uncertain' allows for that")
+        return super().extreme_cases(alphas)
 
     def indices(self, works: Array, breaks: Array) -> Mapping[str, Array]:
         """The belief that an item is critical: the system works with it, and fails without."""

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from contextvars import ContextVar
 
 import numpy as np
 
 from relframe.arrays import Array
+from relframe.errors import PluginError
 from relframe.numerics import exact
 from relframe.numerics.quadrature import integrate
 from relframe.numerics.search import root
@@ -60,7 +62,8 @@ def mean_lives(
     every, times = np.arange(count), np.array([_FIRST, *PROBES])
     values = on_grid(every, times)
     if values[:, -1].any():
-        times, values = np.append(times, _FAR), np.hstack([values, on_grid(every, _FAR)])
+        with suppress(PluginError):  # a theory need not answer beyond the probes
+            times, values = np.append(times, _FAR), np.hstack([values, on_grid(every, _FAR)])
     # A row for each stretch: its curve, its two times, and the values there, which bound its area.
     ends = np.broadcast_arrays(every[:, None], times[:-1], times[1:], values[:, :-1], values[:, 1:])
     stretches = np.reshape(ends, (5, -1))
@@ -82,7 +85,7 @@ def mean_lives(
     # A law's own arithmetic may overflow before the last time, which must not pass for its end.
     faint = (last < 1e-200) | ((end >= PROBES[-1]) & (last < 1e-12))
     counts = (last * end > 1e-10 * least_area[owner]) | (last * end > 0.999 * first * start)
-    leaves = (end == _FAR[-1]) | (faint & counts)
+    leaves = (end == times[-1]) | (faint & counts)
     horizon, settled, doubt = np.zeros((3, count))
     np.maximum.at(horizon, owner, np.where(leaves & (last > _GONE), end, 0))
     if len(long := np.flatnonzero(horizon)):
@@ -127,10 +130,11 @@ def _probed(measures: Measures) -> tuple[Array, Array, Array]:
     """Times from 0 across the floats, and the reliability and unreliability at each."""
     times = np.array([0, _FIRST, *PROBES])
     r, q = measures(times)
-    if r[-1] == 0:
-        return times, r, q
-    far_r, far_q = measures(_FAR.copy())
-    return np.append(times, _FAR), np.append(r, far_r), np.append(q, far_q)
+    if r[-1] > 0:
+        with suppress(PluginError):
+            far_r, far_q = measures(_FAR.copy())
+            return np.append(times, _FAR), np.append(r, far_r), np.append(q, far_q)
+    return times, r, q
 
 
 def crossings(

@@ -44,7 +44,7 @@ class StructureFunction:
         if system.multistate:
             raise system.error(system.root, "a multi-state system has no structure function")
         self._system, self._case = system, case
-        self._diagrams: Diagrams = reuse._diagrams if reuse else Diagrams(max_nodes)
+        self._diagrams: Diagrams = reuse._diagrams if reuse else Diagrams(max_nodes)  # noqa: SLF001
         circuit = Circuit(system, len(system.nodes) - 1 if root is None else root, case.value)
         self._compiled = CompiledCircuit(system, circuit, self._diagrams, merge_like)
         self.inputs: tuple[int, ...] = self._compiled.inputs

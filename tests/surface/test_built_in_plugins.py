@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 from importlib import import_module
 from pathlib import Path
 
@@ -10,8 +11,6 @@ from public_surface import MODULES, public_things
 
 PLUGINS = Path(__file__).resolve().parents[2] / "plugins"
 PACKAGES = sorted(path.name for path in PLUGINS.glob("relframe_*"))
-
-pytestmark = pytest.mark.xfail(reason="the built-in theories still use internal names")
 
 
 def imported_names(source):
@@ -28,8 +27,11 @@ def is_private(name):
 
 @pytest.mark.parametrize("package", PACKAGES)
 def test_it_imports_only_public_names(package):
-    """Another plugin's modules are not public either."""
-    public = {*MODULES, *dict(public_things())}
+    """Another plugin's modules are not public either, but for the classes that the manual names."""
+    named = re.findall(
+        r"`(relframe_\w+\.\w+)`", (PLUGINS.parent / "docs/toolkit.md").read_text("utf-8")
+    )
+    public = {*MODULES, *dict(public_things()), *named}
     internal = [
         f"{path.name}: {name}"
         for path in (PLUGINS / package).rglob("*.py")

@@ -36,7 +36,6 @@ def test_the_surface_is_the_recorded_one(today):
     assert changes == {"added": [], "removed": []}, public_surface.__doc__
 
 
-@pytest.mark.xfail(reason="some of relframe.plugin and relframe.toolkit has none yet")
 def test_all_that_users_can_import_has_a_docstring():
     bare = []
     for name, thing in public_surface.public_things():

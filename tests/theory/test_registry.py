@@ -257,3 +257,18 @@ def test_a_divergent_tail_is_not_hidden_by_overflow_or_by_a_long_life(tail, syst
         assert rf.loads(text).evaluate().mttf() == np.inf
     finally:
         rf.unregister(Heavy)
+
+
+def test_a_theory_need_not_answer_beyond_1e250():
+    class Erlang(Theory):
+        name = "erlang"
+
+        def reliability(self, times):
+            return 0.3 + 0.7 * (1 + 9 * times) * np.exp(-9 * times)  # NaN once 9 t overflows
+
+    rf.register(Erlang)
+    try:
+        evaluation = rf.loads(MODEL).evaluate("erlang")
+        assert evaluation.mttf() == np.inf and evaluation.life(0.2) == np.inf
+    finally:
+        rf.unregister(Erlang)

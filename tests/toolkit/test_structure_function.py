@@ -115,3 +115,15 @@ def test_the_range_of_any_theory_agrees_with_that_of_probability(seed):
             [other.alpha, *other.lower, *other.upper], abs=1e-6
         )
         assert one.mttf == approx(other.mttf, rel=3e-6, abs=1e-200)
+
+
+def test_a_range_refuses_a_switch_that_has_no_worst_end():
+    class OverUncertain(OverPlain):
+        options = rf.toolkit.installed("uncertain").options
+
+        def levels(self, times):
+            return Range(self, "uncertain").levels(times, [0])
+
+    text = "component a ~ linear(1, 9)\nsystem s = cold(2 * a, switch(linear(0.1, 0.8)))"
+    with registered(OverUncertain), pytest.raises(rf.ModelError, match="no worst end"):
+        evaluate(text, "over-plain", options={"switch_rule": "published"}).curve(1)
