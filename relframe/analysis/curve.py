@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from relframe.analysis.evaluator import POINTS_OF_A_LIFE, Evaluator
+from relframe.analysis.hazard import hazards_of
+from relframe.analysis.parts import require_probability
 from relframe.analysis.presentation import Plottable, draw_membership
+from relframe.analysis.remaining import after, ages
 from relframe.analysis.result import Result, Row, as_dict, as_rows
 from relframe.arrays import Array, numbers_in
 from relframe.numerics.curves import round_times
@@ -77,11 +80,34 @@ class Curve(Result, Plottable):
         )
         more = f", ... {len(self.times)} times" if len(self.times) > 3 else ""
         mttf = "" if self.mttf is None else f", mttf={self.mttf:.6g}"
-        return f"<Curve of {self.system!r} under {self.theory}: {shown}{more}{mttf}>"
+        age = "" if self.given is None else f", after the age {self.given:g}"
+        return f"<Curve of {self.system!r} under {self.theory}{age}: {shown}{more}{mttf}>"
 
 
-def curve_of(evaluator: Evaluator, times: Any = None, life: Any = ()) -> Curve:
-    """The curve at these times, or else at round ones over which it falls."""
+def curve_of(
+    evaluator: Evaluator,
+    times: Any = None,
+    life: Any = (),
+    *,
+    hazard: bool = False,
+    given: Any = None,
+) -> Curve:
+    """The curve at these times, or else at round ones over which it falls. With `given`, that of
+    the life which remains after that age."""
+    if not hazard and given is None:
+        return _curve(evaluator, times, life)
+    if hazard:
+        require_probability(evaluator, "the hazard")
+    age = None if given is None else evaluator.one_time(given)
+    curve = _curve(evaluator if age is None else after(evaluator, age), times, life)
+    hazards = None
+    if hazard:
+        hazards = hazards_of(evaluator, curve.times if age is None else ages(age, curve.times))
+    notes = tuple(dict.fromkeys([*evaluator.theory.notes, *curve.notes]))
+    return evolve(curve, hazard=hazards, given=age, notes=notes)
+
+
+def _curve(evaluator: Evaluator, times: Any, life: Any) -> Curve:
     at, targets = checked_times(times), checked_targets(life)
     with evaluator.metered((0 if at is None else at.size) + POINTS_OF_A_LIFE * targets.size):
         if at is None:

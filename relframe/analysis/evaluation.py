@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from relframe.analysis.curve import Curve, checked_targets, curve_of
 from relframe.analysis.evaluator import Evaluator
+from relframe.analysis.hazard import hazards_of
 from relframe.analysis.importance import Importance, importance_of
 from relframe.analysis.states import StateTable, states_of
 from relframe.arrays import Array, numbers_in, shaped_like
@@ -57,6 +58,15 @@ class Evaluation:
         _, unreliability = self._evaluator.measures(numbers_in(times, "a time", 0))
         return shaped_like(times, unreliability)
 
+    @overload
+    def hazard(self, times: float) -> float: ...
+    @overload
+    def hazard(self, times: Many) -> Array: ...
+    def hazard(self, times: ArrayLike) -> Any:
+        """The rate at which systems that still work fail, just after each time: -R'/R. It is NaN
+        where the reliability is 0, and only for a theory that gives a probability."""
+        return shaped_like(times, hazards_of(self._evaluator, numbers_in(times, "a time", 0)))
+
     def mttf(self) -> float | None:
         """The integral of reliability: inf if it diverges, None for a system with no lifetimes."""
         return self._evaluator.mttf()
@@ -69,9 +79,20 @@ class Evaluation:
         """The first time at which reliability is this or less; inf if it never is."""
         return shaped_like(reliability, self._evaluator.lives(checked_targets(reliability)))
 
-    def curve(self, times: float | Many | None = None, life: float | Many = ()) -> Curve:
-        """All that `relframe eval` prints. Without times, round ones over which the curve falls."""
-        return curve_of(self._evaluator, times, life)
+    def curve(
+        self,
+        times: float | Many | None = None,
+        life: float | Many = (),
+        *,
+        hazard: bool = False,
+        given: float | None = None,
+    ) -> Curve:
+        """All that `relframe eval` prints. Without times, round ones over which the curve falls.
+
+        `hazard` adds the hazard at each time. With `given`, every result is for the life that
+        remains to a system which has survived to that age, and times count from there.
+        """
+        return curve_of(self._evaluator, times, life, hazard=hazard, given=given)
 
     def importance(
         self, time: float | None = None, *, blocks: bool = True, sort: str = "birnbaum"

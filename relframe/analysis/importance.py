@@ -138,7 +138,8 @@ def grouped(importance: Importance) -> tuple[ItemImportance, ...]:
     for (name, _), runs in families.items():
         for run in runs:
             # Copies that matter differently make several rows, which must be told apart.
-            which = f" (like {run[0].name})" if len(runs) > 1 else ""
+            first = min((item.name for item in run), key=lambda text: (len(text), text))
+            which = f" (like {first})" if len(runs) > 1 else ""
             rows[id(run[0])] = _merged(run, f"{len(run)} × {name}{which}")
     return _sorted((rows[id(i)] for i in importance if id(i) in rows), importance.sorted_by)
 

@@ -3,23 +3,37 @@
 from __future__ import annotations
 
 import numpy as np
+from attrs import fields
 
 from relframe.arrays import Array
-from relframe.model.system import Component, Standby, System
+from relframe.model.system import Component, System
 from relframe.theory.contract import Theory, measured
+
+_LABELS = {"name", "declared", "at", "written"}
+
+
+def likeness(system: System) -> object:
+    """Equal for two simplified systems that differ only in their names, as copies do."""
+    return tuple(
+        (type(node), *(getattr(node, f.name) for f in fields(type(node)) if f.name not in _LABELS))
+        for node in system.nodes
+    )
 
 
 def measures_alone(
     whole: Theory, system: System, leaves: list[int], time: float, notes: list[str]
 ) -> tuple[Array, Array]:
     """Each leaf's own reliability and unreliability. Notes on accuracy are added to `notes`."""
-    known: dict[object, Array] = {}  # components with the same data are evaluated once
+    known: dict[object, Array] = {}  # like components and like groups are evaluated once
     measures = []
     for leaf in leaves:
         node = system.nodes[leaf]
-        key = node.data if isinstance(node, Component) else leaf
+        if isinstance(node, Component):
+            alone = system.with_nodes([node])
+        else:
+            alone = system.units_alone(leaf)[1]
+        key = node.data if isinstance(node, Component) else likeness(alone)
         if key not in known:
-            alone = system.units_alone(leaf)[1] if type(node) is Standby else system.part(leaf)
             part = type(whole)(alone, whole.settings)
             known[key] = np.ravel(measured(part, np.array([time])))
             notes += [note for note in part.notes if "tolerance" in note]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import click
@@ -19,12 +20,22 @@ from relframe.progress import counted
 @arguments.selection
 @arguments.times
 @arguments.life
+@click.option("--hazard", is_flag=True, help="Also give the rate at which survivors fail.")
+@click.option(
+    "--given",
+    metavar="AGE",
+    type=click.FloatRange(0),
+    help="The life that remains after surviving to this age. Times count from it.",
+)
 @arguments.style
 @arguments.plot
-def command(times: Any, life: Any, style: str, plot: str | None, **request: Any) -> None:
+def command(
+    times: Any, life: Any, hazard: bool, given: Any, style: str, plot: str | None, **request: Any
+) -> None:
     """Reliability over time, and the MTTF."""
     plotter = Plotter(plot)
     evaluators = {each.system.name: each for each in Selection(**request).evaluators()}
-    curves = [curve_of(each, times, life) for each in counted("systems", evaluators.values())]
-    plotter.study(Study(tuple(curves)), times, lambda at, system: curve_of(evaluators[system], at))
+    curve = partial(curve_of, hazard=hazard, given=given)
+    curves = [curve(each, times, life) for each in counted("systems", evaluators.values())]
+    plotter.study(Study(tuple(curves)), times, lambda at, system: curve(evaluators[system], at))
     show(curves, style)
