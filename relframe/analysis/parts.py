@@ -20,7 +20,7 @@ from relframe.laws.base import hazard_from
 from relframe.laws.batches import LifeBatch
 from relframe.laws.piecewise import Piecewise
 from relframe.model.system import Component, Lifetime, Standby, Timeless
-from relframe.numerics.slopes import Slopes, right_slopes
+from relframe.numerics.slopes import Slopes, broad_slopes, right_slopes
 from relframe.theory.contract import Theory, measured
 from relframe.theory.options import NODE_BUDGET
 from relframe.toolkit.cases import Survivals
@@ -99,9 +99,10 @@ class Whole:
         return Slopes(values, errors)
 
     def _integration_error(self, times: Array, rates: Array) -> Array:
-        """That error is smooth, so short steps do not show it."""
+        """That error is smooth, so short steps do not show it. Longer ones do, near a bend."""
         r, q = measured(self._theory, times.copy())
-        blur = np.where(times > 0, INTEGRATED * q / times, 0)
+        ripple = np.abs(broad_slopes(self.cumulative, times) - rates)
+        blur = np.where(times > 0, INTEGRATED * q / times + 3 * ripple, 0)
         faint = (r < _FAINT[0]) | ((q < _FAINT[1]) & (times > 0))
         return np.asarray(np.where(faint, rates, np.where(rates > 0, blur, 0)))
 

@@ -55,8 +55,9 @@ class Remaining(Theory):
                 f"reliability there is {self._survived:.3g}; give an earlier age"
             )
         self._searching = False  # a search tries times whose digits do not matter
-        self.curve_noise = INTEGRATED if has_standby(whole) else whole.curve_noise
-        if has_standby(whole) and self._survived < _LEAST_WITH_STANDBY:
+        self._integrated = has_standby(whole)
+        self.curve_noise = INTEGRATED if self._integrated else whole.curve_noise
+        if self._integrated and self._survived < _LEAST_WITH_STANDBY:
             self.note("With standby, results after an age so seldom reached may be far off.")
         if whole.levels(np.array([age])):
             self.note("The life that remains is that of the single curve, so it has no range.")
@@ -120,10 +121,12 @@ class Remaining(Theory):
         rise = np.where(np.isfinite(start), np.maximum(end - start, 0), 0)
         error = np.where((rise > 0) & np.isfinite(rise), ROUNDING * end, 0)
         # Over a moment, the hazard has more digits than the difference.
-        if time < _CANCELLED * self._age or (error > 1e-9 * rise).any():
+        if self._integrated or time < _CANCELLED * self._age or (error > 1e-9 * rise).any():
             rate, doubt = np.array(self._parts.rates(np.array([self._age + time / 2])))[:, :, 0]
             rounding = ROUNDING * (start + rate * self._age)
             agrees = np.abs(rate * time - rise) <= rounding
             better = agrees & (doubt * time < rounding) & np.isfinite(rounding)
             rise, error = np.where(better, rate * time, rise), np.where(better, doubt * time, error)
+            if self._integrated:  # a standby group's difference is no better than its hazard
+                error = np.where(agrees, np.maximum(error, doubt * time), error)
         return start, rise, error

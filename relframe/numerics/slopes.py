@@ -34,6 +34,7 @@ def right_slopes(curves: Callable[[Array], Array], times: Array, scale: float) -
     noise = ROUNDING * start + _LEAST
     values, errors = np.zeros(start.shape), np.full(start.shape, np.inf)
     unsettled, unseen = np.isfinite(start), np.ones(start.shape, bool)
+    ceiling = np.full(start.shape, np.inf)  # the most that the last step's mean slope can be
     # Powers of two, so that a time plus its step is exact.
     first = np.where(times > 0, times * 2.0**-36, scale * 2.0**-100)
     steps = 2.0 ** np.floor(np.log2(np.maximum(first, _LEAST)))
@@ -50,6 +51,8 @@ def right_slopes(curves: Callable[[Array], Array], times: Array, scale: float) -
         # A curve that starts as a power of the step, as Weibull's does, is level or upright there.
         seen = rises[0] > 1e5 * noise[part]
         power = np.where(unseen[part] & seen, _power(rises), 1)
+        power[(power < 1) & (rises[0] / step > ceiling[part])] = 1  # a jump further on
+        ceiling[part] = (rises[0] + noise[part]) / step
         slope = np.select([power > 1, power < 1], [0, np.inf], slope)
         error = np.select([power > 1, power < 1], [noise[part] / step, 0], error)
 
@@ -64,6 +67,15 @@ def right_slopes(curves: Callable[[Array], Array], times: Array, scale: float) -
     return Slopes(values, np.where((start == 0) & (values == 0), 0, errors))
 
 
+def broad_slopes(curves: Callable[[Array], Array], times: Array) -> Array:
+    """The slopes over about a hundredth of each time, which no fine ripple in a curve affects.
+    They are taken in the logarithm, which is straighter where a curve is small."""
+    step, start = times / 500, curves(times)
+    later = curves((times + _MULTIPLES * step).ravel()).reshape(-1, 3, len(times))
+    rises = np.log(later.transpose(1, 0, 2) / start)
+    return np.asarray(start * _extrapolated(rises, step, np.zeros(1)).values)
+
+
 def _extrapolated(rises: Array, step: Array, noise: Array) -> Slopes:
     """From the rises over one, two and four steps."""
     one, two, four = rises / (_MULTIPLES * step)[:, None]
@@ -75,4 +87,4 @@ def _power(rises: Array) -> Array:
     """The power of the step that the rises follow, or 1 if they follow no other."""
     near, far = np.log2(rises[1] / rises[0]), np.log2(rises[2] / rises[1])
     steady = np.abs(near - far) < 0.01 * np.abs(near - 1)
-    return np.where(steady & (np.abs(near - 1) > 1e-3), near, 1)
+    return np.where(steady & (np.abs(near - 1) > 1e-3) & (near > 0.01), near, 1)

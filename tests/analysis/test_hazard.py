@@ -167,8 +167,9 @@ def test_standby_beside_a_part_that_dwarfs_its_unreliability(group, closed_form)
     assert evaluation.hazard(times) == pytest.approx(2 * density / survival, rel=1e-5, abs=0)
     assert evaluation.notes == []
     density, survival = closed_form(np.array(600.0005))
-    lost = evaluation.curve(0.001, given=600).unreliability
-    assert lost == pytest.approx([0.002 * density / survival], rel=1e-6, abs=0)
+    curve = evaluation.curve(0.001, given=600)
+    assert curve.notes == ()
+    assert curve.unreliability == pytest.approx([0.002 * density / survival], rel=1e-6, abs=0)
 
 
 def test_a_hazard_beyond_the_digits_of_a_standby_group_has_a_note():
