@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from attrs import evolve, frozen
 
@@ -43,7 +44,7 @@ class Bounds(Result):
         )
 
 
-def bounds(loaded: LoadedModel, request: Request, time: float | None) -> Bounds:
+def bounds(loaded: LoadedModel, request: Request, time: Any) -> Bounds:
     """From the likeliest path set and the likeliest cut set, at one time."""
     notes = []
     theory = loaded.find_theory(request)
@@ -74,6 +75,7 @@ def bounds(loaded: LoadedModel, request: Request, time: float | None) -> Bounds:
     return Bounds(
         system=system.name,
         theory=evaluator.theory_class.name,
+        unit=evaluator.system.unit,
         time=at,
         associated=associated,
         any=unknown,

@@ -14,7 +14,6 @@ from relframe.analysis.presentation import Plottable, draw_membership
 from relframe.analysis.remaining import after, ages
 from relframe.analysis.result import Result, Row, as_dict, as_rows
 from relframe.arrays import Array, numbers_in
-from relframe.numerics.curves import round_times
 from relframe.theory.contract import Level, Theory, as_measure
 
 if TYPE_CHECKING:
@@ -92,8 +91,8 @@ def curve_of(
     hazard: bool = False,
     given: Any = None,
 ) -> Curve:
-    """The curve at these times, or else at round ones over which it falls. With `given`, that of
-    the life which remains after that age."""
+    """The curve at these times, or else at the default ones. With `given`, that of the life
+    which remains after that age."""
     if not hazard and given is None:
         return _curve(evaluator, times, life)
     if hazard:
@@ -108,10 +107,10 @@ def curve_of(
 
 
 def _curve(evaluator: Evaluator, times: Any, life: Any) -> Curve:
-    at, targets = checked_times(times), checked_targets(life)
+    at, targets = None if times is None else evaluator.times(times), checked_targets(life)
     with evaluator.metered((0 if at is None else at.size) + POINTS_OF_A_LIFE * targets.size):
         if at is None:
-            at = round_times([evaluator.fall()])
+            at = evaluator.times(None)
         lives = dict(zip(targets.tolist(), evaluator.lives(targets).tolist(), strict=True))
         reliability, unreliability = evaluator.measures(at)
         theory, mttf = evaluator.theory, evaluator.mttf()
@@ -133,11 +132,6 @@ def _curve(evaluator: Evaluator, times: Any, life: Any) -> Curve:
         summary=evaluator.theory_class.summary,
         band=theory.band if theory.band in columns else "",
     )
-
-
-def checked_times(times: Any) -> Array | None:
-    """A user's times, or None if they left the choice to us."""
-    return None if times is None else numbers_in(times, "a time", 0)
 
 
 def checked_targets(life: Any) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, overload
 
@@ -12,16 +13,20 @@ from relframe.analysis.evaluator import Evaluator
 from relframe.analysis.hazard import hazards_of
 from relframe.analysis.importance import Importance, importance_of
 from relframe.analysis.states import StateTable, states_of
+from relframe.analysis.times import times_in
 from relframe.arrays import Array, numbers_in, shaped_like
 from relframe.model.system import System
 from relframe.theory.contract import Theory, as_measure
 
 Many = Sequence[float] | Array
+Time = float | str | datetime.timedelta
 
 
 class Evaluation:
     """One system under one theory, made by `Model.evaluate`. `system` and `theory` are their
-    names. Nothing is computed until it is asked for."""
+    names. Nothing is computed until it is asked for. A time is a number in the model's unit, a
+    timedelta, or text such as "18 months".
+    """
 
     def __init__(
         self,
@@ -40,32 +45,32 @@ class Evaluation:
         return list(self._theory.notes)
 
     @overload
-    def reliability(self, times: float) -> float: ...
+    def reliability(self, times: Time) -> float: ...
     @overload
-    def reliability(self, times: Many) -> Array: ...
-    def reliability(self, times: ArrayLike) -> Any:
+    def reliability(self, times: Many | list[Time]) -> Array: ...
+    def reliability(self, times: Any) -> Any:
         """The measure that the system survives each time: an array for an array, and a float for
         a float."""
-        reliability, _ = self._evaluator.measures(numbers_in(times, "a time", 0))
+        reliability, _ = self._evaluator.measures(self._times(times))
         return shaped_like(times, reliability)
 
     @overload
-    def unreliability(self, times: float) -> float: ...
+    def unreliability(self, times: Time) -> float: ...
     @overload
-    def unreliability(self, times: Many) -> Array: ...
-    def unreliability(self, times: ArrayLike) -> Any:
+    def unreliability(self, times: Many | list[Time]) -> Array: ...
+    def unreliability(self, times: Any) -> Any:
         """One less the reliability, with the digits of a small value where the theory has them."""
-        _, unreliability = self._evaluator.measures(numbers_in(times, "a time", 0))
+        _, unreliability = self._evaluator.measures(self._times(times))
         return shaped_like(times, unreliability)
 
     @overload
-    def hazard(self, times: float) -> float: ...
+    def hazard(self, times: Time) -> float: ...
     @overload
-    def hazard(self, times: Many) -> Array: ...
-    def hazard(self, times: ArrayLike) -> Any:
+    def hazard(self, times: Many | list[Time]) -> Array: ...
+    def hazard(self, times: Any) -> Any:
         """The rate at which systems that still work fail, just after each time: -R'/R. It is NaN
         where the reliability is 0, and only for a theory that gives a probability."""
-        return shaped_like(times, hazards_of(self._evaluator, numbers_in(times, "a time", 0)))
+        return shaped_like(times, hazards_of(self._evaluator, self._times(times)))
 
     def mttf(self) -> float | None:
         """The integral of reliability: inf if it diverges, None for a system with no lifetimes."""
@@ -81,13 +86,14 @@ class Evaluation:
 
     def curve(
         self,
-        times: float | Many | None = None,
+        times: Time | Many | Sequence[Time] | None = None,
         life: float | Many = (),
         *,
         hazard: bool = False,
-        given: float | None = None,
+        given: Time | None = None,
     ) -> Curve:
-        """All that `relframe eval` prints. Without times, round ones over which the curve falls.
+        """All that `relframe eval` prints. Without times, round ones up to the mission, or over
+        which the curve falls.
 
         `hazard` adds the hazard at each time. With `given`, every result is for the life that
         remains to a system which has survived to that age, and times count from there.
@@ -95,11 +101,10 @@ class Evaluation:
         return curve_of(self._evaluator, times, life, hazard=hazard, given=given)
 
     def importance(
-        self, time: float | None = None, *, blocks: bool = True, sort: str = "birnbaum"
+        self, time: Time | None = None, *, blocks: bool = True, sort: str = "birnbaum"
     ) -> Importance:
-        """Of each component and, with `blocks`, each named block. Without a time, a round one
-        at which about half the fall in reliability has happened. `sort` names the measure
-        that orders them."""
+        """Of each component and, with `blocks`, each named block. Without a time, the mission or
+        else a round one about halfway down the curve. `sort` names the measure that orders them."""
         return importance_of(self._evaluator, time, blocks, sort)
 
     def states(self) -> StateTable:
@@ -116,6 +121,9 @@ class Evaluation:
         with self._evaluator.guard():
             met = theory.meets(wanted.tolist())[0] if wanted.size else wanted
             return shaped_like(demands, as_measure(theory, "meets", met, wanted.shape))
+
+    def _times(self, given: Any) -> Array:
+        return times_in(given, self._system.unit)
 
     def __repr__(self) -> str:
         return f"<Evaluation of {self.system!r} under {self.theory}>"

@@ -94,7 +94,7 @@ class Importance(Result, Plottable):
 
 
 def importance_of(
-    evaluator: Evaluator, time: float | None, blocks: bool, sort: str = "birnbaum"
+    evaluator: Evaluator, time: Any, blocks: bool, sort: str = "birnbaum"
 ) -> Importance:
     """Of each component and, with `blocks`, each named block."""
     system = evaluator.system

@@ -131,6 +131,7 @@ def minimal_sets(
     return MinimalSets(
         system=system.name,
         theory="" if ranking is None else ranking.evaluator.theory_class.name,
+        unit=system.unit,
         kind=kind,
         count=count,
         total=total,

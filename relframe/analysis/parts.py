@@ -99,10 +99,17 @@ class Whole:
         return Slopes(values, errors)
 
     def _integration_error(self, times: Array, rates: Array) -> Array:
-        """That error is smooth, so short steps do not show it. Longer ones do, near a bend."""
+        """That error is smooth, so short steps do not show it. Longer ones do, and so does a
+        slight difference from the hazard just before, where two pieces of the curve meet."""
         r, q = measured(self._theory, times.copy())
         ripple = np.abs(broad_slopes(self.cumulative, times) - rates)
-        blur = np.where(times > 0, INTEGRATED * q / times + 3 * ripple, 0)
+        near, far = (
+            right_slopes(self.cumulative, times * share, self._scale).values
+            for share in (1 - 1e-5, 1 - 2e-5)
+        )
+        seam = np.abs(2 * near - far - rates)
+        seam = np.where(seam < 1e-3 * rates, seam, 0)  # more is a true jump
+        blur = np.where(times > 0, INTEGRATED * q / times + 3 * ripple + seam, 0)
         faint = (r < _FAINT[0]) | ((q < _FAINT[1]) & (times > 0))
         return np.asarray(np.where(faint, rates, np.where(rates > 0, blur, 0)))
 

@@ -9,7 +9,7 @@ from decimal import Decimal, localcontext
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from scipy import stats
+from scipy import integrate, stats
 
 import relframe
 from relframe.analysis.curve import curve_of
@@ -235,3 +235,13 @@ def test_the_command_line_gives_both():
     (entry,) = json.loads(run.stdout)["results"]
     assert (entry["given"], entry["reliability"]) == (600, [1, 0])
     assert entry["hazard"] == [pytest.approx(1 / 400), None]
+
+
+def test_a_hazard_at_a_cusp_of_a_standby_group_is_right_or_has_a_note():
+    evaluation = evaluated(
+        "component a ~ weibull(scale=1000, shape=0.7)\ncomponent b ~ linear(100, 1000)\n"
+        "system s = cold(a, b)"
+    )
+    first = stats.weibull_min(0.7, scale=1000)
+    expected = first.cdf(900) / integrate.quad(first.sf, 0, 900)[0]
+    assert evaluation.hazard(1000) == pytest.approx(expected, rel=1e-5) or evaluation.notes

@@ -24,11 +24,11 @@ from relframe.progress import counted
 @click.option(
     "--given",
     metavar="AGE",
-    type=click.FloatRange(0),
-    help="The life that remains after surviving to this age. Times count from it.",
+    help="The life left after surviving to this age, such as '3 years'. Times count from it.",
 )
 @arguments.style
 @arguments.plot
+@arguments.plot_scale
 def command(
     times: Any, life: Any, hazard: bool, given: Any, style: str, plot: str | None, **request: Any
 ) -> None:
