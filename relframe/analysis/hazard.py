@@ -53,9 +53,9 @@ def _densities(parts: Parts, times: Array) -> Slopes:
 
 
 def _shortfall(times: Array, errors: Array) -> str:
-    where = f"at time {times[0]:g}"
+    where = f"at the age {times[0]:g}"
     if len(times) > 1:
-        where = f"at {len(times):,} times from {times.min():g} to {times.max():g}"
+        where = f"at {len(times):,} ages from {times.min():g} to {times.max():g}"
     worst = float(errors.max())
     if not math.isfinite(worst):
         return f"The hazard {where} may miss its tolerance of 1e-5, and have no correct digit."

@@ -9,7 +9,7 @@ from relframe.arrays import Array
 from relframe.model.system import Component, System
 from relframe.theory.contract import Theory, measured
 
-_LABELS = {"name", "declared", "at", "written"}
+_LABELS = {"name", "declared", "label", "at", "written", "_written"}
 
 
 def likeness(system: System) -> object:

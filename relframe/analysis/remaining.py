@@ -60,7 +60,7 @@ class Remaining(Theory):
         if self._integrated and self._survived < _LEAST_WITH_STANDBY:
             self.note("With standby, results after an age so seldom reached may be far off.")
         if whole.levels(np.array([age])):
-            self.note("The life that remains is that of the single curve, so it has no range.")
+            self.note("After an age only the single curve is given, with no range.")
 
     def reliability(self, times: Array) -> Array:
         later, _ = measured(self._whole, ages(self._age, times))

@@ -175,7 +175,7 @@ def test_standby_beside_a_part_that_dwarfs_its_unreliability(group, closed_form)
 def test_a_hazard_beyond_the_digits_of_a_standby_group_has_a_note():
     evaluation = evaluated("component x ~ exponential(rate=1)\nsystem s = cold(2 * x)")
     evaluation.hazard(100)
-    assert "The hazard at time 100 may miss its tolerance" in evaluation.notes[0]
+    assert "The hazard at the age 100 may miss its tolerance" in evaluation.notes[0]
 
 
 def test_a_theory_with_dependent_components_gets_the_hazard_of_its_own_curve():
