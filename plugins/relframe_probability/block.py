@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -14,14 +14,6 @@ from relframe_probability.standby.distribution import Survival
 from relframe_probability.standby.steps import Steps
 
 Pair = tuple[Array, Array]
-
-# Where the curves for all spreads or shapes cross, from the law's first parameter. The worst of
-# them bends there.
-_CROSSINGS: dict[str, Callable[[float], float]] = {
-    "weibull": float,
-    "normal": float,
-    "lognormal": np.exp,
-}
 
 
 class Block:
@@ -97,9 +89,5 @@ class Block:
         precise = [p for data in lifetimes for p in data.parameters if not isinstance(p, Imprecise)]
         as_written = {float(number): number for number in precise}
         kinks = [as_written.get(kink, kink) for kink in self._components.kinks()]
-        for data in lifetimes:
-            if data.law.name in _CROSSINGS and any_imprecise(data.parameters[1:]):
-                first = self._case.value(data.parameters[0], helps=True)
-                kinks.append(float(_CROSSINGS[data.law.name](float(first))))
         own = Steps.at([self._case.fraction(kink, True) for kink in kinks if 0 < kink < np.inf])
         return Steps.joined([own, *(group.breaks for group in self._groups.values())])

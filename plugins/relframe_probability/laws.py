@@ -51,7 +51,9 @@ def read(law: Law) -> Law:
 
 
 def note_readings(theory: Theory) -> None:
-    fuzzy = {law.name for law in theory.system.laws() if law.fuzzy}
+    # A shifted or mixed law has the laws that were written inside it.
+    written = (part for law in theory.system.laws() for part in getattr(law, "inner", [law]))
+    fuzzy = {law.name for law in written if law.fuzzy}
     readings = []
     if fuzzy & _OUTLINES:
         readings.append("a triangular or trapezoidal one as the density of that shape")

@@ -14,6 +14,7 @@ import numpy as np
 from relframe.arrays import Array
 from relframe.errors import PluginError
 from relframe.laws.base import Law, Parameter, Reading, as_written
+from relframe.laws.composite import Mixture, Moved, crossings, read_through
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise, nominal
 from relframe.laws.piecewise import Piecewise
 from relframe.laws.polylines import Polylines, is_long
@@ -38,12 +39,18 @@ _WORK = {
     "normal": _Work(30, 5),
     "lognormal": _Work(30, 8),
     "gamma": _Work(350, 1000),
+    "beta": _Work(500, 2000),
 }
 _USUAL_WORK = _Work(30, 30)
 _SEARCH_STEPS = 64
 
 
 def _cost(law: Law, parameters: int, rows: int, inverse: bool) -> Cost:
+    if isinstance(law, Moved):
+        return _cost(law.law, parameters - 2, rows, inverse) + Cost(2, 2 * rows)
+    if isinstance(law, Mixture):
+        once = sum((_cost(p.law, p.count, rows, False) for p in law.parts), Cost(10, 20 * rows))
+        return once * _SEARCH_STEPS if inverse else once
     if is_long(law, parameters):
         return Cost(70, rows * (60 + 4 * parameters))
     if isinstance(law, Piecewise):
@@ -77,8 +84,8 @@ class ValueBatch:
         self.cost = Cost(5, 3 * len(values))
         for (law, count), rows in plain.items():
             parameters = _columns([value.operands for value in rows.values()])
-            self._plain.append((np.array(list(rows)), _cuts(read(law), parameters)))
-            self.cost += _cost(read(law), count, len(rows), inverse=True) * 1.5
+            self._plain.append((np.array(list(rows)), _cuts(read_through(read, law), parameters)))
+            self.cost += _cost(read_through(read, law), count, len(rows), inverse=True) * 1.5
         for value in self._compound:
             self.cost += _compound_cost(value, read)
 
@@ -118,7 +125,9 @@ def _compound_cost(value: Imprecise, read: Reading) -> Cost:
         count = len(part.operands)
         cost += Cost(20, 10)
         if part.law:
-            cost += _cost(read(part.law), count, 1, inverse=True) * 2 + Cost(10 * count)
+            cost += _cost(read_through(read, part.law), count, 1, inverse=True) * 2 + Cost(
+                10 * count
+            )
         fresh = {x for x in part.operands if isinstance(x, Imprecise)} - seen
         seen |= fresh
         stack += fresh
@@ -177,6 +186,10 @@ class _Group:
         worst, best = np.where(self._longer, low, high), np.where(self._longer, high, low)
         sides = [np.concatenate([a, b[self._turning]]) for a, b in ((worst, best), (best, worst))]
         return np.concatenate(sides, axis=2).take(columns, axis=2)
+
+    def kinks(self, parameters: Sequence[float]) -> Sequence[float]:
+        bends = crossings(self.law, parameters) if self._turning else []
+        return [*self.law.kinks(*parameters), *bends]
 
     def corners(self, ends: Array | None) -> list[tuple[Array, ...]]:
         """The sets of parameters among which the best or worst case over the cuts lies."""
@@ -252,7 +265,7 @@ class Lives:
             for group, ends in zip(self._batch.groups, self._ends, strict=True)
             for corner in group.corners(ends)
             for row in range(len(group.rows))
-            for kink in group.law.kinks(*(float(column[row, 0]) for column in corner))
+            for kink in group.kinks([float(column[row, 0]) for column in corner])
         }
 
     def _evaluate(self, method: str, argument: Array, largest: Array) -> Array:

@@ -13,6 +13,7 @@ import numpy as np
 
 from relframe.arrays import Array
 from relframe.laws.base import Law, Range, Reading, as_written
+from relframe.laws.composite import Composite, Mixture, Moved, read_through
 from relframe.laws.piecewise import Piecewise
 from relframe.numerics import exact
 from relframe.numerics.exact import Scalar
@@ -27,6 +28,7 @@ _EXACT: dict[str, Callable[..., Scalar]] = {
     "ln": exact.ln,
     "exp": exact.exp,
     "sqrt": exact.sqrt,
+    "cap": lambda a: min(a, 1),
 }
 # At the open end of a range, such as a lognormal's 0, these have a limit though no value.
 _LIMITS: dict[str, Callable[..., Scalar]] = {
@@ -45,6 +47,7 @@ _ROUNDED: dict[str, Callable[..., Any]] = {
     "ln": np.log,
     "exp": np.exp,
     "sqrt": np.sqrt,
+    "cap": lambda a: np.minimum(a, 1),
 }
 FUNCTIONS = ("ln", "exp", "sqrt")
 
@@ -67,7 +70,9 @@ class Imprecise:
         self.low: Scalar
         self.high: Scalar
         if law:
-            self.closed = self.straight = isinstance(law, Piecewise)
+            self.straight = isinstance(law, Piecewise)
+            parts = law.inner if isinstance(law, Composite) else [law]
+            self.closed = all(isinstance(part, Piecewise) for part in parts)
             self.low, self.high = law.exact_cut(Fraction(0), *self.operands)
             return
         inner = [operand for operand in operands if isinstance(operand, Imprecise)]
@@ -97,7 +102,7 @@ class Imprecise:
         """The lower and the upper end at each α in 0..1. `read` is a theory's `read_value`."""
 
         def leaf(law: Law, parameters: Sequence[Scalar]) -> tuple[Array, Array]:
-            return read(law).alpha_cut(alpha, *map(float, parameters))
+            return read_through(read, law).alpha_cut(alpha, *map(float, parameters))
 
         with np.errstate(all="ignore"):
             cut: tuple[Array, Array] = self._cut(leaf, float, _ROUNDED, np.fmin, np.fmax)
@@ -107,19 +112,14 @@ class Imprecise:
         """The same at one α, in fractions where its laws and operations allow it."""
 
         def leaf(law: Law, parameters: Sequence[Scalar]) -> Range:
-            return read(law).exact_cut(alpha, *parameters)
+            return read_through(read, law).exact_cut(alpha, *parameters)
 
         cut: Range = self._cut(leaf, lambda x: x, _LIMITS, min, max)
         return cut
 
     def knots(self) -> set[float]:
         """The α between 0 and 1 at which a law in it bends."""
-        levels = (
-            float(level)
-            for step in self._steps()
-            if isinstance(step.law, Piecewise)
-            for level in step.law.points(*step.operands)[1]
-        )
+        levels = (float(level) for step in self._steps() for level in _bends(step))
         return {2 * min(level, 1 - level) for level in levels} - {0.0, 1.0}
 
     def _cut(self, leaf: Any, number: Any, operations: Any, least: Any, most: Any) -> Any:
@@ -165,6 +165,20 @@ class Imprecise:
 
 
 Quantity = Scalar | Imprecise
+
+
+def _bends(step: Imprecise) -> Sequence[Any]:
+    """The levels at which a step's own law, or its cap, bends."""
+    if isinstance(step.law, Piecewise):
+        return step.law.points(*step.operands)[1]
+    if isinstance(step.law, Mixture):
+        parameters = [float(x) for x in step.operands]
+        kinks = np.array(step.law.kinks(*parameters), float)
+        sides = step.law.cdf([*kinks, *np.nextafter(kinks, -np.inf)], *parameters)
+        return list(np.round(sides, 13))
+    if step.operator == "cap" and (inner := step.operands[0]).law:
+        return [inner.law.cdf(1.0, *map(float, inner.operands))]
+    return ()
 
 
 def _unflatten(flat: Sequence[tuple[str, Sequence[Any], Law | None]]) -> Imprecise:
@@ -216,6 +230,14 @@ def quantity_text(value: Quantity) -> str:
 
 def law_text(law: Law, parameters: Sequence[Quantity]) -> str:
     """A law as a user would write it, with numbers rounded for display."""
+    if isinstance(law, Mixture):
+        parts = (f"{law_text(p, own)}: {exact.show(w)}" for p, own, w in law.split(parameters))
+        return f"mixture({', '.join(parts)})"
+    if isinstance(law, Moved):
+        *own, factor, shift = parameters
+        before = f"{quantity_text(shift)} + " if shift else ""
+        before += f"{quantity_text(factor)} * " if factor != 1 else ""
+        return before + law_text(law.law, own)
     texts = [quantity_text(parameter) for parameter in parameters]
     if law.name == "triangular":
         return f"<{', '.join(texts)}>"

@@ -111,6 +111,17 @@ class _StraightSided(Piecewise):
         return low, np.where(inner, core[1], last) + offset * (core[1] - last)
 
 
+class Fixed(Piecewise):
+    """All the measure at one value."""
+
+    name = "fixed"
+    parameters = _points("x")
+    levels = (0, 1)
+
+    def points(self, *parameters: Any) -> tuple[Sequence[Any], Sequence[Any]]:
+        return parameters * 2, self.levels
+
+
 class Linear(_StraightSided):
     name = "linear"
     aliases = ("uniform",)

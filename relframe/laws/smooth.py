@@ -40,7 +40,7 @@ class Exponential(Law):
         return self, _BY_MEAN
 
 
-class _ExponentialByMean(Law):
+class ExponentialByMean(Law):
     name = "exponential"
     parameters = (Parameter("mean", 0, strict=True, effect="longer"),)
     names_required = True
@@ -52,7 +52,7 @@ class _ExponentialByMean(Law):
         return h * mean
 
 
-_BY_MEAN = _ExponentialByMean()
+_BY_MEAN = ExponentialByMean()
 
 
 class Weibull(Law):
@@ -89,6 +89,30 @@ class Gamma(Law):
         z[early] = _special().gammaincinv(shape[early], -np.expm1(-h[early]))
         z[~early] = _special().gammainccinv(shape[~early], np.exp(-h[~early]))
         return scale * z
+
+
+class Beta(Law):
+    name = "beta"
+    parameters = (
+        Parameter("a", 0, strict=True, effect="longer"),
+        Parameter("b", 0, strict=True, effect="shorter"),
+    )
+
+    def cumulative_hazard(self, x: Array, a: Array, b: Array) -> Any:
+        z = np.clip(x, 0, 1)
+        return hazard_from(_special().betainc(a, b, z), _special().betaincc(a, b, z))
+
+    def inverse_hazard(self, h: Array, a: Array, b: Array) -> Any:
+        h, a, b = np.broadcast_arrays(h, a, b)
+        x, early = np.empty(h.shape), h < math.log(2)
+        x[early] = _special().betaincinv(a[early], b[early], -np.expm1(-h[early]))
+        x[~early] = _special().betainccinv(a[~early], b[~early], np.exp(-h[~early]))
+        if (lost := np.isnan(x)).any():  # SciPy gives up far out in the tails
+            x[lost] = super().inverse_hazard(h[lost], a[lost], b[lost])
+        return x
+
+    def kinks(self, *parameters: float) -> Sequence[float]:
+        return 0.0, 1.0
 
 
 class Normal(Law):

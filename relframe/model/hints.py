@@ -3,14 +3,20 @@ so each says what the mend means, and a near word is offered only for a slip of 
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable
+from fractions import Fraction
 
 from relframe.errors import listing, misspelt
 from relframe.syntax import nodes
-from relframe.syntax.mends import LOGIC_HINT, UNIT_HINT, UNITS
+from relframe.syntax.mends import LOGIC_HINT, UNITS
+from relframe.syntax.mends import UNIT_HINT as UNIT_HINT
 from relframe.syntax.printing import expression_text
+from relframe.syntax.source import COMMA_HINT
+from relframe.syntax.spans import Span
 
 EXP_HINT = "exp is the function e^x; the law is exponential(rate=...) or exponential(mean=...)"
+LOGARITHM_HINT = "mu is the mean of the logarithm; a median life of M is lognormal(median=M, ...)"
 
 _VOTE = "kofn(k, ...) works while at least k items work; if m failures of n fail it, k is n - m + 1"
 _STRUCTURES = {
@@ -28,6 +34,7 @@ _LAWS = {
     **dict.fromkeys(
         ("log", "log10", "lg"), "the natural logarithm is ln(x), and that to base 10 ln(x) / ln(10)"
     ),
+    **dict.fromkeys(("constant", "deterministic", "dirac"), "a life of exactly x is fixed(x)"),
     **dict.fromkeys(("tri", "triangle", "triang"), "write <lowest, likeliest, highest>"),
 }
 _MEAN_LIFE = "a mean life is exponential(mean=...)"
@@ -35,14 +42,14 @@ _LOGARITHMS = "mu and sigma are the mean and sd of the life's logarithm, not of 
 # What other tools call a parameter, and how it converts.
 _PARAMETERS = {
     "exponential": {
-        **dict.fromkeys(("mttf", "mtbf", "scale", "theta", "life"), _MEAN_LIFE),
-        **dict.fromkeys(("lambda", "λ"), "a failure rate is exponential(rate=...)"),
+        **dict.fromkeys(("scale", "theta", "life"), _MEAN_LIFE),
+        "λ": "a failure rate is exponential(rate=...)",
         "median": "a median life of M is exponential(mean=M / ln(2))",
-        "fit": "F FIT is exponential(rate=F * 1e-9), with times in hours",
-        "fpmh": "F failures in a million hours is exponential(rate=F * 1e-6), with times in hours",
+        "fit": "the unit follows the number, as in exponential(rate=500 FIT)",
+        "fpmh": "the unit follows the number, as in exponential(rate=45 FPMH)",
     },
     "weibull": {
-        **dict.fromkeys(("eta", "η", "beta", "β"), "usually η is the scale, and β the shape"),
+        **dict.fromkeys(("η", "β"), "write weibull(eta=..., beta=...), for scale and shape"),
         **dict.fromkeys(
             ("mean", "mttf", "mtbf", "median", "b10"),
             "scale is the time by which 63.2% have failed, and is neither mean nor median",
@@ -59,8 +66,8 @@ _PARAMETERS = {
     },
     "lognormal": {
         **dict.fromkeys(("mean", "sd", "std", "mttf"), _LOGARITHMS),
-        **dict.fromkeys(("median", "scale"), "a median life of M is mu=ln(M)"),
-        **dict.fromkeys(("ef", "error_factor"), "a 95% error factor of F is sigma=ln(F) / 1.645"),
+        "scale": "a median life of M is median=M",
+        "ef": "the 95% point over the median is error_factor=...",
     },
 }
 
@@ -69,7 +76,7 @@ def name_hint(name: str, known: Iterable[str], is_item: bool) -> str:
     if not is_item and name in ("t", "time"):
         return "a model has no variable for time; give the component a lifetime, with ~ LAW"
     if not is_item and name.casefold() in UNITS:
-        return UNIT_HINT
+        return f"if it is a value, declare it with let; {UNIT_HINT}"
     if near := misspelt(name, known):
         return (
             f"did you mean '{near}'? If it is another {'item' if is_item else 'value'}, declare it"
@@ -98,18 +105,32 @@ def _near(word: str, known: Collection[str]) -> str:
     return f"did you mean '{near}'?" if near else ""
 
 
-def lifetime_hint(written: nodes.Expr, is_imprecise: bool) -> str:
-    """For what stands after ~ and is no law."""
+def lifetime_hint(written: nodes.Expr, power: int | Fraction) -> str:
+    """For what stands after ~ and is no law. `power` is that of time in its dimension."""
     if isinstance(written, nodes.Call) and written.word == "exp":
         return EXP_HINT
-    if is_imprecise:
-        return "a law cannot be scaled or shifted; work out the parameters of the life itself"
     shown = expression_text(written)
     x = shown if len(shown) <= 20 else "..."
+    if power < 0:
+        return f"for a constant failure rate write ~ exponential(rate={x})"
+    if power > 0:
+        return (
+            f"for a mean life write ~ exponential(mtbf={x}), and for exactly that life ~ fixed({x})"
+        )
     return (
         f"for a failure rate write ~ exponential(rate={x}), for a mean life "
         f"~ exponential(mean={x}), and for a probability 'works {x}' or 'fails {x}'"
     )
+
+
+def comma_hint(at: Span, otherwise: str = "") -> str:
+    """A wrong count of arguments is often a decimal comma."""
+    text = at.source.text if at.source else ""
+    before = text[max(0, at.start - 12) : at.start].rpartition("\n")[2]
+    line = before + re.split("[#\n]", text[at.start : at.start + 200])[0]
+    if not re.search(r"(?<![\w.])[0-9]+,[0-9]+(?![0-9.])", line):
+        return otherwise
+    return f"{otherwise}; within a number, {COMMA_HINT}" if otherwise else COMMA_HINT
 
 
 def range_hint(written: object, is_probability: bool, is_data: bool) -> str:

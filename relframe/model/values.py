@@ -2,39 +2,46 @@
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
+from relframe.errors import choices
+from relframe.laws import units
 from relframe.laws.base import Law, Parameter
-from relframe.laws.imprecise import (
-    FUNCTIONS,
-    Imprecise,
-    Quantity,
-    any_imprecise,
-    calculate,
-    whole_range,
-)
-from relframe.laws.smooth import Exponential
+from relframe.laws.imprecise import FUNCTIONS, Imprecise, Quantity
 from relframe.model import hints
 from relframe.model.declarations import Declarations, Namespace, noun
+from relframe.model.dimensions import (
+    PLAIN,
+    TIME,
+    Power,
+    Term,
+    Value,
+    is_labelled,
+    power_of,
+    require,
+    unit_operand,
+    value_of,
+)
+from relframe.model.domains import TIMELESS, Written, as_quantity, capped, hold, precise
+from relframe.model.law_calls import Binding, bind
+from relframe.model.lifetimes import as_lifetime, is_endless
+from relframe.model.operations import FORMS, applied, in_unit, law_of, pairs_in, written_arguments
 from relframe.model.vocabulary import Vocabulary
 from relframe.numerics import exact
 from relframe.structures.component import NEVER_FAILS, Data, Lifetime, States, Timeless
 from relframe.structures.expressions import GRAMMAR_WORDS
 from relframe.structures.reading import Word
 from relframe.syntax import nodes
-from relframe.syntax.source import COMMA_HINT, Fault
+from relframe.syntax.source import Fault
 from relframe.syntax.spans import Span
 from relframe.walk import Walk, run
 
-# A law stays a Lifetime until its place says whether it is one, or an imprecise value.
-Value = Quantity | Lifetime
-
 _PERFORMANCE = Parameter("a performance", 0)
 _PROBABILITY = Parameter("a state's probability", 0, 1)
-_TIMELESS = {form: Parameter(f"'{form}'", 0, 1) for form in ("works", "fails")}
+_MISSION = Parameter("the mission", 0, strict=True)
+_TIME = Parameter("a time", 0)
 _LITERALS = (float, int)
 _STRUCTURE_AS_VALUE = "expected a number or a law here, not a structure"
 
@@ -55,27 +62,43 @@ class Values:
     ) -> None:
         self.namespace, self.faults = namespace, list[Fault]()
         self._declarations, self._overrides, self.vocabulary = declarations, overrides, vocabulary
-        self._lets: dict[str, Value | None] = {}
+        self._lets: dict[str, Term | None] = {}
         self._open: dict[str, None] = {}
-        self._bindings: dict[tuple[Any, ...], tuple[Law, list[tuple[int, Parameter]]]] = {}
+        self._bindings: dict[tuple[Any, ...], Binding] = {}
+        self._unit = self._stated_unit() or units.DEFAULT_UNIT
+
+    def _stated_unit(self) -> str | None:
+        if self._declarations.unit is None:
+            return None
+        name = self._declarations.unit.name
+        unit = units.unit_named(name.text)
+        if unit is None:
+            hint = choices(name.text, units.SECONDS, "units")
+            self.faults.append(Fault(f"'{name.text}' is not a unit of time", name.at, hint))
+        return unit
 
     @property
     def time_unit(self) -> str | None:
         """The unit of plain numbers and of results, or None in a model without any."""
-        return None
+        return self._unit if is_labelled(self._declarations) else None
 
     def mission(self) -> float | None:
         """The mission time, in that unit. A fault in it is recorded."""
+        if stated := self._declarations.mission:
+            try:
+                with suppress(Reported):
+                    return self.time(stated.value, _MISSION)
+            except Fault as fault:
+                self.faults.append(fault)
         return None
 
+    def time(self, expression: nodes.Expr, domain: Parameter = _TIME) -> float:
+        """A precise time, in the model's unit."""
+        value = require(self._term(expression), TIME, domain.name, expression)
+        return float(precise(value, domain, expression))
+
     def comma_hint(self, at: Span, otherwise: str = "") -> str:
-        """A wrong count of arguments is often a decimal comma."""
-        text = at.source.text if at.source else ""
-        before = text[max(0, at.start - 12) : at.start].rpartition("\n")[2]
-        line = before + re.split("[#\n]", text[at.start : at.start + 200])[0]
-        if not re.search(r"(?<![\w.])[0-9]+,[0-9]+(?![0-9.])", line):
-            return otherwise
-        return f"{otherwise}; within a number, {COMMA_HINT}" if otherwise else COMMA_HINT
+        return hints.comma_hint(at, otherwise)
 
     def structure_called(self, call: nodes.Call) -> Word | None:
         """The structure that a call is of. One of the grammar's words in quotes is not one."""
@@ -92,6 +115,9 @@ class Values:
         return Fault(f"unknown name '{name.text}'", name.at, hint)
 
     def let(self, name: str) -> Walk[Value]:
+        return value_of((yield self._let(name)))
+
+    def _let(self, name: str) -> Walk[Term]:
         if name not in self._lets:
             declaration = self.namespace[name]
             assert isinstance(declaration, nodes.Let)
@@ -110,18 +136,14 @@ class Values:
             raise Reported
         return value
 
-    def value(self, expression: nodes.Expr | nodes.Pair) -> Value:
-        if type(expression) is nodes.Number:
-            return expression.value
-        if isinstance(expression, _LITERALS):
-            return expression
-        if type(expression) is nodes.Call:  # the common flat call needs no walk
-            arguments = _literals(expression)
-            if arguments is not None:
-                return self._apply(expression, arguments)
-        return run(self._walk(expression))
+    def value(self, expression: Written) -> Value:
+        """In the model's unit, whatever its dimension."""
+        return value_of(self._term(expression))
 
-    def quantity(self, expression: nodes.Expr | nodes.Pair, domain: Parameter | None) -> Quantity:
+    def quantity(
+        self, expression: Written, domain: Parameter | None, dimension: Power = PLAIN
+    ) -> Quantity:
+        """A number, perhaps imprecise, that lies in the domain and is plain or of the dimension."""
         plain = expression.value if type(expression) is nodes.Number else expression
         if (
             domain
@@ -130,13 +152,17 @@ class Values:
             and not domain.strict
         ):
             return plain
-        quantity = _as_quantity(self.value(expression), expression)
+        what = domain.name if domain else "this"
+        value = require(self._term(expression), dimension, what, expression)
+        quantity = as_quantity(value, expression)
         if domain:
-            self._hold(quantity, domain, expression)
+            quantity = capped(quantity, domain)
+            hold(quantity, domain, expression)
         return quantity
 
-    def count(self, expression: nodes.Expr | nodes.Pair, what: str) -> int:
-        count, at = self.quantity(expression, None), nodes.place(expression)
+    def count(self, expression: Written, what: str) -> int:
+        value = require(self._term(expression), PLAIN, what, expression)
+        count, at = as_quantity(value, expression), nodes.place(expression)
         if isinstance(count, Imprecise):
             hint = "for an imprecise k use wkn, with a weight of 1 for each item"
             raise Fault(f"{what} must be precise", at, hint if what == "k" else "")
@@ -144,49 +170,107 @@ class Values:
             raise Fault(f"{what} must be a whole number, at least 0, not {exact.show(count)}", at)
         return int(count)
 
+    def lifetime(self, expression: nodes.Expr) -> Lifetime:
+        """A law of times, which may be shifted, scaled or mixed."""
+        term = self._term(expression)
+        if type(term) is Lifetime:
+            return term
+        value = value_of(term)
+        if not isinstance(value, Lifetime | Imprecise):
+            hint = hints.lifetime_hint(expression, power_of(term))
+            raise Fault("a lifetime must be a law", nodes.place(expression), hint)
+        require(term, TIME, "a lifetime", expression)
+        return as_lifetime(value, nodes.place(expression))
+
     def data(self, component: nodes.Component) -> Data:
         form, expression = component.form, component.value
+        assert expression is not None
         if form == "~":
-            lifetime = self.value(expression)
-            if type(lifetime) is Lifetime:
-                return NEVER_FAILS if _is_endless(lifetime) else lifetime
-            hint = hints.lifetime_hint(expression, isinstance(lifetime, Imprecise))
-            raise Fault("a lifetime must be a law", nodes.place(expression), hint)
+            lifetime = self.lifetime(expression)
+            return NEVER_FAILS if is_endless(lifetime) else lifetime
         if form == "states":
             assert isinstance(expression, nodes.Call)
-            pairs = self._pairs(expression, "performance: probability")
+            pairs = pairs_in(expression, "performance: probability")
             return States(
                 tuple([self.quantity(pair.left, _PERFORMANCE) for pair in pairs]),
                 tuple([self.quantity(pair.right, _PROBABILITY) for pair in pairs]),
             )
-        value = self.quantity(expression, _TIMELESS[form])
+        value = self.quantity(expression, TIMELESS[form])
         return Timeless("works" if form == "works" else "fails", value)
 
-    def _walk(self, node: nodes.Expr | nodes.Pair) -> Walk[Value]:
+    def _term(self, expression: Written) -> Term:
+        if type(expression) is nodes.Number:
+            return expression.value
+        if isinstance(expression, _LITERALS):
+            return expression
+        # The common flat call needs no walk.
+        if type(expression) is nodes.Call and expression.word != "empirical":
+            arguments = self._literals(expression)
+            if arguments is not None:
+                return self._apply(expression, arguments)
+        return run(self._walk(expression))
+
+    def _literals(self, call: nodes.Call) -> list[Any] | None:
+        arguments: list[Any] = []
+        for argument in (*call.arguments, *call.named.values()):
+            if type(argument) is nodes.Number:
+                arguments.append(argument.value)
+            elif type(argument) in _LITERALS:
+                arguments.append(argument)
+            elif type(argument) is nodes.Measured and type(argument.value) is nodes.Number:
+                arguments.append(self._measured(argument, argument.value.value))
+            else:
+                return None
+        return arguments
+
+    def _walk(self, node: Written) -> Walk[Term]:
         if isinstance(node, _LITERALS):
             return node
         if isinstance(node, nodes.Number):
             return node.value
         if isinstance(node, nodes.Name):
             self._check_reference(node)
-            found: Value = yield self.let(node.text)
+            found: Term = yield self._let(node.text)
             return found
         if isinstance(node, nodes.Pair):
             raise Fault("expected a number here, not a pair with ':'", node.at)
         if isinstance(node, nodes.Structure | nodes.Network):
             raise Fault(_STRUCTURE_AS_VALUE, node.at)
         if isinstance(node, nodes.Call):
-            arguments: list[Value] = []
-            self._callee(node)
-            for argument in self._flat_arguments(node):
+            arguments: list[Term] = []
+            for argument in written_arguments(node, self._callee(node)):
                 arguments.append((yield self._walk(argument)))
             return self._apply(node, arguments)
+        if isinstance(node, nodes.Measured):
+            return self._measured(node, (yield self._walk(node.value)))
         if isinstance(node, nodes.Negation):
-            operand = _as_quantity((yield self._walk(node.operand)), node.operand)
-            return _calculated("negate", [operand], node.at)
-        left = _as_quantity((yield self._walk(node.left)), node.left)
-        right = _as_quantity((yield self._walk(node.right)), node.right)
-        return _calculated(node.operator, [left, right], node.at)
+            return applied("negate", [(yield self._walk(node.operand))], [node.operand], node.at)
+        left = yield self._walk(node.left)
+        if (unit := unit_operand(node, self.namespace)) and not self._declared(unit.text):
+            right = self._measured(nodes.Measured(1, unit, at=unit.at), 1)
+        else:
+            right = yield self._walk(node.right)
+        return applied(node.operator, [left, right], [node.left, node.right], node.at)
+
+    def _declared(self, name: str) -> bool:
+        """Under any theory, or on a line that could not be read."""
+        variants = self._declarations.under.values()
+        return name in self._declarations.unread or any(name in space for space in variants)
+
+    def _measured(self, node: nodes.Measured, term: Term) -> Term:
+        word = node.unit.text
+        if type(self.namespace.get(word)) is nodes.Let:
+            hint = (
+                f"for the let, write {'/' if node.per else '*'} {word}; "
+                "for the unit, rename the let or spell the unit another way"
+            )
+            raise Fault(f"'{word}' is both a unit and a let of this model", node.unit.at, hint)
+        if not units.is_unit(word):
+            raise Fault(f"unknown unit '{word}'", node.unit.at, hints.UNIT_HINT)
+        if self.time_unit is None:
+            hint = "add a line such as 'unit hours', which says what its plain numbers are in"
+            raise Fault(f"the model has no unit, so it cannot take '{word}'", node.unit.at, hint)
+        return in_unit(node, term, self._unit)
 
     def _check_reference(self, name: nodes.Name) -> None:
         declaration = self.namespace.get(name.text)
@@ -199,147 +283,31 @@ class Values:
             raise cycle(name, list(self._open))
 
     def _callee(self, call: nodes.Call) -> Law | None:
-        """The law that is called, or None for a function."""
+        """The law that is called, or None for a function. A plugin's word wins over a function."""
         law = self.vocabulary.get(call.word)
-        if law is None and call.word not in FUNCTIONS:
-            if self.structure_called(call):
-                raise Fault(_STRUCTURE_AS_VALUE, call.at)
-            hint = hints.law_hint(call.word, self.vocabulary, FUNCTIONS)
+        if law is None and self.structure_called(call):
+            raise Fault(_STRUCTURE_AS_VALUE, call.at)
+        if law is None and call.word not in FUNCTIONS and call.word not in FORMS:
+            hint = hints.law_hint(call.word, [*self.vocabulary, "mixture"], [*FUNCTIONS, *FORMS])
             raise Fault(f"unknown law '{call.word}'", call.at, hint)
         return law
 
-    def _flat_arguments(self, call: nodes.Call) -> list[nodes.Expr | nodes.Pair]:
-        if call.word == "empirical":
-            return [side for p in self._pairs(call, "value: level") for side in (p.left, p.right)]
-        return [*call.arguments, *call.named.values()]
-
-    def _pairs(self, call: nodes.Call, shape: str) -> list[nodes.Pair]:
-        pairs = [argument for argument in call.arguments if isinstance(argument, nodes.Pair)]
-        if pairs and len(pairs) == len(call.arguments) and not call.named:
-            return pairs
-        odd = [a for a in (*call.arguments, *call.named.values()) if not isinstance(a, nodes.Pair)]
-        at = nodes.place(odd[0]) if odd else call.at
-        raise Fault(f"{call.word} takes pairs of the form '{shape}'", at, self.comma_hint(at))
-
-    def _apply(self, call: nodes.Call, arguments: list[Any]) -> Value:
+    def _apply(self, call: nodes.Call, arguments: list[Term]) -> Term:
         key = (call.word, len(arguments), *call.named)
         if key not in self._bindings:
-            called = self._callee(call)
-            if called is None:
+            law = self._callee(call)
+            if law is None and call.word in FORMS:
+                return FORMS[call.word](call, arguments)
+            if law is None:
                 if len(arguments) != 1 or call.named:
-                    hint = self.comma_hint(call.at, hints.EXP_HINT if call.word == "exp" else "")
+                    hint = hints.comma_hint(call.at, hints.EXP_HINT if call.word == "exp" else "")
                     raise Fault(f"{call.word} takes one number", call.at, hint)
-                return _calculated(call.word, [_as_quantity(arguments[0], call)], call.at)
-            form, order = self._bind(called, call, len(arguments))
-            self._bindings[key] = (
-                form,
-                list(zip(order, form.parameters_for(len(order)), strict=True)),
-            )
-        law, places = self._bindings[key]
-        parameters = []
-        for index, parameter in places:
-            argument = arguments[index]
-            if not (type(argument) in _LITERALS and parameter.low < argument < parameter.high):
-                written = self._flat_arguments(call)[index]
-                argument = _as_quantity(argument, written)
-                # A let may switch a failure mode off, where a 0 in its place is a slip.
-                if not (type(law) is Exponential and argument == 0 and _has_name(written)):
-                    self._hold(argument, parameter, written, f"{law.name}: ")
-            parameters.append(argument)
-        if type(law).check is not Law.check and (
-            reason := law.check(*map(whole_range, parameters))
-        ):
-            if any_imprecise(parameters):
-                reason += ", over the whole range of each"
-            raise Fault(reason, call.at)
-        return Lifetime(law, tuple(parameters))
-
-    def _bind(self, law: Law, call: nodes.Call, count: int) -> tuple[Law, tuple[int, ...]]:
-        """The form of the law that the call means, and where each parameter's argument is."""
-        if call.word == "empirical":
-            return law, tuple(range(count))
-        forms = {form: [p.name.casefold() for p in form.parameters] for form in law.forms()}
-        mark = "=..." if law.names_required else ""
-        usage = "write " + " or ".join(
-            f"{call.word}({', '.join(name + mark for name in names)})" for names in forms.values()
-        )
-        known = [name for names in forms.values() for name in names]
-        for key in call.named:
-            if key not in known:
-                hint = hints.key_hint(call, key, known, "parameters")
-                raise Fault(f"{call.word} has no parameter '{key}'", call.key_at(key), hint)
-        given = len(call.arguments)
-        if law.names_required and given:
-            message = f"{call.word} needs its parameters by name, since tools disagree on them"
-            raise Fault(message, call.at, self.comma_hint(call.at, usage) if call.named else usage)
-        for form, names in forms.items():
-            if len(names) == count and set(names[given:]) == set(call.named):
-                keys = [*names[:given], *call.named]
-                return form, tuple(keys.index(name) for name in names)
-        hint = self.comma_hint(call.at, usage) if count > len(known) else usage
-        raise Fault(f"{call.word} has the wrong arguments", call.at, hint)
-
-    def _hold(self, value: Quantity, domain: Parameter, written: Any, context: str = "") -> None:
-        """The whole range of the value must be valid."""
-        low, high = whole_range(value)
-        attained = not isinstance(value, Imprecise) or value.closed
-        touches = domain.strict and attained and float(low) == domain.low
-        if low >= domain.low and high <= domain.high and not touches:
-            return
-        message = f"{context}{domain.name} must be {domain.requirement()}, "
-        at, hint = nodes.place(written), ""
-        is_data = domain in _TIMELESS.values()
-        if isinstance(value, Imprecise):
-            message += f"but it ranges from {exact.show(low)} to {exact.show(high)}"
-            if math.isinf(low) or math.isinf(high):
-                hint = "an imprecise number needs a law with a bounded range, such as <a, b, c>"
-            if is_data and high > 1:
-                hint = "if this is a lifetime, write it after ~" + (f"; {hint}" if hint else "")
-        else:
-            message += f"not {exact.show(value)}"
-            hint = hints.range_hint(written, domain.high == 1, is_data)
-        raise Fault(message, at, hint)
+                return applied(call.word, arguments, [call], call.at)
+            self._bindings[key] = bind(law, call, len(arguments))
+        return law_of(self._bindings[key], call, arguments)
 
 
 def cycle(name: nodes.Name, path: Sequence[str]) -> Fault:
     loop = [*path[path.index(name.text) :], name.text]
     shown = loop if len(loop) <= 8 else [*loop[:4], "...", *loop[-3:]]
     return Fault(f"the definitions form a cycle: {' -> '.join(shown)}", name.at)
-
-
-def _literals(call: nodes.Call) -> list[Any] | None:
-    arguments: list[Any] = []
-    for argument in (*call.arguments, *call.named.values()):
-        if type(argument) is nodes.Number:
-            arguments.append(argument.value)
-        elif type(argument) in _LITERALS:
-            arguments.append(argument)
-        else:
-            return None
-    return None if call.word == "empirical" else arguments
-
-
-def _has_name(written: nodes.Expr | nodes.Pair) -> bool:
-    return not isinstance(written, nodes.Pair) and any(nodes.names_in(written))
-
-
-def _is_endless(life: Lifetime) -> bool:
-    return type(life.law) is Exponential and life.parameters[0] == 0
-
-
-def _as_quantity(value: Value, written: nodes.Expr | nodes.Pair) -> Quantity:
-    if not isinstance(value, Lifetime):
-        return value
-    if _is_endless(value):
-        raise Fault("exponential: rate must be above 0, not 0", nodes.place(written))
-    if any_imprecise(value.parameters):
-        message = "a law in the place of a number must have precise arguments"
-        raise Fault(message, nodes.place(written))
-    return Imprecise("", value.parameters, value.law)
-
-
-def _calculated(operator: str, operands: Sequence[Quantity], at: Span) -> Quantity:
-    try:
-        return calculate(operator, *operands)
-    except ArithmeticError as problem:
-        raise Fault(str(problem), at) from None

@@ -9,8 +9,8 @@ from relframe.errors import misspelt
 from relframe.syntax.source import COMMA_HINT
 
 UNIT_HINT = (
-    "numbers have no unit, so convert every time and rate to one unit: in hours, 5 years is "
-    "5 * 8760, and 20 FIT is 20e-9. A rate goes in ~ exponential(rate=...), not after 'fails'"
+    "a unit follows a number, a bracket or a law, as in 5 years or 2 per h; the units are "
+    "s, min, h, d, week, month, y, FIT and FPMH"
 )
 LOGIC_HINT = (
     "series(a, b) works while both work, like a fault tree's OR gate; "
@@ -126,7 +126,7 @@ _DATA_MENDS = (
         rf"@(?:mttf|mtbf|mean)\b *[=:(]? *({_NUMBER}(?=\)? *$))?",
         "a mean life at a constant failure rate is written ~ exponential(mean={0})",
     ),
-    (rf"@fit\b *=? *({_DECIMAL}) *$", "write ~ exponential(rate={0}e-9), with times in hours"),
+    (rf"@fit\b *=? *({_DECIMAL}) *$", "write ~ exponential(rate={0} FIT)"),
     (r"@(?:[=:] *)?(?!states)(\w+)\(", "a lifetime follows a tilde: ~ {0}(...)"),
     (
         r"@\w+ +(?:~|works\b|fails\b)",

@@ -16,6 +16,7 @@ from attrs import evolve
 from relframe.arrays import Array
 from relframe.laws.base import Law, Reading
 from relframe.laws.batches import LifeBatch
+from relframe.laws.composite import read_through
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise
 from relframe.model.system import System
 from relframe.structures.base import Node
@@ -70,7 +71,7 @@ def extreme_system(
             if isinstance(value, Imprecise)
         ):
             return Lifetime(data.law, tuple(end(v, p.effect == "longer") for v, p in pairs))
-        batch = LifeBatch([(read_lifetime(data.law), data.parameters)], read_value)
+        batch = LifeBatch([(read_through(read_lifetime, data.law), data.parameters)], read_value)
         return Lifetime(_Envelope(batch, alpha, best), ())
 
     made: dict[Data, Data] = {}  # like components stay alike

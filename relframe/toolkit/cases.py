@@ -11,6 +11,7 @@ from attrs import field, frozen
 from relframe.arrays import Array
 from relframe.laws.base import Reading, as_written
 from relframe.laws.batches import LifeBatch
+from relframe.laws.composite import read_through
 from relframe.laws.imprecise import Imprecise, Quantity, nominal
 from relframe.model.system import Lifetime, Timeless
 from relframe.numerics import exact
@@ -71,7 +72,7 @@ class Survivals:
         self._size = len(data)
         self._timed = [row for row, each in enumerate(data) if type(each) is Lifetime]
         lifetimes = [each for each in data if isinstance(each, Lifetime)]
-        laws = {law: read(law) for law in {each.law for each in lifetimes}}
+        laws = {law: read_through(read, law) for law in {each.law for each in lifetimes}}
         batch = LifeBatch([(laws[each.law], each.parameters) for each in lifetimes])
         if case.alpha is None:
             self._lives = batch.nominal()
