@@ -92,9 +92,9 @@ def test_statements_and_comments_cover_the_whole_file():
 
 
 def test_spans_hold_after_a_faulty_line():
-    parsed = parse(Source("let a = 1\nlet b = 2 hours\nlet c = (3)", "model.rel"))
+    parsed = parse(Source("let a = 1\nlet b = 2 miles\nlet c = (3)", "model.rel"))
     assert [statement.at.text for statement in parsed.statements] == ["let a = 1", "let c = (3)"]
-    assert [(fault.at.line, fault.at.text) for fault in parsed.faults] == [(2, "hours")]
+    assert [(fault.at.line, fault.at.text) for fault in parsed.faults] == [(2, "miles")]
 
 
 def test_faults_of_several_files_come_in_reading_order():
