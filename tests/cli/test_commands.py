@@ -76,9 +76,9 @@ def test_tables(cli):
     fuzzy = cli(
         "eval", "m.rel", "--theory", "fuzzy-triangular", "--at", "100", "--system", "s", model=MODEL
     ).out
-    assert "0.683940 [0.567668, 0.803265]" in fuzzy and "MTTF: inf" in fuzzy
+    assert "0.683940   0.567668   0.803265" in fuzzy and "MTTF: inf" in fuzzy
     assert "=1+1 [red]泵" in cli("importance", "m.rel").out
-    assert ">0.999999" in cli("eval", "m.rel", "--at", "1e-7").out
+    assert "1 - 5.00e-10" in cli("eval", "m.rel", "--at", "1e-7").out
     assert "nominal" in cli("eval", "m.rel", "--format", "csv").err
     states = cli(
         "states",

@@ -39,12 +39,12 @@ def plotted(tmp_path, monkeypatch):
     """Runs a command with --plot, and gives the axes that went into the file."""
 
     def run(command, *arguments, text=TEXT, name="plot.svg"):
-        panels, draw = [], figures.draw
-        monkeypatch.setattr(figures, "draw", lambda *given: panels.append(draw(*given)))
+        panels, draw = [], figures.draw_scaled
+        monkeypatch.setattr(figures, "draw_scaled", lambda *given: panels.append(draw(*given)))
         (tmp_path / "model.rel").write_text(text, "utf-8")
         line = [command, str(tmp_path / "model.rel"), *arguments, "--plot", str(tmp_path / name)]
         CliRunner().invoke(relframe, line, catch_exceptions=False)
-        monkeypatch.setattr(figures, "draw", draw)
+        monkeypatch.setattr(figures, "draw_scaled", draw)
         return panels
 
     return run
@@ -146,7 +146,9 @@ def test_a_large_sweep_is_thinned_and_says_so(ax):
 
 
 def test_importance_bars_are_the_largest_and_count_the_rest(ax):
-    result = MODEL.evaluate(values={"n": 30}).importance(300)
+    parts = "".join(f"component c{n} fails {n / 100}\n" for n in range(1, 33))
+    whole = f"system s = series({', '.join(f'c{n}' for n in range(1, 33))})"
+    result = rf.loads(parts + whole).evaluate().importance()
     bars = sorted(result.plot(ax).patches, key=lambda bar: bar.get_y())
     assert [bar.get_width() for bar in bars] == [item.birnbaum for item in result.items[:20]]
     names = [tick.get_text() for tick in ax.get_yticklabels()]
@@ -255,3 +257,38 @@ def test_what_cannot_be_plotted_is_refused(ax):
         MODEL.sweep({"n": [-1]}).plot(ax)
     with pytest.raises(rf.RelframeError, match="one matplotlib Axes"):
         MODEL.evaluate().curve(TIMES).plot(ax.figure)
+
+
+SAFE_TEXT = "component a ~ exponential(rate=<1e-9, 2e-9, 4e-9>)\nsystem s = parallel(2 * a)"
+SAFE = rf.loads(SAFE_TEXT)
+
+
+def test_a_curve_that_hugs_one_shows_its_unreliability_over_decades(ax):
+    times = np.linspace(0, 1, 11)
+    (line,) = SAFE.evaluate().curve(times).plot(ax).lines
+    assert (ax.get_yscale(), ax.get_ylabel()) == ("log", "unreliability")
+    assert line.get_ydata()[1:] == pytest.approx((2e-9 * times[1:]) ** 2, rel=1e-6, abs=0)
+    bottom, top = ax.get_ylim()
+    assert 1e-21 < bottom < 4e-20 and 4e-18 < top < 1e-16
+
+
+@pytest.mark.parametrize(("model", "scale"), [(SAFE, "linear"), (MODEL, "log")])
+def test_a_scale_can_be_asked_for_and_a_second_curve_keeps_it(ax, model, scale):
+    model.evaluate().curve(TIMES).plot(ax, scale=scale)
+    model.evaluate("uncertain").curve(TIMES).plot(ax)
+    assert ax.get_yscale() == scale and len(ax.lines) == 2
+    assert ax.get_ylabel() == ("unreliability" if scale == "log" else "reliability")
+
+
+def test_an_unknown_scale_is_an_error(ax):
+    with pytest.raises(rf.RelframeError, match="'auto', 'linear' or 'log'"):
+        MODEL.evaluate().curve(TIMES).plot(ax, scale="ln")
+
+
+def test_a_theory_whose_unreliability_is_zero_is_named_on_a_log_axis(ax):
+    assert "posbist: 0, below the axis" in legend(SAFE.compare(TIMES).plot(ax))
+
+
+def test_like_copies_share_a_bar(ax):
+    MODEL.evaluate(values={"n": 30}).importance(300).plot(ax)
+    assert "30 × a" in [tick.get_text() for tick in ax.get_yticklabels()]

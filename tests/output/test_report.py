@@ -104,7 +104,7 @@ def test_a_section_over_its_budget_gives_the_reason_and_the_rest_shows():
     for heading in ("Importance", "Smallest cut sets"):
         assert re.search("Not computed: .*max_nodes", section(page, heading), re.DOTALL)
     comparison = section(page, "Comparison of theories")
-    assert "probability gives no result" in comparison and "0.900000" in rows(comparison)[0]
+    assert re.search("probability.* no result", comparison) and "0.900000" in rows(comparison)[1]
 
 
 def test_a_theory_that_is_not_installed_costs_only_its_sections():

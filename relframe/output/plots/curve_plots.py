@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve
 
-from relframe.analysis.curve import Curve, legend_of, wide_cuts
+from relframe.analysis.curve import Curve
+from relframe.analysis.presentation import Scale
 from relframe.analysis.study import Failure, Study
 from relframe.arrays import Array
 from relframe.output.plots.lettering import heading, lettered
-from relframe.output.tables import measure, number, point_text
+from relframe.output.plots.scales import Reading, reading_of
+from relframe.output.wording import condition, headed, measure, moment, number, point_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,20 +25,20 @@ COLOURS = ("#0072b2", "#009e73", "#d55e00", "#222222", "#e69f00", "#cc79a7", "#5
 
 SMOOTH = 40  # with this many times a line needs no dots
 _DASHES = ("-", (0, (2.5, 2.5)), (0, (1, 2.5)), (0, (1, 5)))
-_MOST_LINES, _MOST_BANDS, _MOST_SHADES = 40, 3, 5
+_MOST_LINES, _MOST_BANDS = 40, 3
 
 
-def draw_study(study: Study, ax: Axes, marks: Sequence[float]) -> None:
-    first = study.curves[0]
+def draw_study(study: Study, ax: Axes, marks: Sequence[float], scale: Scale) -> None:
+    first, reading = study.curves[0], reading_of(study.curves, scale, ax)
     systems = list(dict.fromkeys(entry.system for entry in study.entries))
     theories = {entry.theory for entry in study.entries}
     entitle(ax, heading(", ".join(systems), first.theory if len(theories) == 1 else ""))
     if any(np.ptp(curve.times) for curve in study):
-        _against_time(study, ax, marks)
+        _against_time(study, ax, marks, reading)
     elif first.values:
-        _against_value(study, ax)
+        _against_value(study, ax, reading)
     else:
-        _side_by_side(study, ax)
+        _side_by_side(study, ax, reading)
 
 
 def entitle(ax: Axes, title: str) -> None:
@@ -103,27 +104,6 @@ def _label(entry: Curve | Failure, study: Study) -> str:
     return f"{entry.system}: {own}" if several else own
 
 
-@frozen
-class _Range:
-    """A band around a curve. `meaning` is its label, if it is the first of its kind."""
-
-    low: Array
-    high: Array
-    meaning: str
-
-
-def _ranges(curve: Curve) -> list[_Range]:
-    """The bands around a curve, widest first."""
-    ranges = []
-    if cuts := wide_cuts(curve):
-        widest, *inner = cuts[:: math.ceil(len(cuts) / _MOST_SHADES)]
-        ranges.append(_Range(widest.lower, widest.upper, f"α-cuts from α = {widest.alpha:g}"))
-        ranges += [_Range(cut.lower, cut.upper, "") for cut in inner]
-    if column := legend_of(curve).band:
-        ranges.append(_Range(curve.columns[column], curve.reliability, f"down to {column}"))
-    return ranges
-
-
 def _styled(labels: Sequence[str], ax: Axes) -> Iterator[tuple[int, Any, str]]:
     """Which of some lines to draw, each with its colour and its label. Many lines are thinned,
     take their colours in order from one scale, and have only samples in the legend."""
@@ -145,15 +125,21 @@ def _remark(ax: Axes, text: str) -> None:
     ax.fill([], [], alpha=0, label=lettered(text))  # a legend's line with nothing beside it
 
 
-def _finish(study: Study, ax: Axes) -> None:
+def _finish(study: Study, ax: Axes, reading: Reading) -> None:
     failures = study.failures
     for failure in failures if len(failures) <= 3 else ():
         _remark(ax, f"{_label(failure, study)}: no result")
     if len(failures) > 3:
         _remark(ax, f"{len(failures):,} gave no result")
-    if ax.dataLim.height > 0.5 or ax.dataLim.height == 0:
-        ax.set_ylim(-0.02, 1.02)
-    mark_measures(ax.yaxis)
+    if reading.is_log:
+        bottom, top = reading.limits(ax.dataLim.y1)
+        if ax.get_yscale() == "log":  # what was drawn before stays in view
+            bottom = min(bottom, ax.get_ylim()[0])
+        ax.set(yscale="log", ylim=(bottom, top))
+    else:
+        if ax.dataLim.height > 0.5 or ax.dataLim.height == 0:
+            ax.set_ylim(-0.02, 1.02)
+        mark_measures(ax.yaxis)
     ax.grid(alpha=0.3)
     if len(ax.lines) > len(COLOURS):
         legend_beside(ax)
@@ -161,17 +147,18 @@ def _finish(study: Study, ax: Axes) -> None:
         ax.legend(loc="best", fontsize="small", handlelength=2.6)
 
 
-def _against_time(study: Study, ax: Axes, marks: Sequence[float]) -> None:
+def _against_time(study: Study, ax: Axes, marks: Sequence[float], reading: Reading) -> None:
     curves = study.curves
     logarithmic = all(is_logarithmic(curve.times) for curve in curves if len(curve.times) > 1)
-    banded = sum(bool(_ranges(curve)) for curve in curves) <= _MOST_BANDS
+    banded = sum(bool(reading.bands(curve)) for curve in curves) <= _MOST_BANDS
     few = len(curves) <= len(COLOURS)
-    near = 0.015 * float(np.ptp(np.concatenate([curve.reliability for curve in curves])) or 1)
+    heights = reading.heights(np.concatenate([reading.values(curve) for curve in curves]))
+    near = 0.015 * float(np.ptp(heights) or 1)
     for index, colour, label in _styled([_label(curve, study) for curve in curves], ax):
         curve = curves[index]
         order, joined = _time_axis(curve, ax, logarithmic)
-        times, values = curve.times[order], curve.reliability[order]
-        hidden = min(_covered(ax, times, values, near), len(_DASHES) - 1) if few else 0
+        times, values = curve.times[order], reading.values(curve)[order]
+        hidden = min(_covered(ax, times, values, near, reading), len(_DASHES) - 1) if few else 0
         dots = np.isin(times, marks) | (not joined) | (few and len(times) < SMOOTH)
         ax.plot(
             times,
@@ -185,7 +172,7 @@ def _against_time(study: Study, ax: Axes, marks: Sequence[float]) -> None:
             markersize=6 - 1.5 * hidden if few else 4,
         )
         owner = f"{_label(curve, study)}, " if len(curves) > 1 else ""
-        for band in _ranges(curve) if banded else ():
+        for band in reading.bands(curve) if banded else ():
             low, high = band.low[order], band.high[order]
             style = {
                 "color": colour,
@@ -195,25 +182,29 @@ def _against_time(study: Study, ax: Axes, marks: Sequence[float]) -> None:
                 ax.fill_between(times, low, high, alpha=0.13, linewidth=0, **style)
             else:
                 ax.vlines(times, low, high, alpha=0.25, linewidth=6, **style)
+    for curve in curves if few and reading.is_log else ():
+        if not curve.unreliability.any():
+            _remark(ax, f"{_label(curve, study)}: 0, below the axis")
     if not banded:
         _remark(ax, "their ranges are not drawn")
-    ax.set(xlabel="time", ylabel="reliability")
+    ax.set(xlabel=headed("time", curves[0].unit) + condition(curves[0]), ylabel=reading.quantity)
     ax.margins(x=0.015)
-    _finish(study, ax)
+    _finish(study, ax, reading)
 
 
-def _covered(ax: Axes, times: Array, values: Array, near: float) -> int:
+def _covered(ax: Axes, times: Array, values: Array, near: float, reading: Reading) -> int:
     """How many lines on the axes this one would hide for much of its fall."""
-    falling = (values < values.max() - near) & (values > values.min() + near)
+    own = reading.heights(values)
+    falling = (own < own.max() - near) & (own > own.min() + near)
     falling = falling if falling.any() else ~falling
     return sum(
-        np.mean(np.abs(np.asarray(line.get_ydata()) - values)[falling] <= near) > 0.25
+        np.mean(np.abs(reading.heights(np.asarray(line.get_ydata())) - own)[falling] <= near) > 0.25
         for line in ax.lines
         if np.array_equal(line.get_xdata(), times)
     )
 
 
-def _against_value(study: Study, ax: Axes) -> None:
+def _against_value(study: Study, ax: Axes, reading: Reading) -> None:
     """A sweep at one time: along the let that has the most values, a line for each of the rest."""
     first = study.curves[0]
     taken = {
@@ -232,7 +223,7 @@ def _against_value(study: Study, ax: Axes) -> None:
         entries = sorted(groups[index], key=lambda entry: places[entry.values[along]])
         x = [places[entry.values[along]] for entry in entries]
         # A point without a result breaks the line.
-        y = [entry.reliability[0] if isinstance(entry, Curve) else np.nan for entry in entries]
+        y = [reading.values(e)[0] if isinstance(e, Curve) else np.nan for e in entries]
         dots = len(x) < SMOOTH and len(lines) <= len(COLOURS)
         marker = "o" if dots or not numeric else ""
         line = ""
@@ -243,12 +234,14 @@ def _against_value(study: Study, ax: Axes) -> None:
             (at, band.low[0], band.high[0], band.meaning)
             for at, entry in zip(x, entries, strict=True)
             if isinstance(entry, Curve) and len(lines) <= _MOST_BANDS
-            for band in _ranges(entry)[:1]
+            for band in reading.bands(entry)[:1]
         ]
         if spans:
             at, lows, highs, meanings = zip(*spans, strict=True)
             label = lettered(meanings[0]) if index == len(lines) - 1 else ""
             ax.vlines(at, lows, highs, color=colour, alpha=0.25, linewidth=5, label=label)
+    if reading.is_log and (zeros := sum(not curve.unreliability[0] for curve in study)):
+        _remark(ax, f"{zeros:,} at 0, below the axis")
     values = np.array(list(places.values()), float)
     if not numeric:
         ticks = list(places.items())[:: len(places) // 20 + 1]
@@ -258,23 +251,25 @@ def _against_value(study: Study, ax: Axes) -> None:
         ax.set_xscale("log")
     elif not (values % 1).any():
         ax.locator_params(axis="x", integer=True)
-    ax.set(xlabel=lettered(along), ylabel=_quantity(first))
-    _finish(study, ax)
+    ax.set(xlabel=lettered(along), ylabel=_quantity(first, reading))
+    _finish(study, ax, reading)
 
 
-def _quantity(curve: Curve) -> str:
-    return "reliability" + ("" if curve.mttf is None else f" at time {number(curve.times[0])}")
+def _quantity(curve: Curve, reading: Reading) -> str:
+    when = "" if curve.mttf is None else f" {moment(curve.times[0], curve.unit)}"
+    return reading.quantity + when + condition(curve)
 
 
-def _side_by_side(study: Study, ax: Axes) -> None:
+def _side_by_side(study: Study, ax: Axes, reading: Reading) -> None:
     """Results at one time: a row for each, with a dot and any range."""
     keyed = set()
+    across: dict[str, Any] = {"va": "center", "color": "0.4", "transform": ax.get_yaxis_transform()}
     for place, entry in enumerate(study.entries):
         if isinstance(entry, Failure):
-            ax.text(0.5, place, "no result", ha="center", va="center", color="0.4")
+            ax.text(0.5, place, "no result", ha="center", **across)
             continue
-        colour, value = COLOURS[place % len(COLOURS)], entry.reliability[0]
-        for band in _ranges(entry):
+        colour, value = COLOURS[place % len(COLOURS)], reading.values(entry)[0]
+        for band in reading.bands(entry):
             label = "" if band.meaning in keyed else lettered(band.meaning)
             ax.hlines(
                 place, band.low[0], band.high[0], color=colour, alpha=0.22, linewidth=9, label=label
@@ -282,9 +277,12 @@ def _side_by_side(study: Study, ax: Axes) -> None:
             keyed.add(band.meaning)
         label = lettered(_label(entry, study))
         ax.plot([value], [place], "o", color=colour, markeredgecolor="0.1", label=label)
-        doubt = entry.unreliability[0]
+        if np.isnan(value):
+            ax.text(0.01, place, "0", **across)
+            continue
+        figure = measure(value, None if reading.is_log else entry.unreliability[0])
         ax.annotate(
-            f"1 − {doubt:.3g}" if 0 < doubt < 1e-5 else measure(value),
+            figure.replace(" - ", " − "),
             (value, place),
             xytext=(0, 7),
             textcoords="offset points",
@@ -293,7 +291,12 @@ def _side_by_side(study: Study, ax: Axes) -> None:
         )
     labels = [_label(e, study) if len(study.entries) > 1 else e.theory for e in study.entries]
     ax.set_yticks(range(len(labels)), [lettered(label, 40) for label in labels])
-    ax.set(xlim=(-0.07, 1.07), ylim=(len(labels) - 0.5, -0.7), xlabel=_quantity(study.curves[0]))
+    ax.set(ylim=(len(labels) - 0.5, -0.7), xlabel=_quantity(study.curves[0], reading))
+    if reading.is_log:
+        left, right = reading.limits(ax.dataLim.x1)
+        ax.set(xscale="log", xlim=(left / 2, right * 2))  # with room for the figures
+    else:
+        ax.set_xlim(-0.07, 1.07)
     ax.grid(alpha=0.3)
     if bands := [drawn for drawn in ax.collections if not str(drawn.get_label()).startswith("_")]:
         legend_beside(ax, handles=bands)

@@ -8,12 +8,13 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import groupby
 
+import click
 import numpy as np
 from attrs import frozen
 
 from relframe.analysis.curve import Curve, wide_cuts
-from relframe.analysis.importance import Importance
-from relframe.analysis.presentation import Plottable, draw
+from relframe.analysis.importance import Importance, grouped
+from relframe.analysis.presentation import Plottable, Scale, draw_scaled
 from relframe.analysis.study import Study
 from relframe.arrays import Array
 from relframe.errors import RelframeError
@@ -45,7 +46,7 @@ class Plotter:
     """Writes one file with a panel for each system. Without a path it does nothing."""
 
     def __init__(self, path: str | None) -> None:
-        self._path = path
+        self._path, self._scale = path, _scale_asked()
         if path is not None:  # before any long evaluation
             require("--plot", "matplotlib")
 
@@ -68,7 +69,15 @@ class Plotter:
             title = (
                 f"the first {len(panels)} of {systems:,} systems" if systems > len(panels) else ""
             )
-            write_whole(self._path, picture(panels, self._path.rpartition(".")[2].lower(), title))
+            kind = self._path.rpartition(".")[2].lower()
+            write_whole(self._path, picture(panels, kind, title, self._scale))
+
+
+def _scale_asked() -> Scale:
+    """What `--plot-scale` says, to whichever command is running."""
+    context = click.get_current_context(silent=True)
+    scale: Scale = context.meta.get("plot_scale", "auto") if context else "auto"
+    return scale
 
 
 def smoothed(study: Study, asked: bool, again: Again) -> Panel:
@@ -92,13 +101,13 @@ def smoothed(study: Study, asked: bool, again: Again) -> Panel:
     return coarse
 
 
-def picture(panels: Sequence[Panel], kind: str, title: str = "") -> bytes:
+def picture(panels: Sequence[Panel], kind: str, title: str = "", scale: Scale = "auto") -> bytes:
     """The contents of a "png", "svg" or "pdf" file. It leaves pyplot and its windows alone."""
     with step("plotting"), DRAWING:
-        return _picture(panels, kind, title)
+        return _picture(panels, kind, title, scale)
 
 
-def _picture(panels: Sequence[Panel], kind: str, title: str) -> bytes:
+def _picture(panels: Sequence[Panel], kind: str, title: str, scale: Scale) -> bytes:
     from matplotlib import style
     from matplotlib.figure import Figure
 
@@ -121,7 +130,7 @@ def _picture(panels: Sequence[Panel], kind: str, title: str) -> bytes:
         figure = Figure((_WIDTH * columns, sum(heights)), layout="constrained")
         grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
         for place, panel in enumerate(panels):
-            draw(panel.result, figure.add_subplot(grid[place]), panel.marks)
+            draw_scaled(panel.result, scale, figure.add_subplot(grid[place]), panel.marks)
         if title:
             figure.suptitle(title)
         figure.savefig(stream, format=kind, dpi=130, metadata=_METADATA.get(kind))
@@ -136,7 +145,7 @@ def _columns(panels: int) -> int:
 
 def _height(result: Plottable) -> float:
     if isinstance(result, Importance):
-        return 1.2 + 0.24 * min(max(len(result), 3), result_plots.MOST_BARS + 1)
+        return 1.2 + 0.24 * min(max(len(grouped(result)), 3), result_plots.MOST_BARS + 1)
     if not isinstance(result, Curve | Study):
         return 3.6
     curves = [result] if isinstance(result, Curve) else result.curves

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from relframe.analysis.curve import Curve, wide_cuts
-from relframe.analysis.importance import Importance
-from relframe.analysis.presentation import draw, draw_membership
+from relframe.analysis.importance import Importance, grouped
+from relframe.analysis.presentation import Scale, draw, draw_membership, draw_scaled
 from relframe.analysis.states import StateTable
 from relframe.analysis.study import Study
 from relframe.arrays import numbers_in
@@ -18,7 +18,8 @@ from relframe.errors import RelframeError
 from relframe.output.plots import curve_plots
 from relframe.output.plots.curve_plots import COLOURS
 from relframe.output.plots.lettering import DRAWING, heading, lettered, require
-from relframe.output.tables import number
+from relframe.output.plots.scales import hugs_one
+from relframe.output.wording import ROUNDING, headed, moment, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,28 +29,40 @@ _MOST_STEMS = 400
 
 
 @draw.register(Curve)
-def _draw_curve(curve: Curve, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
-    if len(curve.times) == 1 and wide_cuts(curve):
-        return draw_membership(curve, None, ax)
-    return draw(Study((curve,)), ax, marks)
-
-
 @draw.register(Study)
-def _draw_study(study: Study, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
+@draw.register(Importance)
+def _draw_unasked(result: object, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
+    return draw_scaled(result, "auto", ax, marks)
+
+
+@draw_scaled.register(Curve)
+def _draw_curve(
+    curve: Curve, scale: Scale, ax: Axes | None = None, marks: Sequence[float] = ()
+) -> Axes:
+    if len(curve.times) == 1 and wide_cuts(curve):
+        with DRAWING:
+            return _membership(curve, None, ax, scale)
+    return draw_scaled(Study((curve,)), scale, ax, marks)
+
+
+@draw_scaled.register(Study)
+def _draw_study(
+    study: Study, scale: Scale, ax: Axes | None = None, marks: Sequence[float] = ()
+) -> Axes:
     if not any(curve.times.size for curve in study):
         reasons = [failure.error for failure in study.failures[:1]]
         raise RelframeError(": ".join(["there is no result to plot", *reasons]))
     with _drawing_on(ax) as axes:
-        curve_plots.draw_study(study, axes, marks)
+        curve_plots.draw_study(study, axes, marks, scale)
     return axes
 
 
-@draw.register(Importance)
+@draw_scaled.register(Importance)
 def _draw_importance(
-    result: Importance, ax: Axes | None = None, marks: Sequence[float] = ()
+    result: Importance, scale: Scale, ax: Axes | None = None, marks: Sequence[float] = ()
 ) -> Axes:
     with _drawing_on(ax) as axes:
-        _importance(result, axes)
+        _importance(result, axes, scale)
     return axes
 
 
@@ -64,10 +77,10 @@ def _draw_states(result: StateTable, ax: Axes | None = None, marks: Sequence[flo
 def _draw_membership(curve: Curve, time: float | None = None, ax: Axes | None = None) -> Axes:
     """Of a fuzzy reliability at a time, or of a fuzzy lifetime, on which the time is marked."""
     with DRAWING:
-        return _membership(curve, time, ax)
+        return _membership(curve, time, ax, "linear")
 
 
-def _membership(curve: Curve, time: float | None, ax: Axes | None) -> Axes:
+def _membership(curve: Curve, time: float | None, ax: Axes | None, scale: Scale) -> Axes:
     at = None if time is None else numbers_in(time, "a time", 0)
     if at is not None and at.size != 1:
         raise RelframeError("a membership function is drawn at one time")
@@ -78,21 +91,31 @@ def _membership(curve: Curve, time: float | None, ax: Axes | None) -> Axes:
         ends = [*(c.lower[index] for c in rising), *(c.upper[index] for c in falling)]
         alphas = [cut.alpha for cut in (*rising, *falling)]
         ax = _axes(ax)
+        lacks = 1 - np.array(ends)
+        is_log = scale == "log" or (scale == "auto" and not ax.lines and hugs_one(lacks))
+        if is_log := is_log and bool((lacks > ROUNDING).any()):
+            ends = np.fmax(lacks, lacks[lacks > ROUNDING].min() / 10).tolist()
         colour = curve_plots.next_colour(ax)
+        at_time = moment(curve.times[index], curve.unit)
         curve_plots.entitle(ax, title)
-        label = lettered(f"{curve.system} at time {number(curve.times[index])}")
+        label = lettered(f"{curve.system} {at_time}")
         dots = "o" if len(rising) <= 21 else ""
         ax.plot(ends, alphas, color=colour, marker=dots, markersize=3.5, label=label)
         ax.fill(ends, alphas, color=colour, alpha=0.15, linewidth=0)
-        when = f" at time {number(curve.times[index])}" if curve.mttf is not None else ""
-        ax.set_xlabel(f"reliability{when}")
-        curve_plots.mark_measures(ax.xaxis)
-        ax.locator_params(axis="x", nbins=6)
+        when = f" {at_time}" if curve.mttf is not None else ""
+        if is_log:
+            ax.set(xlabel=f"unreliability{when}", xscale="log")
+            if lacks.min() <= ROUNDING:  # an end at 0 runs off the axis
+                ax.set_xlim(left=2 * min(ends))
+        else:
+            ax.set_xlabel(f"reliability{when}")
+            curve_plots.mark_measures(ax.xaxis)
+            ax.locator_params(axis="x", nbins=6)
     elif "membership" in curve.columns and curve.mttf is not None:
         ax = _axes(ax)
         curve_plots.entitle(ax, title)
         curve_plots.draw_column(curve, "membership", ax)
-        ax.set_xlabel("lifetime")
+        ax.set_xlabel(headed("lifetime", curve.unit))
         if at is not None:
             ax.axvline(at[0], color="0.3", linestyle=":")
     else:
@@ -136,21 +159,30 @@ def _axes(ax: Axes | None) -> Axes:
     return ax
 
 
-def _importance(result: Importance, ax: Axes) -> None:
-    items = result.items[:MOST_BARS]
+def _importance(result: Importance, ax: Axes, scale: Scale) -> None:
+    rows, measure = grouped(result), result.sorted_by
+    items = rows[:MOST_BARS]
+    values = np.array([item.to_dict()[measure] for item in items], float)
+    finite = values[np.isfinite(values)]
+    largest, is_log = finite.max(initial=0) or 1, scale == "log" and (finite > 0).any()
+    # An infinite ratio is a bar longer than the rest.
+    lengths = np.nan_to_num(values, nan=0, posinf=1.05 * largest)
     for kind, colour in (("component", COLOURS[0]), ("block", "#9aa5b1")):
         if ranks := [rank for rank, item in enumerate(items) if item.kind == kind]:
-            values = [items[rank].birnbaum for rank in ranks]
-            bars = ax.barh(ranks, values, 0.7, color=colour, label=kind)
-            ax.bar_label(bars, [f"{value:.3g}" for value in values], padding=3, fontsize="small")
+            bars = ax.barh(ranks, lengths[ranks], 0.7, color=colour, label=kind)
+            ax.bar_label(bars, [f"{v:.3g}" for v in values[ranks]], padding=3, fontsize="small")
     labels = [lettered(item.name, 28) for item in items]
-    if len(result) > len(items):
-        labels.append(f"and {len(result) - len(items):,} more")
+    if len(rows) > len(items):
+        labels.append(f"and {len(rows) - len(items):,} more")
     ax.set_yticks(range(len(labels)), labels)
     ax.set_ylim(max(len(labels), 1) - 0.4, -0.6)
-    ax.set_xlim(0, 1.18 * max((item.birnbaum for item in items), default=0) or 1)
-    ax.set_xlabel("Birnbaum importance")
-    ax.set_title(f"{heading(result.system, result.theory)}, at time {number(result.time)}")
+    if is_log:
+        least = finite[finite > 0].min() / 3
+        ax.set(xscale="log", xlim=(least, largest * (largest / least) ** 0.2))
+    else:
+        ax.set_xlim(1.18 * finite.min(initial=0), 1.18 * largest)
+    ax.set_xlabel("Birnbaum importance" if measure == "birnbaum" else lettered(measure))
+    ax.set_title(f"{heading(result.system, result.theory)}, {moment(result.time, result.unit)}")
     if any(item.kind == "block" for item in items):
         curve_plots.legend_beside(ax)
 

@@ -144,7 +144,7 @@ class _Chapter:
                     if not isinstance(declared, nodes.Block):
                         default = "other theories" if len(variants) > 1 else "every theory"
                         form = getattr(declared, "form", "states")
-                        data = expression_text(declared.value)
+                        data = "" if declared.value is None else expression_text(declared.value)
                         if form != "states":
                             data = f"{form} {data}"
                         yield [name, noun(declared), data, theory or default]
