@@ -245,3 +245,30 @@ def test_a_hazard_at_a_cusp_of_a_standby_group_is_right_or_has_a_note():
     first = stats.weibull_min(0.7, scale=1000)
     expected = first.cdf(900) / integrate.quad(first.sf, 0, 900)[0]
     assert evaluation.hazard(1000) == pytest.approx(expected, rel=1e-5) or evaluation.notes
+
+
+@pytest.mark.parametrize(("shape", "at_its_start"), [(0.5, math.inf), (1, 0.001), (1.2, 0)])
+def test_the_hazard_of_a_shifted_law(shape, at_its_start):
+    evaluation = of_law(f"500 + weibull(scale=1000, shape={shape})")
+    expected = [0, 0, at_its_start, shape / 1000 * 1e-4 ** (shape - 1), shape / 1000]
+    hazards = evaluation.hazard([0, 499.999, 500, 500.1, 1500])
+    assert hazards == pytest.approx(expected, rel=1e-5, abs=0)
+    assert evaluation.notes == []
+
+
+def test_the_hazard_of_a_mixture_with_a_step():
+    evaluation = of_law("mixture(fixed(100): 0.25, exponential(rate=0.001): 0.75)")
+    rest = 0.75 * math.exp(-0.05)
+    expected = [0.00075, 0.001 * rest / (rest + 0.25), 0.001]
+    assert evaluation.hazard([0, 50, 100]) == pytest.approx(expected, rel=1e-6)
+    assert evaluation.notes == []
+
+
+def test_an_age_has_a_unit_and_the_mission_starts_there():
+    evaluation = evaluated(
+        "unit years\nmission 2 years\ncomponent x ~ linear(0, 10 years)\nsystem s = x"
+    )
+    curve = evaluation.curve(given="18 months", hazard=True)
+    assert (curve.given, curve.times[-1], curve.unit) == (1.5, 2, "years")
+    assert curve.reliability[-1] == pytest.approx(6.5 / 8.5)
+    assert evaluation.hazard("8760 h") == pytest.approx(1 / 9, rel=1e-6)
