@@ -21,6 +21,7 @@ from relframe.errors import (
     RelframeError,
 )
 from relframe.model.builders import block, component, law, let, measured, structure
+from relframe.model.parts_lists import components_of, parts_list
 from relframe.structures.consecutive import consecutive, ring
 from relframe.structures.demand import flow, task
 from relframe.structures.expressions import Item, Value
@@ -63,6 +64,7 @@ __all__ = [
     "check",
     "cold",
     "component",
+    "components_of",
     "consecutive",
     "dumps",
     "flow",
@@ -76,6 +78,7 @@ __all__ = [
     "network",
     "never",
     "parallel",
+    "parts_list",
     "register",
     "ring",
     "series",

@@ -15,6 +15,8 @@ from relframe.errors import EvaluationError, ModelError, RelframeError, choices
 from relframe.model.builders import literal
 from relframe.model.checker import Checked
 from relframe.model.declarations import Declarations
+from relframe.model.files import Files
+from relframe.model.includes import with_includes
 from relframe.model.system import System
 from relframe.syntax import nodes
 from relframe.syntax.names import option_key, theory_key
@@ -62,7 +64,7 @@ class Request:
 class LoadedModel:
     """`statements` are those of a built model. `points` are the offsets of the raised dots that
     are decimal points, if that has been settled. `folder` is where included files are looked for,
-    and `encoding` is that of those which are not Unicode."""
+    and `encoding` is that of those which are not Unicode. `files` stands in for both."""
 
     def __init__(
         self,
@@ -72,9 +74,10 @@ class LoadedModel:
         *,
         folder: str | os.PathLike[str] | None = None,
         encoding: str | None = None,
+        files: Files | None = None,
     ) -> None:
         self.source, self.built = source, statements is not None
-        self._folder, self._encoding = folder, encoding
+        self._files = files or Files.within(folder, encoding)
         self._statements, self._slips = statements, Slips(source)
         if points is None and (points := self._slips.decimal_points()):
             points = self._valid_points(points)
@@ -84,8 +87,9 @@ class LoadedModel:
         with building():
             given = self._statements
             parsed = parse(self.source, points) if given is None else Parsed(tuple(given))
-            self.declarations = Declarations(parsed, self.source)
-        self._points = points
+            self._whole = with_includes(parsed, self.source, self._files)
+            self.declarations = Declarations(self._whole.parsed, self.source)
+        self._own_statements, self._points = parsed.statements, points
         self._checked: dict[str, Checked] = {}
         self._last_overridden: dict[str, tuple[dict[str, str], Checked]] = {}
 
@@ -103,20 +107,25 @@ class LoadedModel:
         try:
             self._read(points)
         except ModelError as error:
-            return {diagnostic.line for diagnostic in error.diagnostics}
-        return {fault.at.line for fault in self.faults()}
+            return {d.line for d in error.diagnostics if d.file == self.source.name}
+        return {f.at.line for f in self.faults() if f.at.source in (self.source, None)}
 
     @cached_property
     def doubts(self) -> list[Doubt]:
         """What is valid but probably not meant, under any theory, in the order of the file."""
         found = [
             *self.declarations.doubts(registry().theories),
-            *self._slips.doubts(self._points, self.declarations.statements),
+            *self._slips.doubts(self._points, self._own_statements),
+            *self._whole.doubts,
         ]
         for theory in ("", *self.declarations.under):
             found += self.checked(theory, {}).doubts
         distinct = {(doubt.at.position, doubt.topic): doubt for doubt in found}
         return sorted(distinct.values(), key=lambda doubt: doubt.at.position)
+
+    def remarks(self) -> list[Fault]:
+        """What is untidy, but changes no result."""
+        return [*self._whole.remarks, *self.declarations.remarks(registry().theories)]
 
     @cached_property
     def canonical(self) -> str:
@@ -124,20 +133,22 @@ class LoadedModel:
 
     @property
     def text(self) -> str:
-        return self.canonical if self.built else self.source.text
+        """The whole model: as it was typed, if that is all of it."""
+        return self.canonical if self.built or self._whole.has_includes else self.source.text
 
     @property
     def theory(self) -> str:
         return self.declarations.theory.name.text if self.declarations.theory else DEFAULT_THEORY
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Text is flat, however deep the model is.
-        return _reread, (self.text, self.source.name, self._points)
+        # Text is flat, however deep the model is. The files go along, so faults keep their places.
+        text = self.canonical if self.built else self.source.text
+        return _reread, (text, self.source.name, self._points, self._files)
 
     def verify(self) -> None:
         """Raise a ModelError with every fault, under every theory that the file has data for."""
         if faults := self.faults():
-            if self.built:  # its text has places to point at
+            if self.built and not has_places(faults):  # its text has places to point at
                 LoadedModel(Source(self.canonical, BUILT)).verify()
             raise self.source.error(faults)
 
@@ -202,9 +213,9 @@ class LoadedModel:
 
     def time(self, text: str) -> float:
         """An expression such as `5 years`, as a time in the model's unit."""
-        checked: Any = self.checked(self.theory, {})
+        checked = self.checked(self.theory, {})
         try:
-            return float(checked.values.time(parse_expression(text)))
+            return checked.values.time(parse_expression(text))
         except Fault as fault:
             hint = f"; {fault.hint}" if fault.hint else ""
             raise EvaluationError(f"in the time '{text}': {fault.message}{hint}") from None
@@ -255,7 +266,7 @@ class LoadedModel:
             faults += self.checked(theory, {}).faults
         if not faults:
             return []
-        return self._slips.explained(faults, self._points, self.declarations.statements)
+        return self._slips.explained(faults, self._points, self._own_statements)
 
     def _option_faults(self) -> Iterator[Fault]:
         stated = self.declarations.theory
@@ -275,6 +286,11 @@ def evaluate(system: System, theory: str, options: Mapping[str, Any] | None = No
     settings = {option.name: option.default for option in chosen.options}
     settings |= _given_options(known, _mapping(options), f"the theory '{chosen.name}'")
     return Evaluation(chosen, system, settings, partial(evaluate, system, theory, options))
+
+
+def has_places(faults: Sequence[Fault]) -> bool:
+    """In a built model, only what came from a parts list has a place."""
+    return all(fault.at != nodes.NOWHERE for fault in faults)
 
 
 def _given_options(
@@ -302,5 +318,7 @@ def _read_option(known: Mapping[str, Option], key: nodes.Name, value: Any, owner
 
 
 @lru_cache(maxsize=2)  # a worker gets the same model for point after point of a sweep
-def _reread(text: str, name: str, points: tuple[int, ...] | None = None) -> LoadedModel:
-    return LoadedModel(Source(text, name), points=points)
+def _reread(
+    text: str, name: str, points: tuple[int, ...] | None = None, files: Files | None = None
+) -> LoadedModel:
+    return LoadedModel(Source(text, name), points=points, files=files)

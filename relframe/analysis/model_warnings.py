@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from relframe.analysis.loaded_model import BUILT, LoadedModel, Request
+from relframe.analysis.loaded_model import BUILT, LoadedModel, Request, has_places
 from relframe.errors import Diagnostic, ModelError, RelframeError, warn
 from relframe.model.declarations import Namespace
 from relframe.syntax import nodes
@@ -25,7 +25,8 @@ Warnings = dict[str, Diagnostic]
 
 def warn_of_model(loaded: LoadedModel) -> None:
     """Once, when a model is made."""
-    if loaded.doubts and loaded.built and len(loaded.declarations.statements) < _MOST_REREAD:
+    is_small = len(loaded.declarations.statements) < _MOST_REREAD
+    if loaded.built and is_small and not has_places(loaded.doubts):
         loaded = LoadedModel(Source(loaded.canonical, BUILT))
     shown = [loaded.source.diagnostic(d, "warning") for d in loaded.doubts[:_MOST_WARNINGS]]
     announce(shown, len(loaded.doubts))
@@ -120,7 +121,7 @@ def caused_by_values(loaded: LoadedModel, request: Request, theory: str) -> Warn
 
 def every_warning(loaded: LoadedModel) -> list[Fault]:
     """The doubts, and then the remarks that only `check` and a report make."""
-    remarks = loaded.declarations.remarks(registry().theories)
+    remarks = loaded.remarks()
     places = {doubt.at.position for doubt in loaded.doubts if doubt.at != nodes.NOWHERE}
     return [*loaded.doubts, *(remark for remark in remarks if remark.at.position not in places)]
 
@@ -142,7 +143,10 @@ def diagnose(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
     found += (loaded.source.diagnostic(w, "warning") for w in every_warning(loaded))
     if not faults:
         found += of_request(loaded, request)
-    return sorted(dict.fromkeys(found), key=lambda d: (d.severity, d.line, d.column))
+    own = loaded.source.name
+    return sorted(
+        dict.fromkeys(found), key=lambda d: (d.severity, d.file != own, d.file, d.line, d.column)
+    )
 
 
 def _reached(

@@ -1,0 +1,357 @@
+"""A table of parts as statements: a component for each row, and its place in their series."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
+from typing import Any, NamedTuple
+
+from relframe.errors import Diagnostic, ModelError, RelframeError, listing, warn
+from relframe.model.attributes import ATTRIBUTES
+from relframe.model.cells import Cell
+from relframe.model.header_units import RATE, TIME, HeaderUnit, header_unit
+from relframe.sheets import Column, Headers, Table, is_frame, read_table
+from relframe.structures.expressions import (
+    Built,
+    Item,
+    Value,
+    declaration_of,
+    declarations_used,
+    name_of,
+)
+from relframe.syntax import nodes
+from relframe.syntax.names import name_fault
+from relframe.syntax.source import Doubt, Fault
+from relframe.syntax.spans import NOWHERE, Span
+from relframe.walk import building
+
+_NAMES = ("name", "id", "ref", "reference", "designator", "component", "part")
+_LABELS = ("label", "description")
+_QUANTITIES = ("quantity", "qty")
+_RATE_UNITS = ("FIT", "FPMH")
+_RATES = (*_RATE_UNITS, "rate", "failure rate", "lambda")
+_MEANS = ("MTBF", "MTTF")
+_CHANCES = ("works", "fails")
+_DATA = (*_RATES, *_MEANS, *_CHANCES, "law")
+_ATTRIBUTES = tuple(key for key in ATTRIBUTES if key not in _LABELS)
+HEADERS = Headers(text=[*_NAMES, *_LABELS], numeric=[*_DATA, *_QUANTITIES, *_ATTRIBUTES])
+
+_MOST_FAULTS = 200
+_MOST_WARNINGS = 20
+_BLANKS = frozenset(["", "-", "--", "—", "n/a", "N/A"])
+_TOTAL = re.compile(r"(?:(?:grand |sub[ -]?)?totals?|sum) ?:?", re.I)
+_LIKE_A_TOTAL = re.compile(
+    r"\b(?:(?:sub)?total[es]?|sum|summe|gesamt|somme|suma)\b|[Σ∑]|合计", re.I
+)
+_SEVERAL = re.compile(r"([A-Za-z]{1,3})[0-9]+(?:(?: ?(?:[,;–-]|\.\.+) ?| )\1[0-9]+)+")
+_OF_A_PROBABILITY = re.compile(
+    r"(?:per |on |/ ?)demand|prob(?:ability|\.)?|0 ?(?:-|\.+|…) ?1|[1p-]"
+)
+
+
+class Row(NamedTuple):
+    """`item` is what stands for the row in the series: the component, or copies of it."""
+
+    component: nodes.Component
+    item: nodes.Expr
+
+
+class _Values(NamedTuple):
+    """A column of numbers or expressions."""
+
+    column: Column
+    cells: list[str]
+    unit: HeaderUnit | None = None
+
+
+class PartsList:
+    """`doubts` and `remarks` are complete once `rows` has been called."""
+
+    def __init__(self, table: Table, included_at: Span = NOWHERE) -> None:
+        self._table, self._at = table, included_at.position.offsets
+        self.doubts: list[Doubt] = []
+        self.remarks: list[Fault] = []
+        self._faults: list[Diagnostic] = []
+        self._lets: Collection[str] = ()
+        self._row_of: dict[str, int] = {}
+        self._name = self._required(table.find(*_NAMES), "the parts' names", _NAMES)
+        self._required(next(iter(table.find_all(*_DATA)), None), "failure data", _DATA)
+        self._pass_on(table.warnings)
+        self._leave_out_totals()
+
+    def rows(self, lets: Collection[str], plain_unit: str = "") -> list[Row]:
+        """`lets` are the model's, and `plain_unit` is its unit if that is not hours.
+
+        Raises a ModelError with each faulty cell.
+        """
+        table, self._lets = self._table, lets
+        if not len(table):
+            raise ModelError([table.diagnostic("there are no parts below this header")])
+        counted = table.find(*_QUANTITIES)
+        described = [column for key in _LABELS if (column := table.find(key))]
+        data = [self._values(column) for column in table.find_all(*_DATA)]
+        extras = [self._values(column) for key in _ATTRIBUTES if (column := table.find(key))]
+        quantities = self._values(counted) if counted else None
+        self._raise_faults()
+        labels = [_Values(column, table.texts(column)) for column in described]
+        rows = []
+        for index, text in enumerate(table.texts(self._name)):
+            try:
+                name = self._named(text, index)
+                count = self._count(name, quantities, index)
+                attributes = tuple(self._attributes(labels, extras, index))
+                form, value = self._data(name, data, index, is_fitted=not _is_zero(count))
+            except Fault as fault:
+                assert fault.at.source
+                self._faults.append(fault.at.source.diagnostic(fault))
+                if len(self._faults) == _MOST_FAULTS:
+                    break
+                continue
+            component = nodes.Component((name,), form, value, name.at, attributes=attributes)
+            item = name if count is None else nodes.Binary("*", count, name, nodes.place(count))
+            rows.append(Row(component, item))
+        self._raise_faults()
+        self._list_ignored([*data, *extras, *labels, *([quantities] if quantities else [])])
+        if plain_unit:
+            self._doubt_plain_numbers(data, plain_unit)
+        return rows
+
+    def _cell(self, text: str, index: int | None, column: Column) -> Cell:
+        return Cell(text, self._table, index, column, self._at)
+
+    def _doubt(self, message: str, index: int | None, column: Column, hint: str = "") -> None:
+        self.doubts.append(Doubt(message, self._cell("", index, column).span, hint))
+
+    def _raise_faults(self) -> None:
+        if self._faults:
+            raise ModelError(sorted(self._faults, key=lambda fault: (fault.line, fault.column)))
+
+    def _required(self, column: Column | None, what: str, headers: Iterable[str]) -> Column:
+        if column is None:
+            hint = f"head a column with one of {', '.join(headers)}"
+            if headers is _DATA:
+                hint += "; a unit goes in brackets, as in MTBF (years)"
+            raise ModelError([self._table.diagnostic(f"no column has {what}", hint=hint)])
+        return column
+
+    def _pass_on(self, warnings: Iterable[Diagnostic]) -> None:
+        for warning in warnings:
+            index = self._table.rows.index(warning.line)
+            column = next(c for c in self._table.columns if c.number == warning.column)
+            place = self._table.diagnostic("", index, column).message
+            self._doubt(warning.message.removeprefix(place), index, column, warning.hint)
+
+    def _leave_out_totals(self) -> None:
+        names = self._table.texts(self._name)
+        named = (index for index, name in enumerate(names) if _TOTAL.fullmatch(name))
+        totals = {*self._table.totals(), *named}
+        for index in sorted(totals):
+            hint = "delete the row; if it is a part, call it something other than Total or Sum"
+            self._doubt("this row is a total, so it is left out", index, self._name, hint)
+        if names and len(names) - 1 not in totals and _LIKE_A_TOTAL.search(names[-1]):
+            hint = "if it is the sum of the rows above, delete it"
+            message = f"'{names[-1]:.60}' is counted as a part"
+            self._doubt(message, len(names) - 1, self._name, hint)
+        self._table = self._table.without(totals)
+
+    def _values(self, column: Column) -> _Values:
+        try:
+            cells = ["" if cell in _BLANKS else cell for cell in self._table.expressions(column)]
+            return _Values(column, cells, self._unit_of(column) if any(cells) else None)
+        except ModelError as error:
+            self._faults += error.diagnostics
+            return _Values(column, [])
+
+    def _unit_of(self, column: Column) -> HeaderUnit | None:
+        key, written = column.key, column.unit
+        own = HeaderUnit(key) if key in _RATE_UNITS else None
+        if not written or key in _QUANTITIES:
+            return own
+        unit = header_unit(written)
+        if key in _ATTRIBUTES:  # its unit may also be euros or kilograms
+            return unit
+        if key in _CHANCES:
+            if _OF_A_PROBABILITY.fullmatch(written.casefold()):
+                return None
+            message = f"'{key}' is a probability, so it cannot be in '{written}'"
+            hint = "write the probability itself; a failure rate goes in a column headed rate"
+        elif own and unit is None:
+            message = f"'{written}' is not a unit, so these numbers are read as {key} for one part"
+            self._doubt(message, None, column, "if that is right, take the remark out")
+            return own
+        elif own and unit:
+            if (unit.dimension, unit.size) == (own.dimension, own.size):
+                return own
+            message = f"{key} and '{written}' are different units"
+            hint = f"head the column {key}, or rate ({written})"
+        elif unit and unit.dimension == (RATE if key in _RATES else TIME):
+            return unit
+        elif key in _RATES:
+            message = f"'{written}' is not a unit of rate"
+            hint = "units of rate are such as FIT, FPMH, 1/h, per year and per 10^6 h"
+        else:
+            message = f"'{written}' is not a unit of time"
+            hint = "the units of time are s, min, h, days, weeks, months and years"
+        raise ModelError([self._table.diagnostic(message, column=column, hint=hint)])
+
+    def _named(self, text: str, index: int) -> nodes.Name:
+        at = self._cell(text, index, self._name).span
+        if not text:
+            raise Fault("this part has no name", at, "name it, or delete the row")
+        if reason := name_fault(text):
+            raise Fault(reason, at)
+        if (first := self._row_of.setdefault(text, at.line)) != at.line:
+            hint = "rename one of them; like parts can share a row, with their number as quantity"
+            raise Fault(f"'{text}' is already the name of row {first}", at, hint)
+        return nodes.Name(text, at)
+
+    def _expression(self, values: _Values, index: int) -> nodes.Expr:
+        value = self._cell(values.cells[index], index, values.column).expression(self.doubts)
+        return values.unit.applied(value, self._lets) if values.unit else value
+
+    def _count(self, name: nodes.Name, quantities: _Values | None, index: int) -> nodes.Expr | None:
+        """None for a row that is one part."""
+        if quantities is None or not quantities.cells[index]:
+            if _SEVERAL.fullmatch(name.text):
+                hint = "give their number in a column headed quantity"
+                self._doubt(f"'{name.text:.60}' is counted as one part", index, self._name, hint)
+            return None
+        if quantities.cells[index] == "1":
+            return None
+        count = self._expression(quantities, index)
+        return None if type(count) is nodes.Number and count.value == 1 else count
+
+    def _attributes(
+        self, labels: list[_Values], extras: list[_Values], index: int
+    ) -> Iterator[tuple[nodes.Name, nodes.Expr]]:
+        for values in labels:
+            if text := values.cells[index]:
+                at = self._cell(text, index, values.column).span
+                if reason := name_fault(text):
+                    raise Fault(reason.replace("name", "label"), at)
+                yield nodes.Name("label", at), nodes.Name(text, at)
+                break
+        for values in extras:
+            if values.cells[index]:
+                value = self._expression(values, index)
+                yield nodes.Name(values.column.key, nodes.place(value)), value
+
+    def _data(
+        self, name: nodes.Name, data: list[_Values], index: int, is_fitted: bool
+    ) -> tuple[str, nodes.Expr | None]:
+        """The form and the value of the row's component."""
+        filled = [values for values in data if values.cells[index]]
+        if len(filled) > 1:
+            message = f"'{name.text}' already has data under {filled[0].column.header}"
+            at = self._cell("", index, filled[1].column).span
+            raise Fault(message, at, "fill one of them, or rename the column that is only shown")
+        if not filled:
+            if not is_fitted:
+                return "", None
+            hint = f"fill in {' or '.join(values.column.header for values in data)}"
+            at = self._cell("", index, data[0].column).span
+            raise Fault(f"'{name.text}' has no data", at, f"{hint}, or delete the row")
+        key, value = filled[0].column.key, self._expression(filled[0], index)
+        at = nodes.place(value)
+        if key in _CHANCES:
+            return key, value
+        if key == "law":
+            is_states = type(value) is nodes.Call and value.word == "states"
+            return ("states" if is_states else "~"), value
+        if key in _MEANS:
+            return "~", nodes.Call("exponential", (), {key.lower(): value}, at)
+        if _is_zero(value):  # usual for test points and screws, where in a model it is a slip
+            return "fails", nodes.Number(0, at)
+        return "~", nodes.Call("exponential", (), {"rate": value}, at)
+
+    def _list_ignored(self, read: Iterable[_Values]) -> None:
+        used = {self._name, *(values.column for values in read)}
+        ignored = [column for column in self._table.columns if column not in used]
+        if ignored:
+            message = "this column is ignored"
+            if others := [column.header for column in ignored[1:]]:
+                message += f", and so {'are' if len(others) > 1 else 'is'} {', '.join(others)}"
+            headers = (column.header for column in self._table.columns if column in used)
+            hint = listing(headers, "columns that are read")
+            self.remarks.append(Fault(message, self._cell("", None, ignored[0]).span, hint))
+
+    def _doubt_plain_numbers(self, data: Iterable[_Values], unit: str) -> None:
+        for values in data:
+            if values.unit is None and values.column.key not in _CHANCES:
+                cells = (self._cell(text, i, values.column) for i, text in enumerate(values.cells))
+                if not all(_has_unit(cell.expression([])) for cell in cells if cell.text):
+                    shown = f"1/{unit.removesuffix('s')}"
+                    meant = shown if values.column.key in _RATES else unit
+                    message = f"the header has no unit, so plain numbers are in {meant}"
+                    hint = f"if that is meant, write {values.column.header} ({meant})"
+                    self._doubt(message, None, values.column, hint)
+
+
+def _is_zero(value: nodes.Expr | None) -> bool:
+    """Whether it is a written 0, with or without a unit and a factor."""
+    if isinstance(value, nodes.Measured):
+        value = value.value
+    if isinstance(value, nodes.Binary) and value.operator in ("*", "/"):
+        value = value.left
+    return isinstance(value, nodes.Number) and value.value == 0
+
+
+def _has_unit(value: nodes.Expr) -> bool:
+    """A name counts, as it is a unit or a let that the model answers for."""
+    return any(isinstance(node, nodes.Measured | nodes.Name) for node in nodes.nodes_in(value))
+
+
+def parts_list(
+    table: str | os.PathLike[str] | Any,
+    name: str,
+    *,
+    lets: Iterable[Value] = (),
+    encoding: str | None = None,
+) -> Item:
+    """The block `name`: all the parts in a CSV, TSV or xlsx file or a pandas DataFrame, in series.
+
+    `components_of` gives its rows. `lets` are those that its cells name. A faulty cell raises a
+    ModelError, here or when the model is made.
+    """
+    if not (isinstance(table, str | os.PathLike) or is_frame(table)):
+        raise RelframeError(f"a parts list is a path or a DataFrame, not {type(table).__name__}")
+    label, given = name_of(name), _by_name(lets)
+    with building():
+        parts = PartsList(read_table(table, HEADERS, encoding=encoding))
+        rows = parts.rows(given)
+        items = [Item(row.component.names[0], _used(row, given), row.component) for row in rows]
+    for doubt in parts.doubts[:_MOST_WARNINGS]:
+        assert doubt.at.source
+        warn(doubt.at.source.diagnostic(doubt, "warning"))
+    series = nodes.Structure("series", tuple(row.item for row in rows), {})
+    return Item(label, items, nodes.Block(label, series, is_system=False))
+
+
+def components_of(item: Item) -> dict[str, Item]:
+    """The components that a built item is made of, such as a parts list's rows, by name."""
+    if not isinstance(item, Item):
+        raise RelframeError(f"expected a component, block or structure, not {item!r:.80}")
+    reached: set[Built] = set()
+    declarations = declarations_used([item], reached)
+    items = {declaration_of(built): built for built in reached if isinstance(built, Item)}
+    return {d.names[0].text: items[d] for d in declarations if isinstance(d, nodes.Component)}
+
+
+def _by_name(lets: Iterable[Value]) -> dict[str, Value]:
+    named = {}
+    for let in lets if isinstance(lets, Iterable) else [lets]:
+        declaration = declaration_of(let)
+        if not isinstance(declaration, nodes.Let):
+            raise RelframeError(f"lets takes what relframe.let gives, not {let!r:.80}")
+        named[declaration.name.text] = let
+    return named
+
+
+def _used(row: Row, lets: dict[str, Value]) -> list[Value]:
+    if not lets:
+        return []
+    attributes = (value for key, value in row.component.attributes if key.text != "label")
+    names = chain.from_iterable(map(nodes.names_in, [row.component.value, row.item, *attributes]))
+    return [lets[name] for name in names if name in lets]
