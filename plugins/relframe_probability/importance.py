@@ -15,8 +15,8 @@ def importance(
     engine: Engine, time: float, nodes: Sequence[int], note: Callable[[str], None]
 ) -> dict[str, Array]:
     whole, at = engine.whole, np.array([time])
-    unreliability = whole(at)[1][0]
-    r, q = (side[:, 0] for side in whole.inputs(at))
+    works, fails = whole.inputs(at)
+    unreliability, r, q = whole.structure(works, fails)[1][0], works[:, 0], fails[:, 0]
     groups = {
         index: row for row, index in enumerate(whole.structure.inputs) if index in engine.curves
     }

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from attrs import frozen
 
 from relframe.model.system import System
 from relframe.numerics.diagrams.bdd import Diagrams
 from relframe.numerics.diagrams.diagram import Diagram
-from relframe.numerics.diagrams.ordering import pulled_by_module
+from relframe.numerics.diagrams.gates import SharedModule
+from relframe.numerics.diagrams.ordering import pulled_together
 from relframe.toolkit.circuit import Circuit
 
 
@@ -26,7 +29,25 @@ def structure_diagram(system: System, max_nodes: int) -> StructureDiagram:
     circuit = Circuit(system, len(system.nodes) - 1)
     module, leaves = circuit.whole()
     return StructureDiagram(
-        Diagrams(max_nodes).of(module, lambda _: pulled_by_module(circuit, leaves)),
+        Diagrams(max_nodes).of(module, lambda _: _pulled_by_module(circuit, leaves)),
         [circuit.leaf_node(leaf) for leaf in leaves],
         module.is_one_gate and module.gates[0].kind == "vote",
     )
+
+
+def _pulled_by_module(circuit: Circuit, leaves: Sequence[int]) -> list[int]:
+    """FORCE for a whole circuit, whose inputs are `leaves`. It does better one module at a time."""
+    inputs_of = {
+        index: [inputs[i] for i in pulled_together(how)]
+        if isinstance(how, SharedModule)
+        else inputs
+        for index, how, inputs in circuit.modules()
+    }
+    variable = {leaf: position for position, leaf in enumerate(leaves)}
+    order, stack = [], [circuit.root]
+    while stack:
+        if (index := stack.pop()) in inputs_of:
+            stack += reversed(inputs_of[index])
+        else:
+            order.append(variable[index])
+    return order

@@ -81,7 +81,8 @@ def _seconds(timedeltas: Array) -> Array:
     if code == "generic" or np.isnat(timedeltas).any():
         raise RelframeError("a timedelta must have a value and a unit")
     if code in ("M", "Y"):
-        return timedeltas.astype(float) * multiple * 3600 * (730 if code == "M" else 8760)
+        hours = 730 if code == "M" else 8760
+        return np.asarray(timedeltas.astype(float) * multiple * hours * 3600)
     return np.asarray(timedeltas / np.timedelta64(1, "s"))
 
 

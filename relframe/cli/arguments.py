@@ -247,6 +247,19 @@ time = click.option(
     callback=_through(_time),
     help="Such as 100 or '2 years'. Default: the mission, or about halfway down the curve.",
 )
+ranking_time = click.option(
+    "--at",
+    "time",
+    metavar="T",
+    callback=_through(_time),
+    help="List the likeliest sets at this time, such as 100 or '2 years', and not the smallest.",
+)
+given = click.option(
+    "--given",
+    metavar="AGE",
+    callback=_through(_time),
+    help="The life left after surviving to this age, such as '3 years'. Times count from it.",
+)
 life = click.option(
     "--life",
     metavar="R,...",

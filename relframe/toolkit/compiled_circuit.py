@@ -57,11 +57,12 @@ class CompiledCircuit:
         rows: dict[Hashable, int] = {}
         inputs: list[int] = []
         self.leaf_rows: dict[int, int] = {}
+        nodes, leaf_rows = system.nodes, self.leaf_rows
         for leaf in leaves if self.modules else [root]:
-            index = self.circuit.leaf_node(leaf)
-            node = system.nodes[index]
+            index = leaf if leaf < len(nodes) else circuit.leaf_node(leaf)
+            node = nodes[index]
             key = node.data if merge_like and type(node) is Component else index
-            self.leaf_rows[leaf] = row = rows.setdefault(key, len(rows))
+            leaf_rows[leaf] = row = rows.setdefault(key, len(rows))
             if row == len(inputs):
                 inputs.append(index)
         self.inputs: tuple[int, ...] = tuple(inputs)

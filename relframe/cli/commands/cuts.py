@@ -15,7 +15,7 @@ from relframe.cli.selection import Selection
 
 @click.command("cuts")
 @arguments.selection
-@arguments.time
+@arguments.ranking_time
 @click.option(
     "--cutoff",
     metavar="P",

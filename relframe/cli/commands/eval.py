@@ -21,11 +21,7 @@ from relframe.progress import counted
 @arguments.times
 @arguments.life
 @click.option("--hazard", is_flag=True, help="Also give the rate at which survivors fail.")
-@click.option(
-    "--given",
-    metavar="AGE",
-    help="The life left after surviving to this age, such as '3 years'. Times count from it.",
-)
+@arguments.given
 @arguments.style
 @arguments.plot
 @arguments.plot_scale

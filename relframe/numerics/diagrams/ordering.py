@@ -8,14 +8,13 @@ Where several trains hang on the same support systems none of them does, but FOR
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from relframe.arrays import Array
 from relframe.numerics.diagrams.gates import SharedModule
-from relframe.toolkit.circuit import Circuit
 
 _MOST_BITS = 100_000_000  # for the sets of inputs under the gates
 _RESORTED = 64  # a gate with more items is sorted only once
@@ -77,24 +76,6 @@ def pulled_together(module: SharedModule) -> list[int]:
     # FORCE knows no direction. Against that of its start, diagrams tend to be quicker to build.
     _, tightest = min(map(from_start, starts))
     return tightest[::-1]
-
-
-def pulled_by_module(circuit: Circuit, leaves: Sequence[int]) -> list[int]:
-    """FORCE for a whole circuit, whose inputs are `leaves`. It does better one module at a time."""
-    inputs_of = {
-        index: [inputs[i] for i in pulled_together(how)]
-        if isinstance(how, SharedModule)
-        else inputs
-        for index, how, inputs in circuit.modules()
-    }
-    variable = {leaf: position for position, leaf in enumerate(leaves)}
-    order, stack = [], [circuit.root]
-    while stack:
-        if (index := stack.pop()) in inputs_of:
-            stack += reversed(inputs_of[index])
-        else:
-            order.append(variable[index])
-    return order
 
 
 def _pulled(place: Array, members: Array, sizes: Array) -> tuple[float, Array]:
