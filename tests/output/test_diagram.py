@@ -55,7 +55,7 @@ def holds(outer, inner):
 
 def assert_tidy(svg):
     sheet = [float(end) for end in ElementTree.fromstring(svg).get("viewBox").split()]
-    boxes = rectangles(svg, "component", "folded", "more", "gate", "node")
+    boxes = rectangles(svg, "component", "blank", "folded", "more", "gate", "node")
     frames = rectangles(svg, "block")
     assert boxes and all(holds(sheet, shape) for shape in boxes + frames)
     assert not any(overlap(*pair) for pair in combinations(boxes, 2))
@@ -177,7 +177,7 @@ def test_large_models_stay_small():
     )
     for structure, head, label in [
         ("kofn(90000, 100000 * a)", PARTS, "100,000 × a"),
-        (f"series({names})", f"component {names} works 0.9", "and 2,977 more"),
+        (f"series({names})", f"component {names} works 0.9", "and 2,881 more"),
         (f"parallel({names})", f"component {names} works 0.9", "and 2,989 more"),
         ("series(b4999)", PARTS + deep, "4,994 components"),
         ("series(g0)", PARTS + tree, "shared"),
@@ -185,6 +185,25 @@ def test_large_models_stay_small():
         svg = drawn(structure, head)
         assert label in texts(svg) and len(svg) < 80_000
         assert float(ElementTree.fromstring(svg).get("width")) < 1600
+
+
+def test_a_box_has_the_label_and_the_data_as_typed():
+    head = """component u ~ exponential(rate=450 FIT), label="CPU <main>"
+component p ~ weibull(eta=3 years, beta=2)
+component x"""
+    svg = drawn("series(u, p, x)", head)
+    shown = {"CPU <main>", "450 FIT", "weibull(eta=3 years, beta=2)", "no data"}
+    assert shown | {"Plain times are in hours."} <= set(texts(svg))
+    assert len(rectangles(svg, "blank")) == 1
+
+
+def test_a_long_series_of_components_is_a_list():
+    head = "".join(f'component c{n} fails {n}e-4, label="part {n}"\n' for n in range(1, 101))
+    parts = ", ".join(f"c{n}" for n in range(2, 101))
+    svg = drawn(f"series(parallel(2 * series(30 * c1, {parts})), c100)", head)
+    assert {"129 components in series", "30 × c1", "fails 99e-4", "part 99"} <= set(texts(svg))
+    assert len(rectangles(svg, "component")) == 2
+    assert float(ElementTree.fromstring(svg).get("height")) < 700
 
 
 def test_names_stay_text():
@@ -204,7 +223,7 @@ def test_a_long_name_loses_its_middle():
 
 def test_rounding_never_makes_a_number_look_whole():
     head = "component a works 0.99999999999\ncomponent b works 2 / 3"
-    assert {"works 0.99999999999", "works 0.66667"} <= set(texts(drawn("series(a, b)", head)))
+    assert {"works 0.99999999999", "works 2 / 3"} <= set(texts(drawn("series(a, b)", head)))
 
 
 def test_the_request_chooses_the_data_and_the_system():

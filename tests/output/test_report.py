@@ -2,6 +2,7 @@
 
 import base64
 import json
+import math
 import os
 import re
 import shutil
@@ -65,23 +66,84 @@ def rows(html):
 
 def test_the_tables_are_the_results(page):
     model, values = rf.loads(TEXT), {"spare": 3}
+    ranking = model.evaluate(values=values).importance(150, sort="criticality")
     expected = {
-        "Comparison of theories": tables_of(model.compare([50, 150], values=values))[0],
-        "Importance": tables_of(model.evaluate(values=values).importance(150))[0],
-        "Smallest cut sets": tables_of(model.cuts(values=values))[0],
+        "Comparison of theories": tables_of(model.compare([50, 150], values=values)),
+        "Importance": tables_of(ranking),
+        "Likeliest cut sets": tables_of(model.cuts(values=values, time=150)),
     }
-    for heading, table in expected.items():
-        assert rows(section(page, heading)) == [list(row) for row in table.rows]
-        assert all(note in unescape(section(page, "Notes")) for note in table.notes)
+    for heading, tables in expected.items():
+        assert rows(section(page, heading)) == [list(row) for t in tables for row in t.rows]
+        assert all(note in unescape(section(page, "Notes")) for note in tables[-1].notes)
 
 
 def test_the_inputs_have_their_variants_and_overrides(page):
     inputs = rows(section(page, "Inputs"))
-    assert ["life", "value", "100", "every theory"] in inputs
-    assert ["spare", "value", "3", "set for this report"] in inputs
-    assert ["a & b", "component", "~ weibull(scale=300, shape=2)", "other theories"] in inputs
-    assert ["a & b", "component", "~ gaussian(250, 80)", "posbist"] in inputs
+    assert ["life", "value", "", "100", "every theory"] in inputs
+    assert ["spare", "value", "", "3", "set for this report"] in inputs
+    assert ["a & b", "component", "1", "~ weibull(scale=300, shape=2)", "other theories"] in inputs
+    assert ["a & b", "component", "1", "~ gaussian(250, 80)", "posbist"] in inputs
     assert "idle" not in [row[0] for row in inputs]
+
+
+def answer(page):
+    """The text of each finding, by its question."""
+    found = re.findall(r"<dt>(.*?)</dt>\n<dd>(.*?)</dd>", page, re.DOTALL)
+    return {q: " ".join(unescape(re.sub("<.*?>", " ", text)).split()) for q, text in found}
+
+
+PLANT = """mission 2 years
+component cap ~ exponential(rate=<100, 200, 400> FIT), label="Capacitor <b>"
+component fuse ~ exponential(rate=1000 FIT)
+component gen ~ exponential(rate=500 FIT)
+component fan ~ exponential(rate=1 FIT)
+block backup = cold(2 * gen)
+system plant = series(fuse, 30 * cap, backup, parallel(2 * fan))
+"""
+
+
+def test_it_opens_with_the_answer():
+    page = rf.loads(PLANT).report()
+    found, t = answer(page), 17_520
+    rest = math.exp(-1500e-9 * t) * (1 + 500e-9 * t) * (1 - math.expm1(-1e-9 * t) ** 2)
+    best, nominal, worst = (rest * math.exp(-30e-9 * fit * t) for fit in (100, 200, 400))
+    figures = found["Reliability at the mission time, 2 years"]
+    assert figures.startswith(f"{nominal:.6f}") and f"from {worst:.6f} to {best:.6f}" in figures
+    assert re.match(r"1\d{5} hours It ranges from", found["Mean time to failure (MTTF)"])
+    share = 30 * nominal * math.expm1(200e-9 * t) / (1 - nominal)
+    leading = f"30 × cap (Capacitor <b>): {100 * share:.3g}% fuse: "
+    assert found["Largest contributors"].startswith(leading)
+    points = found["Single points of failure"]
+    assert points.startswith("31 30 × cap (Capacitor <b>) fuse Each")
+    assert points.endswith("Not counted: 1 standby group with spare units (backup).")
+    assert page.index("<dl") < page.index("<svg")
+    cap = ["cap", "Capacitor <b>", "component", "30", "~ exponential(rate=<100, 200, 400> FIT)"]
+    assert cap in rows(section(page, "Inputs"))
+
+
+def test_the_answer_is_under_the_chosen_theory():
+    found = answer(rf.loads(BRIDGE.replace("works 0.9", "fails 0.1")).report(theory="posbist"))
+    assert found["Reliability"].startswith("1 ") and "least is 0.900000" in found["Reliability"]
+    assert found["Single points of failure"] == "none" and len(found) == 3
+
+
+def test_without_data_it_still_finds_the_single_points_of_failure():
+    page = rf.loads("component a, b, c\nsystem s = series(a, parallel(b, c))").report()
+    assert answer(page)["Reliability"].startswith("Not computed")
+    assert answer(page)["Single points of failure"].startswith("1 a Each")
+    assert ["a", "component", "no data"] in rows(section(page, "Inputs"))
+    assert rows(section(page, "Smallest cut sets")) == [["1", "a"], ["2", "b, c"]]
+
+
+def test_included_files_are_inputs_and_their_folder_stays_private(tmp_path):
+    (tmp_path / "parts.csv").write_text("Ref,Description,Qty,FIT\nC6,100 nF,30,2.5\n")
+    (tmp_path / "site.rel").write_text("component grid")
+    model = 'include "parts.csv" as board\ninclude "site.rel"\nsystem s = series(board, grid)'
+    (tmp_path / "m.rel").write_text(model)
+    page = rf.load(tmp_path / "m.rel").report("1 year")
+    part, grid = rows(section(page, "Inputs"))
+    assert part[:4] == ["C6", "100 nF", "component", "30"] and "2.5 FIT" in part[4]
+    assert grid[-1] == "no data" and "site.rel:1" in page and str(tmp_path) not in page
 
 
 def test_it_has_the_diagram_the_text_and_the_version(page):
@@ -121,7 +183,7 @@ def test_a_multi_state_system_has_states():
 
 def test_each_system_has_a_chapter():
     page = rf.loads(BRIDGE + "system t = parallel(a, b)").report()
-    assert re.findall("<h2>(.*)</h2>", page) == ["System s", "System t", "Model text"]
+    assert re.findall("<h2>(.*)</h2>", page)[2:] == ["System s", "System t", "Model text"]
 
 
 def test_a_large_model_makes_a_small_page():
@@ -132,7 +194,7 @@ def test_a_large_model_makes_a_small_page():
     assert len(page) < 400_000 and "more characters" in page
     assert rows(section(page, "Inputs"))[-1][0] == "and 1,800 more"
     assert "blocks are too many to be ranked" in section(page, "Importance")
-    assert "the 25 smallest are listed" in section(page, "Smallest cut sets")
+    assert "the 25 likeliest are listed" in section(page, "Likeliest cut sets")
 
 
 @pytest.mark.parametrize(
@@ -167,7 +229,7 @@ def test_a_browser_shows_it(page, tmp_path):
         "spills": [],
         "title": "Reliability report: odd.rel",
         "scripts": 1,
-        "heading": "System </title><b>",
+        "heading": "The answer for </title><b>",
         "diagram": True,
         "images": [True, True],
         "scrolls": False,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -12,15 +13,19 @@ from relframe.model.system import System
 from relframe.numerics.graphs import below
 from relframe.output.diagram import networks, svg
 from relframe.output.diagram.folding import Part, is_copy, outline
+from relframe.output.diagram.parts_list import Entry, listing
 from relframe.output.diagram.svg import Sketch, box, frame, gate, row, stack, wrapped
+from relframe.output.wording import counted
 from relframe.structures.base import Node, Structure, shorten_numbers
-from relframe.structures.component import Component, Lifetime
+from relframe.structures.component import Component, Lifetime, NoData
 from relframe.structures.network import Network
 from relframe.walk import Walk, run
 
 _WIDTH = 1200
 _MOST_SYSTEMS = 50
 _MOST_KINDS_OF_LINK = 6
+# A rate in these units says by itself that the law is exponential.
+_BARE_RATE = re.compile(r"exponential\((?:rate=|lambda=)?([^=]* (?:FIT|FPMH))\)")
 
 _COPIES = "n × stands for n independent copies."
 _SHARED = "A shared item is one physical item, wherever it appears."
@@ -36,7 +41,7 @@ def diagram(loaded: LoadedModel, request: Request) -> str:
     if loaded.declarations.under:
         remarks.append(f"The data are those that {request.theory or loaded.theory} reads.")
     if more := len(names) - len(systems):
-        remarks.append(f"Not drawn: {_counted(more, 'more system')}.")
+        remarks.append(f"Not drawn: {counted(more, 'more system')}.")
     return systems_svg(systems, remarks)
 
 
@@ -49,6 +54,8 @@ def systems_svg(systems: Sequence[System], remarks: Sequence[str] = ()) -> str:
     general = [line for line in (_COPIES, _SHARED, _FOLDED) if line in used]
     of_structures = sorted(used - {*general, _ONE_WAY})
     last = [_ONE_WAY] if _ONE_WAY in used else []
+    if unit := next((s.unit for s in systems if not s.timeless), None):
+        last.append(f"Plain times are in {unit}.")
     return svg.sheet(sections, [*general, *of_structures, *last, *remarks])
 
 
@@ -65,12 +72,13 @@ class _Drawing:
             self._used.add(_SHARED)
         if several:
             self._used.add(_COPIES)
-        title = f"{part.count:,} × {node.declared or node.kind}" if several else _short_name(node)
+        title = _title(node, part.count)
         # One box for many must say how they are joined, unless a frame around it does.
         joined = [f"copies in {parent.kind}"] if several and parent and not parent.caption() else []
         if isinstance(node, Component):
-            lines = [*wrapped(shorten_numbers(str(node.data))), *joined]
-            return box("component", title, lines, _described(node), shared, several)
+            lines = [*wrapped(node.label, most=2), *wrapped(_data_text(node)), *joined]
+            kind = "blank" if isinstance(node.data, NoData) else "component"
+            return box(kind, title, lines, _described(node), shared, several)
         caption = node.caption()
         if not node.items:
             lines = [*wrapped(caption), *joined]
@@ -109,7 +117,21 @@ class _Drawing:
         return pieces
 
     def _row(self, part: Part, node: Structure, room: float) -> Walk[Sketch]:
+        if part.is_list:
+            title = f"{counted(len(node.items), 'component')} in series"
+            return listing(title, list(map(self._entry, part.parts)), part.left_out, room)
         return row((yield self._pieces(part, node, room)), room)
+
+    def _entry(self, part: Part) -> Entry:
+        node, shared = self._system.nodes[part.index], self._system.uses[part.index] > 1
+        assert isinstance(node, Component)
+        if shared:
+            self._used.add(_SHARED)
+        if part.count > 1:
+            self._used.add(_COPIES)
+        return Entry(
+            _title(node, part.count), _data_text(node), node.label, _described(node), shared
+        )
 
     def _stack(self, part: Part, node: Structure, room: float) -> Walk[Sketch]:
         sign = node.junction()
@@ -139,7 +161,7 @@ class _Drawing:
         count = sum(
             type(nodes[i]) is Component for i in below([part.index], lambda i: nodes[i].items)
         )
-        size = _counted(count, "component")
+        size = counted(count, "component")
         return f"{size} each" if part.count > 1 else size
 
     def _map(self, part: Part, network: Network) -> Sketch:
@@ -148,29 +170,36 @@ class _Drawing:
         if drawn := networks.mapped(network, items, colours):
             return drawn
         self._used.add(_FOLDED)
-        nodes = _counted(len(networks.node_names(network)), "node")
-        return box("folded", nodes, [_counted(len(items), "link"), self._size(part)])
+        nodes = counted(len(networks.node_names(network)), "node")
+        return box("folded", nodes, [counted(len(items), "link"), self._size(part)])
 
     def _links(self, network: Network) -> list[str]:
         """What the links of a map are, since it has no boxes to say so."""
         nodes, uses = self._system.nodes, self._system.uses
         named = len({nodes[item].declared for item in network.items}) <= _MOST_KINDS_OF_LINK
-        kinds = Counter[tuple[str, object, bool]]()
+        kinds = Counter[tuple[str, str, bool]]()
         for item in network.items:
             node = nodes[item]
-            data = node.data if isinstance(node, Component) else _summary(node)
+            data = _data_text(node) if isinstance(node, Component) else _summary(node)
             kinds[node.declared if named else "", data, uses[item] > 1] += 1
         lines = []
         for (name, what, shared), count in kinds.most_common(_MOST_KINDS_OF_LINK):
-            links = _counted(count, "link") + (", shared (brown)" if shared else "")
-            lines.append(f"{links}: {name} {shorten_numbers(str(what))}")
+            links = counted(count, "link") + (", shared (brown)" if shared else "")
+            lines.append(f"{links}: {name} {shorten_numbers(what)}")
         if more := len(kinds) - len(lines):
-            lines.append(f"and {_counted(more, 'more kind')} of link")
+            lines.append(f"and {counted(more, 'more kind')} of link")
         return lines
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+def _title(node: Node, count: int) -> str:
+    return f"{count:,} × {node.declared or node.kind}" if count > 1 else _short_name(node)
+
+
+def _data_text(component: Component) -> str:
+    """As it was typed, if that is known."""
+    data = component.written.removeprefix("~ ") or str(component.data)
+    rate = _BARE_RATE.fullmatch(data)
+    return shorten_numbers(rate[1] if rate else data)
 
 
 def _short_name(node: Node) -> str:
@@ -183,9 +212,10 @@ def _short_name(node: Node) -> str:
 def _described(node: Node) -> str:
     if isinstance(node, Component):
         joint = " ~ " if isinstance(node.data, Lifetime) else " "
-        return f"{node.name}{joint}{node.data}"
+        data = f" {node.written}" if node.written else f"{joint}{node.data}"
+        return f"{node.name}{data}: {node.label}" if node.label else f"{node.name}{data}"
     return node.name or _summary(node)
 
 
 def _summary(node: Structure) -> str:
-    return node.caption() or f"{_counted(len(node.items), 'item')} in {node.kind}"
+    return node.caption() or f"{counted(len(node.items), 'item')} in {node.kind}"

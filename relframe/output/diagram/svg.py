@@ -19,7 +19,13 @@ INK, FAINT, SHARED_INK = "#1f2933", "#52606d", "#a04a00"
 NAME_SIZE, SMALL_SIZE, LINE = 13, 11, 14
 GAP = 18
 
-_FILLS = {"component": "#e8f1fb", "folded": "#eceff2", "more": "#fff", "shared": "#ffe9c7"}
+FILLS = {
+    "component": "#e8f1fb",
+    "blank": "#fff",  # a component with no data
+    "folded": "#eceff2",
+    "more": "#fff",
+    "shared": "#ffe9c7",
+}
 _TEXT_WIDTH = 170
 _LONGEST_TIP = 400
 # In ems, for Arial and its likes. There is no font to measure with.
@@ -65,7 +71,8 @@ def wrapped(words: str, room: float = _TEXT_WIDTH, most: int = 5) -> list[str]:
     for word in printable(words[:2000]).split():
         clauses[-1] = f"{clauses[-1]} {word}".lstrip()
         depth += sum(map(word.count, "(<")) - sum(map(word.count, ")>"))
-        clauses += [""] * (word.endswith(",") and depth <= 1)
+        if word.endswith(",") and depth <= 1:
+            clauses.append("")
     pieces: list[str] = []
     for clause in clauses:
         # A little over is better than a break inside a number's brackets.
@@ -131,10 +138,11 @@ def box(
     lines = [*lines, *["shared"] * shared]
     width = max(text_width(title, NAME_SIZE, bold=True), *map(text_width, lines), 40) + 20
     height, behind = 26 + LINE * len(lines), 6 * several
-    style = (
-        f'width="{width}" height="{height}" rx="3" fill="{_FILLS["shared" if shared else kind]}"'
-    )
-    style += f' stroke="{SHARED_INK}"' * shared + ' stroke-dasharray="4 3"' * (kind != "component")
+    style = f'width="{width}" height="{height}" rx="3" fill="{FILLS["shared" if shared else kind]}"'
+    if shared:
+        style += f' stroke="{SHARED_INK}"'
+    if kind in ("folded", "more"):
+        style += ' stroke-dasharray="4 3"'
     parts = [tip(full)] if full else []
     parts += [f'<rect x="{shift}" y="{shift}" {style}/>' for shift in (6, 3) if several]
     parts.append(f'<rect class="{kind}{" shared" * shared}" {style}/>')

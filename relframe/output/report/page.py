@@ -3,35 +3,44 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Callable, Iterator
-from functools import partial
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property, partial
 from importlib.resources import files
 from typing import Any
 
-import numpy as np
 from attrs import evolve, frozen
 
 from relframe.analysis import model_warnings
 from relframe.analysis.comparison import Comparison
+from relframe.analysis.importance import Importance, grouped, importance_of
 from relframe.analysis.loaded_model import LoadedModel, Request
-from relframe.analysis.minimal_sets import minimal_sets
+from relframe.analysis.minimal_sets import MinimalSets, minimal_sets
 from relframe.analysis.presentation import Table, tables_of
-from relframe.arrays import Array, numbers_in
-from relframe.errors import RelframeError, printable
-from relframe.model.declarations import noun
+from relframe.analysis.times import times_in
+from relframe.errors import Diagnostic, RelframeError, printable
 from relframe.model.system import System
 from relframe.output.diagram.blocks import systems_svg
 from relframe.output.plots.figures import Panel, picture, smoothed
 from relframe.output.plots.lettering import require
+from relframe.output.report import answer
+from relframe.output.report.answer import Finding, Labels, When
+from relframe.output.report.inputs import inputs_table
+from relframe.output.wording import duration, time_text
 from relframe.progress import counted
 from relframe.syntax import nodes
+from relframe.syntax.names import theory_key
 from relframe.syntax.printing import expression_text
 from relframe.theory.options import NODE_BUDGET
+from relframe.theory.registry import DEFAULT_THEORY
 from relframe.version import __version__
 
 _MOST_SYSTEMS, _MOST_ROWS, _MOST_RANKED, _MOST_SETS, _MOST_WARNINGS = 20, 200, 40, 25, 20
 _LONGEST_CELL, _LONGEST_TEXT = 400, 200_000
 _MOST_SMOOTHED = 2000  # nodes in a system whose curves are evaluated again, at many times
+_MOST_SINGLE_POINTS = 200_000
 _MOST_BLOCKS = 60  # each block that is ranked may cost an evaluation of its own
 
 
@@ -40,7 +49,7 @@ class _Section:
     """`plot` is an SVG in base64, and `problem` the reason why there is nothing else."""
 
     heading: str
-    table: Table | None = None
+    tables: Sequence[Table] = ()
     plot: str = ""
     problem: str = ""
 
@@ -49,12 +58,9 @@ def report(loaded: LoadedModel, request: Request, times: Any) -> str:
     require("a report", "matplotlib", "jinja2")
     import jinja2
 
-    at = None if times is None else numbers_in(times, "a time", 0)
-    if at is not None and not at.size:
-        raise RelframeError("a report needs at least one time")
     names = loaded.system_names(request)
     chapters = [
-        _Chapter(loaded, evolve(request, system=n), at)
+        _Chapter(loaded, evolve(request, system=n), times)
         for n in counted("chapters", names[:_MOST_SYSTEMS])
     ]
     given = loaded.overrides(request.values)
@@ -62,11 +68,11 @@ def report(loaded: LoadedModel, request: Request, times: Any) -> str:
     asked = model_warnings.of_request(loaded, request, every_theory=True)
     warnings = [*asked, *(loaded.source.diagnostic(f) for f in faults[:_MOST_WARNINGS])]
     path = loaded.source.name
-    name = path.replace("\\", "/").rpartition("/")[2]
+    name = _file_name(path)
     environment = jinja2.Environment(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        finalize=partial(_harmless, path, name),
+        finalize=partial(_harmless, path.removesuffix(name)),
         trim_blocks=True,
         lstrip_blocks=True,
     )
@@ -80,7 +86,7 @@ def report(loaded: LoadedModel, request: Request, times: Any) -> str:
         ],
         chapters=chapters,
         more_systems=len(names) - len(chapters),
-        warnings=warnings[:_MOST_WARNINGS],
+        warnings=[(warning, _place(warning, path)) for warning in warnings[:_MOST_WARNINGS]],
         more_warnings=max(len(asked) + len(faults) - _MOST_WARNINGS, 0),
         text=loaded.text[:_LONGEST_TEXT],
         more_text=max(len(loaded.text) - _LONGEST_TEXT, 0),
@@ -88,109 +94,152 @@ def report(loaded: LoadedModel, request: Request, times: Any) -> str:
     )
 
 
-def _harmless(path: str, name: str, value: object) -> object:
+def _file_name(path: str) -> str:
+    return path.replace("\\", "/").rpartition("/")[2]
+
+
+def _place(warning: Diagnostic, path: str) -> str:
+    if not warning.line:
+        return ""
+    other = "" if warning.file == path else f" of {_file_name(warning.file)}"
+    return f"line {warning.line}{other}"
+
+
+def _harmless(folder: str, value: object) -> object:
     """Escaping leaves control characters in, and they have no place in HTML. Nor is the
     folder of the model, which a quoted error names, the reviewer's business."""
     if type(value) is not str:  # a number, or markup made here
         return value
-    return "\n".join(
-        printable(line.expandtabs(4)) for line in value.replace(f"{path}:", f"{name}:").split("\n")
-    )
+    text = re.sub(rf"{re.escape(folder)}(?=[^:\n]+:[0-9])", "", value) if folder else value
+    return "\n".join(printable(line.expandtabs(4)) for line in text.split("\n"))
 
 
 class _Chapter:
     """All that the page says of one system."""
 
-    def __init__(self, loaded: LoadedModel, request: Request, times: Array | None) -> None:
-        self._loaded, self._request, self._times = loaded, request, times
+    def __init__(self, loaded: LoadedModel, request: Request, times: Any) -> None:
+        self._loaded, self._request = loaded, request
         # A fault in the request ends the report, where one in an analysis ends only its section.
         self._system: System = loaded.system(request)
-        comparison = Comparison(loaded, request)
+        self._times = None if times is None else times_in(times, self._system.unit)
+        if self._times is not None and not self._times.size:
+            raise RelframeError("a report needs at least one time")
+        self._comparison, self._labels = Comparison(loaded, request), Labels(self._system)
+        self._theory = theory_key(request.theory or loaded.theory)
+        self._ranking: Importance | None = None
         self.name, self.diagram = self._system.name, systems_svg([self._system])
-        self.sections = [_Section("Inputs", self._inputs()), self._comparison(comparison)]
+        self.sections = [self._compared()]
         if self._system.multistate:
             self.sections.append(_attempt("States", self._states))
         else:
-            self.sections.append(_attempt("Importance", self._importance))
-            self.sections.append(_attempt("Smallest cut sets", self._cuts))
+            self.sections += [_attempt("Importance", self._importance), self._cuts()]
+        inputs = inputs_table(loaded, request, self._system)
+        self.sections.append(_Section("Inputs", [_shortened(inputs, _MOST_ROWS)]))
+        self.findings = list(self._findings())
         self.notes = [
-            (section.heading, section.table.notes)
+            (section.heading, notes)
             for section in self.sections
-            if section.table and section.table.notes
+            if (notes := [note for table in section.tables for note in table.notes])
         ]
 
-    def _inputs(self) -> Table:
-        declarations, given = (
-            self._loaded.declarations,
-            self._loaded.overrides(self._request.values),
-        )
-        spaces = {"": declarations.base, **declarations.under}
-        used, waiting = {self.name}, [self.name]
-        while waiting:
-            name = waiting.pop()
-            own = [space[name].value for space in spaces.values() if name in space]
-            values = [given[name]] if name in given else own
-            fresh = {other for value in values for other in nodes.names_in(value)} - used
-            used |= fresh
-            waiting += fresh
+    @cached_property
+    def _when(self) -> When:
+        """The one time of the answer, the importance and the cut sets."""
+        mission, stated = self._system.mission, self._loaded.declarations.mission
+        if mission is not None:
+            if stated and _is_number_and_unit(stated.value):
+                return When(mission, expression_text(stated.value))
+            return When(mission, duration(time_text(mission), self._system.unit))
+        if self._times is not None:
+            several = "This is the last of the times asked for." if len(self._times) > 1 else ""
+            return When(float(self._times.max()), why=several)
+        for theory in dict.fromkeys([self._theory, DEFAULT_THEORY]):
+            with suppress(RelframeError):
+                time = self._loaded.evaluator(self._under(theory)).one_time(None)
+                why = "The model states no mission, so this time is about halfway down the curve."
+                return When(time, why=why)
+        return When(0.0)
 
-        def rows() -> Iterator[list[str]]:
-            for name in dict.fromkeys(n for space in spaces.values() for n in space if n in used):
-                if name in given:
-                    yield [name, "value", expression_text(given[name]), "set for this report"]
-                    continue
-                variants = {key: space[name] for key, space in spaces.items() if name in space}
-                for theory, declared in variants.items():
-                    if not isinstance(declared, nodes.Block):
-                        default = "other theories" if len(variants) > 1 else "every theory"
-                        form = getattr(declared, "form", "states")
-                        data = "" if declared.value is None else expression_text(declared.value)
-                        if form != "states":
-                            data = f"{form} {data}"
-                        yield [name, noun(declared), data, theory or default]
+    def _findings(self) -> Iterator[Finding]:
+        yield from answer.figures(self._comparison.at(self._when.time), self._theory, self._when)
+        if self._system.multistate:
+            return
+        if self._ranking:
+            yield answer.contributors(self._ranking, self._labels)
+        try:
+            sets = self._smallest(_MOST_SINGLE_POINTS, max_order=1)
+        except RelframeError as error:
+            yield Finding("Single points of failure", remarks=[f"Not computed: {error}"])
+        else:
+            yield answer.single_points(sets, self._ranking, self._labels)
 
-        header = ["name", "kind", "data", "applies to"]
-        return _shortened(Table("", header, list(rows()), range(4)), _MOST_ROWS)
-
-    def _comparison(self, comparison: Comparison) -> _Section:
-        study = comparison.at(self._times)
-        table = _shortened(tables_of(study)[0], _MOST_ROWS, keep_last=True)
+    def _compared(self) -> _Section:
+        study = self._comparison.at(self._times)
+        tables = [_shortened(table, _MOST_ROWS, keep_last=True) for table in tables_of(study)]
         plot = ""
         if study.curves:
             asked, small = self._times is not None, len(self._system.nodes) <= _MOST_SMOOTHED
-            plot = _plot(smoothed(study, asked, comparison.at) if small else Panel(study))
-        return _Section("Comparison of theories", table, plot)
+            plot = _plot(smoothed(study, asked, self._comparison.at) if small else Panel(study))
+        return _Section("Comparison of theories", tables, plot)
 
-    def _importance(self) -> tuple[Table, str]:
-        evaluation = self._loaded.evaluate(self._for_theory())
-        time = None
-        if self._times is not None:  # the one at which the outcome is most open
-            time = self._times[np.argmin(np.abs(evaluation.reliability(self._times) - 0.5))]
+    def _importance(self) -> tuple[list[Table], str]:
+        evaluator = self._loaded.evaluator(self._under(self._request.theory))
         blocks = sum(bool(node.name and node.items) for node in self._system.nodes) <= _MOST_BLOCKS
-        result = evaluation.importance(time, blocks=blocks)
-        table = _shortened(tables_of(result)[0], _MOST_RANKED)
+        time = self._when.time
+        result = self._ranking = _by_criticality(importance_of(evaluator, time, blocks))
+        table = tables_of(result)[0]
+        labels = [self._labels.of(item.name) for item in grouped(result)]
+        if any(labels):
+            rows = [[r[0], label, *r[1:]] for r, label in zip(table.rows, labels, strict=True)]
+            header = [table.header[0], "label", *table.header[1:]]
+            table = evolve(table, header=header, rows=rows, words=(0, 1))
         if not blocks:
             table = evolve(table, facts=[*table.facts, "blocks are too many to be ranked"])
-        return table, _plot(Panel(result)) if result.items else ""
+        return [_shortened(table, _MOST_RANKED)], _plot(Panel(result)) if result.items else ""
 
-    def _cuts(self) -> tuple[Table, str]:
+    def _cuts(self) -> _Section:
+        """By probability if there is one to go by, and otherwise by size."""
+        with suppress(RelframeError):
+            request, time = self._under(self._request.theory), self._when.time
+            sets = minimal_sets(self._loaded, request, "cut", _MOST_SETS, None, time=time)
+            return _Section("Likeliest cut sets", _first_rows(sets))
+        return _attempt("Smallest cut sets", lambda: (_first_rows(self._smallest(_MOST_SETS)), ""))
+
+    def _smallest(self, limit: int, max_order: int | None = None) -> MinimalSets:
         request = self._request.for_options([NODE_BUDGET])
-        sets = minimal_sets(self._loaded, request, "cut", _MOST_SETS, None)
-        return _shortened(tables_of(sets)[0], _MOST_SETS), ""
+        return minimal_sets(self._loaded, request, "cut", limit, max_order)
 
-    def _states(self) -> tuple[Table, str]:
-        result = self._loaded.evaluate(self._for_theory()).states()
-        return _shortened(tables_of(result)[0], _MOST_ROWS), _plot(Panel(result))
+    def _states(self) -> tuple[list[Table], str]:
+        result = self._loaded.evaluate(self._under(self._request.theory)).states()
+        return _first_rows(result), _plot(Panel(result))
 
-    def _for_theory(self) -> Request:
-        return self._request.for_options(self._loaded.find_theory(self._request).options)
+    def _under(self, theory: str | None) -> Request:
+        """The request with just the options that this theory has."""
+        request = evolve(self._request, theory=theory)
+        return request.for_options(self._loaded.find_theory(request).options)
 
 
-def _attempt(heading: str, compute: Callable[[], tuple[Table, str]]) -> _Section:
+def _is_number_and_unit(value: nodes.Expr) -> bool:
+    return isinstance(value, nodes.Measured) and isinstance(value.value, nodes.Number | int | float)
+
+
+def _by_criticality(result: Importance) -> Importance:
+    """If the theory has it. In a series, every reliable part has a Birnbaum importance near 1."""
+    if not all(math.isfinite(item.extra.get("criticality", math.nan)) for item in result):
+        return result
+    items = tuple(sorted(result, key=lambda item: -item.criticality))
+    return evolve(result, items=items, sorted_by="criticality") if items else result
+
+
+def _attempt(heading: str, compute: Callable[[], tuple[list[Table], str]]) -> _Section:
     try:
         return _Section(heading, *compute())
     except RelframeError as error:
         return _Section(heading, problem=str(error))
+
+
+def _first_rows(result: object) -> list[Table]:
+    return [_shortened(table, _MOST_ROWS) for table in tables_of(result)]
 
 
 def _plot(panel: Panel) -> str:

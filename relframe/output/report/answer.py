@@ -1,0 +1,184 @@
+"""What a report opens with: the figures that its reader came for."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from attrs import frozen
+
+from relframe.analysis.curve import Curve
+from relframe.analysis.importance import Importance, grouped
+from relframe.analysis.minimal_sets import MinimalSets
+from relframe.analysis.study import Study
+from relframe.model.system import System
+from relframe.output.wording import (
+    Spread,
+    counted,
+    duration,
+    end_cells,
+    measure,
+    moment,
+    number,
+    reliabilities,
+    spread_of,
+)
+from relframe.theory.registry import registry
+
+_CONTRIBUTORS, _MOST_POINTS = 3, 10
+_COPY_NUMBER = re.compile(r"\[[0-9]+\](?=\.|$)")
+_GROUPED = re.compile(r"[0-9]+ × (.*?)(?: \(like (.*)\))?")
+
+
+@frozen
+class Finding:
+    """One line of the answer: a `figure`, or `entries` to list, and `remarks` on them."""
+
+    question: str
+    figure: str = ""
+    entries: Sequence[str] = ()
+    remarks: Sequence[str] = ()
+
+
+@frozen
+class When:
+    """The time of the answer. `mission` is that time as it was typed, if it is the mission, and
+    `why` explains any other."""
+
+    time: float
+    mission: str = ""
+    why: str = ""
+
+
+class Labels:
+    """The label of a component, of a copy, or of a row of like copies."""
+
+    def __init__(self, system: System) -> None:
+        labelled = [component for component in system.components if component.label]
+        self._labels = {_COPY_NUMBER.sub("", c.name): c.label for c in labelled}
+        self._labels |= {c.name: c.label for c in labelled}
+
+    def of(self, name: str) -> str:
+        if name not in self._labels and (copies := _GROUPED.fullmatch(name)):
+            return self._labels.get(copies[2] or copies[1], "")
+        return self._labels.get(name, "")
+
+    def named(self, name: str) -> str:
+        label = self.of(name)
+        return f"{name} ({label})" if label else name
+
+
+def figures(study: Study, theory: str, when: When) -> Iterator[Finding]:
+    """The reliability and the MTTF, from a comparison at one time."""
+    curve = next((curve for curve in study if curve.theory == theory), None)
+    if curve is None:
+        errors = (failure.error for failure in study.failures if failure.theory == theory)
+        reason = next(errors, f"the theory '{theory}' is not installed")
+        yield Finding("Reliability", remarks=[f"Not computed: {reason}"])
+        return
+    ranged, spread = _range_for(curve, study)
+    source = "" if ranged is curve else f" (under {ranged.theory})"
+    remarks = [f"The unreliability is {measure(curve.unreliability[0])}."]
+    if spread:
+        ends = [end_cells(ranged, end)[0] for end in spread.ends.values()]
+        if len(ends) == 1:
+            remarks.append(f"That is the most; the least is {ends[0]}, its {min(spread.ends)}.")
+        else:
+            remarks.append(
+                f"It ranges from {ends[0]} to {ends[1]}, with every estimate at its worst "
+                f"and at its best{source}."
+            )
+    remarks += _disagreement(study.curves)
+    question = "Reliability"
+    if curve.mttf is not None:
+        at = moment(when.time, curve.unit)
+        question += f" at the mission time, {when.mission}" if when.mission else f" {at}"
+        remarks.append(when.why)
+    remarks += curve.notes
+    yield Finding(question, reliabilities(curve)[0], remarks=remarks)
+    if curve.mttf is not None:
+        remarks = []
+        if spread and spread.mttf and spread.mttf[0] != spread.mttf[1]:
+            shortest, longest = map(number, spread.mttf)
+            remarks.append(f"It ranges from {shortest} to {duration(longest, curve.unit)}{source}.")
+        figure = duration(number(curve.mttf), curve.unit).replace("inf", "infinite")
+        yield Finding("Mean time to failure (MTTF)", figure, remarks=remarks)
+
+
+def _range_for(curve: Curve, study: Study) -> tuple[Curve, Spread | None]:
+    """A probability with no range of its own takes that of a theory which has it as its nominal."""
+    if (own := spread_of(curve)) or not registry().theory(curve.theory).probabilistic:
+        return curve, own
+    lack = curve.unreliability[0]
+    for other in study:
+        if other.levels and abs(other.unreliability[0] - lack) <= 1e-6 * lack:
+            return other, spread_of(other)
+    return curve, None
+
+
+def _disagreement(curves: Sequence[Curve]) -> list[str]:
+    ranked = sorted(curves, key=lambda curve: (curve.reliability[0], -curve.unreliability[0]))
+    least, most = (f"{reliabilities(c)[0]} ({c.theory})" for c in (ranked[0], ranked[-1]))
+    if reliabilities(ranked[0]) == reliabilities(ranked[-1]):
+        return []
+    return [f"The theories give from {least} to {most}."]
+
+
+def contributors(importance: Importance, labels: Labels) -> Finding:
+    """The components that lead the ranking, by the measure that it is sorted by."""
+    by = importance.sorted_by
+    values = {i.name: i.to_dict()[by] for i in grouped(importance) if i.kind == "component"}
+    leading = [name for name, value in values.items() if value > 0][:_CONTRIBUTORS]
+    if not leading:
+        remark = "No one component changes the reliability at this time."
+        return Finding("Largest contributors", "none", remarks=[remark])
+    if by != "criticality":
+        entries = [f"{labels.named(name)}: {values[name]:.3g}" for name in leading]
+        remark = (
+            "Birnbaum importance: the reliability if the component never failed, "
+            "less that if it had failed from the start."
+        )
+        return Finding("Largest contributors", entries=entries, remarks=[remark])
+    entries = [f"{labels.named(name)}: {100 * values[name]:.3g}%" for name in leading]
+    remark = "The share of the unreliability that would go if the component never failed."
+    if any(_GROUPED.fullmatch(name) for name in leading):
+        remark += " Like copies are summed, so redundant ones can pass 100%."
+    return Finding("Largest contributors", entries=entries, remarks=[remark])
+
+
+def single_points(sets: MinimalSets, ranking: Importance | None, labels: Labels) -> Finding:
+    """From the cut sets of one item. A standby group is one item there, but has spares."""
+    question = "Single points of failure"
+    if () in sets.sets:
+        return Finding(question, remarks=["The system has failed from the start."])
+    names = [name for (name,) in sets.sets]
+    groups = [name for name in names if sets.groups.get(name, 1) > 1]
+    points = [name for name in names if sets.groups.get(name, 1) == 1]
+    families = Counter(_COPY_NUMBER.sub("", name) for name in points)
+    examples = {_COPY_NUMBER.sub("", name): name for name in points}
+    listed = families.most_common()
+    if ranking:  # in the order of the ranking's rows, where copies count together
+        rows = [_family(item.name) for item in grouped(ranking)]
+        order = {name: place for place, name in reversed(list(enumerate(rows)))}
+        listed.sort(key=lambda family: order.get(family[0], len(rows)))
+    listed = listed[:_MOST_POINTS]
+    entries = [
+        labels.named(f"{count} × {family}" if count > 1 else examples[family])
+        for family, count in listed
+    ]
+    total = sets.count - len(groups)
+    if more := total - sum(count for _, count in listed):
+        entries.append(f"and {more:,} more")
+    remarks = ["Each of these fails the system by itself."] if points else []
+    if groups:
+        remarks.append(
+            f"Not counted: {counted(len(groups), 'standby group')} with spare units "
+            f"({', '.join(groups[:_CONTRIBUTORS])}{', …' if len(groups) > _CONTRIBUTORS else ''})."
+        )
+    return Finding(question, f"{total:,}" if total else "none", entries, remarks)
+
+
+def _family(row: str) -> str:
+    copies = _GROUPED.fullmatch(row)
+    return copies[1] if copies else _COPY_NUMBER.sub("", row)
