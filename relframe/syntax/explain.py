@@ -10,16 +10,17 @@ from lark import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from relframe.errors import suggest
 from relframe.syntax.decoding import ENCODING_HINT
 from relframe.syntax.grammar import QUOTED, QUOTED_OR_COMMENT
-from relframe.syntax.mends import data_mend, mend
+from relframe.syntax.mends import UNIT_HINT, data_mend, mend
 from relframe.syntax.source import COMMA_HINT, Fault, Source
 from relframe.syntax.spans import Span
 
 _KEYWORDS = ("let", "component", "block", "system", "theory", "under", "unit", "mission", "include")
 _BRACKET = re.compile(rf"{QUOTED_OR_COMMENT}|->|[()<>{{}}]")
 _FOUND = re.compile(rf"{QUOTED}|[0-9.]+[eE][+-][0-9]+|[\w.]+|.")
+_AFTER_PER = re.compile(r"[0-9.)>%] *per +([^\W\d]\w*) *\Z", re.I)
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
 _CLOSERS = {"(": ")", "<": ">", "{": "}"}
-_MARKS = {"EQUAL": "'='", "COLON": "':'", "COMMA": "','", "LPAR": "'('"}
+_MARKS = {"COLON": "':'", "COMMA": "','", "LPAR": "'('"}
 
 # The first entry whose terminal the parser would have taken says what is missing.
 _EXPECTED = (
@@ -69,8 +70,13 @@ def explain(unexpected: UnexpectedInput, text: str, source: Source) -> Fault:
         return Fault(f"'{found[:40]}' does not start a statement", span, hint)
     if found == ")" and not opened:
         return Fault("this ')' closes nothing", span, "remove it, or add the '(' that it needs")
+    if "UNIT" in expected and (word := _AFTER_PER.search(text, max(0, at - 60), at)):
+        place = Span(source, *word.span(1))
+        return Fault(f"'per' needs a unit of time, and '{word[1]}' is none", place, UNIT_HINT)
     hint = data_mend(text, at, found) if "TILDE" in expected else mend(text, at)
     if hint == COMMA_HINT:
+        if text[at - 1 : at] == ",":  # the parser took it for the comma before an attribute
+            span = Span(source, at - 1, at)
         return Fault("this looks like a decimal comma", span, hint)
     shown = f"'{found[:40]}'" if found else "the end of the line"
     wanted = _wanted(expected, text[opened[-1]] if opened else "")
@@ -93,6 +99,8 @@ def _wanted(expected: set[str], bracket: str) -> str:
     for terminal, words in _EXPECTED:
         if terminal in expected:
             return words
+    if "EQUAL" in expected:  # after a block's name, where a template's arguments could also come
+        return "'='"
     for terminal, mark in _MARKS.items():
         if expected - {"_NL"} == {terminal}:
             return mark

@@ -38,6 +38,7 @@ _COMMENT_HINT = "if this is a comment, start it with #, which runs to the end of
 
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _NUMBER = rf"(?:{_DECIMAL}(?:[eE][+-]?[0-9]+)?%?)"
+_AMOUNT = rf"{_NUMBER}(?: *(?:per +|/)?(?:{'|'.join(sorted(UNITS - {'cycles', 'km'}))}))?"
 _START = r"(?<![\w.])"
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺–", "0123456789-+-")
 _HERE = "\0"
@@ -72,6 +73,11 @@ _MENDS = (
         "for a value within limits write <LOW, {0}, HIGH>; a life with a standard deviation is "
         "normal({0}, SD)",
     ),
+    (
+        rf"[0-9] ?(?:{'|'.join(_TIMES)}|h|d|y)s? +@[0-9]",
+        "add times with +, as in 2 years + 3 months",
+    ),
+    (r"[0-9] *@failures? +per\b", "leave the word out, as in 2 per year"),
     (r"[0-9]@,[0-9]|[0-9],@[0-9]", COMMA_HINT),
     (r"[0-9]@[∙•・٫][0-9]", "write a decimal point as '.', and a product with *"),
     (r"[0-9]\.[0-9]{3}@\.[0-9]{3}|[0-9]@['’_\"][0-9]{3}", "write no thousands separator"),
@@ -119,11 +125,11 @@ _MENDS = (
 )
 _DATA_MENDS = (
     (
-        rf"@(?:failure[ _]?)?(?:rate|lambda|λ)\b *[=:(]? *({_NUMBER}(?=\)? *$))?",
+        rf"@(?:failure[ _]?)?(?:rate|lambda|λ)\b *[=:(]? *({_AMOUNT}(?=\)? *$))?",
         "a constant failure rate is written ~ exponential(rate={0})",
     ),
     (
-        rf"@(?:mttf|mtbf|mean)\b *[=:(]? *({_NUMBER}(?=\)? *$))?",
+        rf"@(?:mttf|mtbf|mean)\b *[=:(]? *({_AMOUNT}(?=\)? *$))?",
         "a mean life at a constant failure rate is written ~ exponential(mean={0})",
     ),
     (rf"@fit\b *=? *({_DECIMAL}) *$", "write ~ exponential(rate={0} FIT)"),
