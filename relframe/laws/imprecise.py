@@ -14,6 +14,7 @@ import numpy as np
 from relframe.arrays import Array
 from relframe.laws.base import Law, Range, Reading, as_written
 from relframe.laws.composite import Composite, Mixture, Moved, read_through
+from relframe.laws.evidence import onisawa
 from relframe.laws.piecewise import Piecewise
 from relframe.numerics import exact
 from relframe.numerics.exact import Scalar
@@ -29,6 +30,7 @@ _EXACT: dict[str, Callable[..., Scalar]] = {
     "exp": exact.exp,
     "sqrt": exact.sqrt,
     "cap": lambda a: min(a, 1),
+    "onisawa": lambda a: float(onisawa(float(a))),
 }
 # At the open end of a range, such as a lognormal's 0, these have a limit though no value.
 _LIMITS: dict[str, Callable[..., Scalar]] = {
@@ -48,6 +50,7 @@ _ROUNDED: dict[str, Callable[..., Any]] = {
     "exp": np.exp,
     "sqrt": np.sqrt,
     "cap": lambda a: np.minimum(a, 1),
+    "onisawa": lambda a: onisawa(np.clip(a, 0, 1)),
 }
 FUNCTIONS = ("ln", "exp", "sqrt")
 

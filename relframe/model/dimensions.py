@@ -46,11 +46,13 @@ class Cause(NamedTuple):
 
 
 class Sized(NamedTuple):
-    """A value that is not a plain number."""
+    """A value that is not a plain number. A dimension that `is_implied`, where no unit was written,
+    keeps the value out of the wrong place, but does not pass on through arithmetic."""
 
     value: Value
     power: Power
     cause: Cause | None = None
+    is_implied: bool = False
 
 
 Term = Value | Sized
@@ -65,7 +67,7 @@ def value_of(term: Term) -> Value:
 
 
 def power_of(term: Term) -> Power:
-    return term.power if isinstance(term, Sized) else PLAIN
+    return term.power if isinstance(term, Sized) and not term.is_implied else PLAIN
 
 
 def noun(power: Power) -> str:

@@ -82,3 +82,12 @@ def precise(value: Value, domain: Parameter, written: Written, context: str = ""
         raise Fault(f"{context}{domain.name} must be precise", nodes.place(written))
     hold(value, domain, written, context)
     return value
+
+
+def pairs_in(call: nodes.Call, shape: str) -> list[nodes.Pair]:
+    pairs = [argument for argument in call.arguments if isinstance(argument, nodes.Pair)]
+    if pairs and len(pairs) == len(call.arguments) and not call.named:
+        return pairs
+    odd = [a for a in (*call.arguments, *call.named.values()) if not isinstance(a, nodes.Pair)]
+    at = nodes.place(odd[0]) if odd else call.at
+    raise Fault(f"{call.word} takes pairs of the form '{shape}'", at, hints.comma_hint(at))

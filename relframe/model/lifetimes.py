@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from relframe.laws.composite import Mixture, Moved, Part
+from relframe.laws.evidence import ObservedRate, ObservedShare
 from relframe.laws.imprecise import Imprecise, Quantity, calculate
 from relframe.laws.piecewise import Empirical, Piecewise
 from relframe.laws.smooth import (
@@ -26,6 +27,7 @@ from relframe.syntax.spans import Span
 
 _MOST_PARTS = 200
 _MOST_SPREADS = 8  # each doubles the corners at which a mixture is worked out
+_TOO_SMALL = "the result is too small (the limit is 1e-305)"
 _WEIGHTS_WITHIN = 1e-9
 _SCALES = {ExponentialByMean: 0, Weibull: 0, Gamma: 1}  # which parameter is the scale
 
@@ -42,6 +44,9 @@ def as_lifetime(value: Lifetime | Imprecise, at: Span) -> Lifetime:
         value = _only_law(value.operator, value.operands, at)
     if isinstance(value, Imprecise):
         assert value.law
+        if isinstance(value.law, ObservedRate | ObservedShare):
+            hint = "write ~ exponential(rate=observed(...)) with a time, or fails observed(...)"
+            raise Fault("observed gives a rate or a probability, not a lifetime", at, hint)
         value = Lifetime(value.law, value.operands)
     for step in reversed(steps):
         operands = [value if isinstance(x, Imprecise) else x for x in step.operands]
@@ -88,10 +93,13 @@ def moved(life: Lifetime, factor: Scalar, shift: Scalar) -> Lifetime:
     if (factor == 1 and shift == 0) or is_endless(life):
         return life
     if float(factor) == 0:
-        raise ArithmeticError("the factor is too small (the limit is 1e-305)")
+        raise ArithmeticError(_TOO_SMALL)
 
-    def scaled(value: Quantity) -> Quantity:
-        return value if factor == 1 else calculate("*", value, factor)
+    def scaled(value: Quantity, by: Scalar = factor) -> Quantity:
+        product = value if by == 1 else calculate("*", value, by)
+        if not isinstance(product, Imprecise) and product and float(product) == 0:
+            raise ArithmeticError(_TOO_SMALL)
+        return product
 
     def placed(value: Quantity) -> Quantity:
         return calculate("+", scaled(value), shift) if shift else scaled(value)
@@ -107,7 +115,7 @@ def moved(life: Lifetime, factor: Scalar, shift: Scalar) -> Lifetime:
     elif type(law) in (Normal, Gaussian):
         parameters = [placed(parameters[0]), scaled(parameters[1])]
     elif not shift and type(law) is Exponential:
-        parameters = [calculate("/", parameters[0], factor)]
+        parameters = [scaled(parameters[0], exact.divide(1, factor))]
     elif not shift and type(law) is Lognormal:
         parameters[0] = calculate("+", parameters[0], exact.ln(factor))
     elif not shift and (index := _SCALES.get(type(law))) is not None:

@@ -9,7 +9,7 @@ from relframe.laws.base import Law, Parameter
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise, calculate, whole_range
 from relframe.laws.piecewise import Empirical
 from relframe.laws.smooth import Exponential
-from relframe.model import hints, lifetimes
+from relframe.model import evidence, hints, lifetimes
 from relframe.model.dimensions import (
     PLAIN,
     Cause,
@@ -26,7 +26,7 @@ from relframe.model.dimensions import (
     sized,
     value_of,
 )
-from relframe.model.domains import Written, as_quantity, hold, precise
+from relframe.model.domains import Written, as_quantity, hold, pairs_in, precise
 from relframe.model.law_calls import Binding
 from relframe.structures.component import Lifetime
 from relframe.syntax import nodes
@@ -64,8 +64,8 @@ def _is_only_a_lifetime(value: Value) -> bool:
 def in_unit(node: nodes.Measured, term: Term, model_unit: str) -> Term:
     """The value of `node.value` with the unit that follows it."""
     word, value = node.unit.text, value_of(term)
-    if isinstance(term, Sized) and not node.per:
-        raise Fault(f"this is already {noun(term.power)}, so it cannot take '{word}'", node.at)
+    if power_of(term) and not node.per:
+        raise Fault(f"this is already {noun(power_of(term))}, so it cannot take '{word}'", node.at)
     size = units.size_of(word, model_unit, node.per)
     try:
         if isinstance(value, _LITERALS):
@@ -85,18 +85,11 @@ def written_arguments(call: nodes.Call, law: Law | None) -> list[Written]:
         pairs = pairs_in(call, "value: level")
     elif law is None and call.word == "mixture":
         pairs = pairs_in(call, "law: weight")
+    elif law is None and call.word == "consensus":
+        return evidence.consensus_arguments(call)
     else:
         return [*call.arguments, *call.named.values()]
     return [side for pair in pairs for side in (pair.left, pair.right)]
-
-
-def pairs_in(call: nodes.Call, shape: str) -> list[nodes.Pair]:
-    pairs = [argument for argument in call.arguments if isinstance(argument, nodes.Pair)]
-    if pairs and len(pairs) == len(call.arguments) and not call.named:
-        return pairs
-    odd = [a for a in (*call.arguments, *call.named.values()) if not isinstance(a, nodes.Pair)]
-    at = nodes.place(odd[0]) if odd else call.at
-    raise Fault(f"{call.word} takes pairs of the form '{shape}'", at, hints.comma_hint(at))
 
 
 def law_of(binding: Binding, call: nodes.Call, arguments: Sequence[Term]) -> Term:
@@ -159,4 +152,10 @@ def _mixture(call: nodes.Call, arguments: Sequence[Term]) -> Term:
 
 
 # The calls that are neither laws with a fixed list of parameters nor functions of one number.
-FORMS: Mapping[str, Callable[[nodes.Call, Sequence[Term]], Term]] = {"mixture": _mixture}
+FORMS: Mapping[str, Callable[[nodes.Call, Sequence[Term]], Term]] = {
+    "mixture": _mixture,
+    "observed": evidence.observed,
+    "consensus": evidence.consensus,
+    "centroid": evidence.centroid,
+    "onisawa": evidence.onisawa,
+}

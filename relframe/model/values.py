@@ -24,10 +24,10 @@ from relframe.model.dimensions import (
     unit_operand,
     value_of,
 )
-from relframe.model.domains import TIMELESS, Written, as_quantity, capped, hold, precise
+from relframe.model.domains import TIMELESS, Written, as_quantity, capped, hold, pairs_in, precise
 from relframe.model.law_calls import Binding, bind
 from relframe.model.lifetimes import as_lifetime, is_endless
-from relframe.model.operations import FORMS, applied, in_unit, law_of, pairs_in, written_arguments
+from relframe.model.operations import FORMS, applied, in_unit, law_of, written_arguments
 from relframe.model.vocabulary import Vocabulary
 from relframe.numerics import exact
 from relframe.structures.component import NEVER_FAILS, Data, Lifetime, States, Timeless
