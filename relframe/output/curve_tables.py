@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 
@@ -15,6 +16,7 @@ from relframe.output.wording import (
     condition,
     duration,
     end_cells,
+    hazard_heading,
     headed,
     measure,
     moment,
@@ -39,8 +41,7 @@ def curve_tables(curve: Curve) -> list[Table]:
     for name, values in {"unreliability": curve.unreliability, **curve.columns}.items():
         columns[name] = list(map(measure, values))
     if curve.hazard is not None:
-        per = curve.unit and f"per {curve.unit.removesuffix('s')}"
-        columns[headed("hazard", per)] = list(map(number, curve.hazard))
+        columns[hazard_heading(curve.unit)] = list(map(_rate, curve.hazard))
     facts = [f"{name}: {duration(text, curve.unit)}" for name, text in _totals(curve).items()]
     if cut and cut.mttf and curve.mttf is not None:
         facts[0] += f", in a range of {number(cut.mttf[0])} to {number(cut.mttf[1])}"
@@ -67,6 +68,11 @@ def _cuts_table(curve: Curve) -> Table:
     header = ["α", "lower", "upper", *lives][: len(rows[0])]
     title = "its α-cuts, from the estimates' whole range (0) to their likeliest values (1)"
     return Table(title, header, rows, notes=curve.notes)
+
+
+def _rate(value: float) -> str:
+    """In one form down a column, however the rates differ."""
+    return f"{value:.4e}" if 0 < value < math.inf else number(value)
 
 
 def _times(curve: Curve) -> list[str]:

@@ -15,7 +15,7 @@ WIDTH = 80
 _INDENT = "  "
 _ROOM = WIDTH - len(_INDENT)
 _WIDE_GAP, _GAP = 3, 2
-_NARROWEST_WORDS = 14
+_NARROWEST_WORDS, _WIDEST_NAME = 14, 30
 _WIDEST_KEYS, _WIDEST_BESIDE_KEYS = 40, 36  # with a gap, they fill the room
 
 
@@ -80,8 +80,9 @@ def _parts(table: Table) -> list[list[_Column]]:
     if _squeeze(columns):
         return [columns]
     keys, rest = columns[: table.keys], columns[table.keys :]
-    if len(keys) == 1:
-        keys[0].width = min(keys[0].width, _WIDEST_KEYS)
+    if len(keys) == 1 and keys[0].width > _WIDEST_NAME:  # the longer get lines of their own
+        widths = map(display_width, [*keys[0].heading, *keys[0].cells])
+        keys[0].width = max((w for w in widths if w <= _WIDEST_NAME), default=_WIDEST_NAME)
     if not rest or _span([key.width for key in keys]) > _WIDEST_KEYS:
         numbers = map(str, range(1, len(table.rows) + 1))
         keys, rest = [_Column.of("row", numbers, is_words=False)], columns

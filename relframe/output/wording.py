@@ -67,6 +67,10 @@ def headed(quantity: str, unit: str | None) -> str:
     return f"{quantity} ({unit})" if unit else quantity
 
 
+def hazard_heading(unit: str | None) -> str:
+    return headed("hazard", unit and f"per {unit.removesuffix('s')}")
+
+
 def duration(figure: str, unit: str | None) -> str:
     """`5 years`, `1 year`, or the figure alone."""
     if not unit or figure in ("-", "inf"):

@@ -292,3 +292,31 @@ def test_a_theory_whose_unreliability_is_zero_is_named_on_a_log_axis(ax):
 def test_like_copies_share_a_bar(ax):
     MODEL.evaluate(values={"n": 30}).importance(300).plot(ax)
     assert "30 × a" in [tick.get_text() for tick in ax.get_yticklabels()]
+
+
+def test_the_flag_chooses_the_scale(plotted):
+    (ax,) = plotted("compare", "--plot-scale", "log")
+    assert (ax.get_yscale(), ax.get_ylabel()) == ("log", "unreliability")
+    (ax,) = plotted("eval", "--at", "1", "--plot-scale", "linear", text=SAFE_TEXT)
+    assert (ax.get_yscale(), ax.get_ylabel()) == ("linear", "reliability")
+
+
+def test_the_hazard_has_its_own_panel_and_the_axes_name_the_unit(plotted):
+    text = "unit years\ncomponent a ~ weibull(scale=2, shape=2)\nsystem s = a"
+    curve, hazard = plotted("eval", "--hazard", "--given", "1", "--at", "0,3", text=text)
+    assert curve.get_xlabel() == hazard.get_xlabel() == "time (years), after surviving 1 year"
+    times, rates = hazard.lines[0].get_data()
+    assert hazard.get_ylabel() == "hazard (per year)"
+    assert rates == pytest.approx((1 + times) / 2, rel=1e-5)
+
+
+def test_values_in_one_unit_make_an_axis(ax):
+    model = rf.loads("let life = 1 year\ncomponent a ~ exponential(mean=life)\nsystem s = a")
+    (line,) = model.sweep({"life": ["5 years", "1 year", "2 years"]}, 5000).plot(ax).lines
+    assert (list(line.get_xdata()), ax.get_xlabel()) == ([1, 2, 5], "life (years)")
+
+
+def test_scenarios_stand_side_by_side(ax):
+    MODEL.sweep([{"n": 1, "life": 50}, {"n": 3, "life": 200}], 100).plot(ax)
+    names = [tick.get_text() for tick in ax.get_yticklabels()]
+    assert names == ["n = 1, life = 50", "n = 3, life = 200"]

@@ -127,3 +127,13 @@ def test_a_result_prints_as_its_tables():
     curve = PAIR.evaluate().curve()
     assert f"{curve}\n" == tables_text(tables_of(curve)) and repr(curve).startswith("<Curve")
     assert str(PAIR.compare()).startswith("s: reliability under each theory\n")
+
+
+def test_tables_name_the_unit():
+    model = rf.loads("unit years\nmission 1\ncomponent a ~ exponential(mean=4)\nsystem s = a")
+    printed = lines(model.evaluate().curve(2, hazard=True))
+    assert printed[1] == "time (years) reliability unreliability hazard (per year)"
+    assert printed[2].endswith(" 2.5000e-01") and printed[3] == "MTTF: 4 years"
+    assert lines(model.evaluate().importance())[0] == "s under probability, at 1 year"
+    assert lines(model.cuts(time=2))[0] == "s: 1 minimal cut set, at 2 years"
+    assert lines(model.bounds())[0].endswith("at 1 year")

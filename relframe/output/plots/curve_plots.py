@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +27,8 @@ COLOURS = ("#0072b2", "#009e73", "#d55e00", "#222222", "#e69f00", "#cc79a7", "#5
 
 SMOOTH = 40  # with this many times a line needs no dots
 _DASHES = ("-", (0, (2.5, 2.5)), (0, (1, 2.5)), (0, (1, 5)))
-_MOST_LINES, _MOST_BANDS = 40, 3
+_MOST_LINES, _MOST_BANDS, _MOST_SCENARIOS = 40, 3, 25
+_WITH_UNIT = re.compile(r"([-+]?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?+) *([A-Za-z][A-Za-z ]*)")
 
 
 def draw_study(study: Study, ax: Axes, marks: Sequence[float], scale: Scale) -> None:
@@ -35,10 +38,23 @@ def draw_study(study: Study, ax: Axes, marks: Sequence[float], scale: Scale) -> 
     entitle(ax, heading(", ".join(systems), first.theory if len(theories) == 1 else ""))
     if any(np.ptp(curve.times) for curve in study):
         _against_time(study, ax, marks, reading)
-    elif first.values:
+    elif first.values and not _are_scenarios(study):
         _against_value(study, ax, reading)
     else:
         _side_by_side(study, ax, reading)
+
+
+def _values_taken(study: Study) -> dict[str, list[float | str]]:
+    return {
+        name: list(dict.fromkeys(entry.values[name] for entry in study.entries))
+        for name in study.curves[0].values
+    }
+
+
+def _are_scenarios(study: Study) -> bool:
+    """A few points that make no grid, so that no let gives them an axis."""
+    grid = math.prod(map(len, _values_taken(study).values()))
+    return len(study.entries) < min(grid, _MOST_SCENARIOS + 1)
 
 
 def entitle(ax: Axes, title: str) -> None:
@@ -74,9 +90,9 @@ def mark_measures(axis: Axis) -> None:
     )
 
 
-def draw_column(curve: Curve, column: str, ax: Axes) -> None:
+def draw_column(curve: Curve, column: Array, ax: Axes) -> None:
     order, joined = _time_axis(curve, ax, is_logarithmic(curve.times))
-    times, values, colour = curve.times[order], curve.columns[column][order], next_colour(ax)
+    times, values, colour = curve.times[order], column[order], next_colour(ax)
     style: dict[str, Any] = {
         "linestyle": "-" if joined else "",
         "marker": "o" if len(times) < SMOOTH or not joined else "",
@@ -207,13 +223,11 @@ def _covered(ax: Axes, times: Array, values: Array, near: float, reading: Readin
 def _against_value(study: Study, ax: Axes, reading: Reading) -> None:
     """A sweep at one time: along the let that has the most values, a line for each of the rest."""
     first = study.curves[0]
-    taken = {
-        name: list(dict.fromkeys(entry.values[name] for entry in study.entries))
-        for name in first.values
-    }
+    taken = _values_taken(study)
     along = max(taken, key=lambda name: len(taken[name]))
-    numeric = not any(isinstance(value, str) for value in taken[along])
-    places = {value: float(value) if numeric else n for n, value in enumerate(taken[along])}
+    numbers, unit = _in_one_unit(taken[along])
+    numeric = bool(numbers)
+    places = dict(zip(taken[along], numbers or range(len(taken[along])), strict=True))
     lines: dict[str, list[Curve | Failure]] = {}
     for entry in study.entries:
         rest = {name: value for name, value in entry.values.items() if name != along}
@@ -251,8 +265,18 @@ def _against_value(study: Study, ax: Axes, reading: Reading) -> None:
         ax.set_xscale("log")
     elif not (values % 1).any():
         ax.locator_params(axis="x", integer=True)
-    ax.set(xlabel=lettered(along), ylabel=_quantity(first, reading))
+    ax.set(xlabel=lettered(headed(along, unit)), ylabel=_quantity(first, reading))
     _finish(study, ax, reading)
+
+
+def _in_one_unit(values: Sequence[float | str]) -> tuple[list[float], str | None]:
+    """The numbers of values such as "1 year" and "2 years", and their unit; or else no numbers."""
+    if not any(isinstance(value, str) for value in values):
+        return [float(value) for value in values], None
+    found = [match for value in values if (match := _WITH_UNIT.fullmatch(str(value)))]
+    if len(found) < len(values) or len({match[2].removesuffix("s") for match in found}) > 1:
+        return [], None
+    return [float(match[1]) for match in found], max((match[2] for match in found), key=len)
 
 
 def _quantity(curve: Curve, reading: Reading) -> str:

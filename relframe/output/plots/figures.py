@@ -58,7 +58,7 @@ class Plotter:
         parts = [part for _, entries in groups if (part := Study(tuple(entries))).curves]
         if parts:  # otherwise the command has failures to report
             panels = [smoothed(part, times is not None, again) for part in parts[:_MOST_PANELS]]
-            self._write(panels, len(parts))
+            self._write([each for panel in panels for each in _with_hazard(panel)], len(parts))
 
     def panels(self, results: Sequence[Plottable]) -> None:
         """Each result as it is."""
@@ -66,11 +66,17 @@ class Plotter:
 
     def _write(self, panels: Sequence[Panel], systems: int) -> None:
         if self._path is not None:
-            title = (
-                f"the first {len(panels)} of {systems:,} systems" if systems > len(panels) else ""
-            )
+            more = systems > _MOST_PANELS
+            title = f"the first {_MOST_PANELS} of {systems:,} systems" if more else ""
             kind = self._path.rpartition(".")[2].lower()
             write_whole(self._path, picture(panels, kind, title, self._scale))
+
+
+def _with_hazard(panel: Panel) -> list[Panel]:
+    curve = panel.result
+    if isinstance(curve, Curve) and curve.hazard is not None and len(curve.times) > 1:
+        return [panel, Panel(result_plots.HazardPlot(curve, curve.hazard))]
+    return [panel]
 
 
 def _scale_asked() -> Scale:

@@ -7,19 +7,20 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
+from attrs import frozen
 
 from relframe.analysis.curve import Curve, wide_cuts
 from relframe.analysis.importance import Importance, grouped
-from relframe.analysis.presentation import Scale, draw, draw_membership, draw_scaled
+from relframe.analysis.presentation import Plottable, Scale, draw, draw_membership, draw_scaled
 from relframe.analysis.states import StateTable
 from relframe.analysis.study import Study
-from relframe.arrays import numbers_in
+from relframe.arrays import Array, numbers_in
 from relframe.errors import RelframeError
 from relframe.output.plots import curve_plots
 from relframe.output.plots.curve_plots import COLOURS
 from relframe.output.plots.lettering import DRAWING, heading, lettered, require
 from relframe.output.plots.scales import hugs_one
-from relframe.output.wording import ROUNDING, headed, moment, number
+from relframe.output.wording import ROUNDING, condition, hazard_heading, headed, moment, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,6 +74,30 @@ def _draw_states(result: StateTable, ax: Axes | None = None, marks: Sequence[flo
     return axes
 
 
+@frozen(eq=False)
+class HazardPlot(Plottable):
+    """A curve's hazard, which needs a panel of its own."""
+
+    curve: Curve
+    hazard: Array
+
+
+@draw.register(HazardPlot)
+def _draw_hazard(plot: HazardPlot, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
+    curve = plot.curve
+    with _drawing_on(ax) as axes:
+        curve_plots.draw_column(curve, np.where(np.isinf(plot.hazard), np.nan, plot.hazard), axes)
+        axes.set(
+            title=heading(curve.system, curve.theory),
+            xlabel=headed("time", curve.unit) + condition(curve),
+            ylabel=hazard_heading(curve.unit),
+        )
+        axes.margins(x=0.015)
+        axes.set_ylim(bottom=0)
+        axes.grid(alpha=0.3)
+    return axes
+
+
 @draw_membership.register(Curve)
 def _draw_membership(curve: Curve, time: float | None = None, ax: Axes | None = None) -> Axes:
     """Of a fuzzy reliability at a time, or of a fuzzy lifetime, on which the time is marked."""
@@ -114,7 +139,7 @@ def _membership(curve: Curve, time: float | None, ax: Axes | None, scale: Scale)
     elif "membership" in curve.columns and curve.mttf is not None:
         ax = _axes(ax)
         curve_plots.entitle(ax, title)
-        curve_plots.draw_column(curve, "membership", ax)
+        curve_plots.draw_column(curve, curve.columns["membership"], ax)
         ax.set_xlabel(headed("lifetime", curve.unit))
         if at is not None:
             ax.axvline(at[0], color="0.3", linestyle=":")

@@ -87,6 +87,7 @@ def report(loaded: LoadedModel, request: Request, times: Any) -> str:
         chapters=chapters,
         more_systems=len(names) - len(chapters),
         warnings=[(warning, _place(warning, path)) for warning in warnings[:_MOST_WARNINGS]],
+        is_doubtful=bool(asked),
         more_warnings=max(len(asked) + len(faults) - _MOST_WARNINGS, 0),
         text=loaded.text[:_LONGEST_TEXT],
         more_text=max(len(loaded.text) - _LONGEST_TEXT, 0),
