@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
+from functools import reduce, wraps
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ from attrs import evolve, frozen
 
 from relframe.arrays import Array
 from relframe.laws.base import Law, Parameter, Reading
+from relframe.laws.piecewise import Piecewise
+from relframe.laws.smooth import Beta
 from relframe.numerics import exact
 from relframe.numerics.search import least
 
@@ -183,3 +185,22 @@ def crossings(law: Law, parameters: Sequence[float]) -> list[float]:
         *own, factor, shift = parameters
         return [x * factor + shift for x in crossings(law.law, own)]
     return [float(_CROSSINGS[law.name](parameters[0]))] if law.name in _CROSSINGS else []
+
+
+class ReachingInside:
+    """A theory's `read_lifetime` or `read_value`, which then need know of no composite."""
+
+    def __init__(self, method: Any) -> None:
+        self._method = method
+
+    def __get__(self, instance: object, owner: type) -> Reading:
+        read = self._method
+        if hasattr(read, "__get__"):
+            read = read.__get__(instance, owner)
+        return wraps(read)(lambda law: read_through(read, law))
+
+
+def has_end(law: Law) -> bool:
+    """Whether a law with precise parameters is known to have a greatest value."""
+    parts = law.inner if isinstance(law, Composite) else [law]
+    return all(isinstance(part, Piecewise | Beta) for part in parts)

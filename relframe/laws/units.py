@@ -31,6 +31,8 @@ _SINGULAR = _SHORT | {plural[:-1]: plural for plural in SECONDS}
 _WORDS = _SINGULAR | {f"{word}s": plural for word, plural in _SINGULAR.items()}
 # The hours in which a rate of 1 gives one failure.
 _RATES = {"fit": 10**9, "fits": 10**9, "fpmh": 10**6}
+_POWERS_OF_TEN = tuple(Fraction(1, hours) for hours in _RATES.values())
+_SHORT_WHOLE = 10**15
 
 
 def unit_named(word: str) -> str | None:
@@ -64,7 +66,10 @@ def size_of(word: str, model_unit: str, per: bool = False) -> Size:
 @lru_cache(maxsize=4096)  # a parts list repeats its rates
 def converted(number: int | float, word: str, model_unit: str, per: bool) -> Scalar:
     """So many of a unit, exactly, in the model's. Raises ArithmeticError if it is out of range."""
-    product = exact.multiply(number, size_of(word, model_unit, per).factor)
+    factor = size_of(word, model_unit, per).factor
+    if type(number) is int and abs(number) < _SHORT_WHOLE and factor in _POWERS_OF_TEN:
+        return number / factor.denominator  # rounded once, so it prints as the exact decimal
+    product = exact.multiply(number, factor)
     if isinstance(product, Fraction) and exact.fraction(float(product)) == product:
         return float(product)  # the same number, and far cheaper from here on
     return product

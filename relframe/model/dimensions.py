@@ -136,6 +136,7 @@ def unit_operand(node: nodes.Binary, declared: Container[str]) -> nodes.Name | N
 
 
 _LABELLED: WeakKeyDictionary[Declarations, bool] = WeakKeyDictionary()
+_WITH_BODY = (nodes.Component, nodes.Block)
 _LEAVES = frozenset([nodes.Number, nodes.Name, int, float, type(None)])
 
 
@@ -156,7 +157,7 @@ def _has_unit(declarations: Declarations) -> bool:
         if isinstance(node, nodes.Call):
             waiting += node.arguments
             waiting += node.named.values()
-        elif isinstance(node, nodes.Component | nodes.Block):
+        elif isinstance(node, _WITH_BODY):
             if node.parameters:
                 if _template_has_unit(node, spaces):
                     return True
