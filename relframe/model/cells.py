@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import cached_property
 
 from relframe.errors import Diagnostic, ModelError
@@ -14,6 +15,8 @@ from relframe.syntax.source import Doubt, Fault, Source
 from relframe.syntax.spans import Span
 
 _STATEMENT = "let cell = "  # the parser keeps the places of a source only when it reads statements
+_UNSIGNED = r" ?([0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?) ?"
+_TRIANGLE = re.compile(f"<{_UNSIGNED}, {_UNSIGNED}, {_UNSIGNED}>")
 
 
 class Cell(Source):
@@ -42,8 +45,12 @@ class Cell(Source):
     def expression(self, doubts: list[Doubt]) -> nodes.Expr:
         """What the cell says. It adds to `doubts` what may have been misread. Raises Fault."""
         at = self.span
+        # Nearly every cell is one of these two, and the parser takes many times as long.
         if plain_number(self.text) is not None and self.text[0] not in "+-":
-            return nodes.Number(literal(self.text, at), at)
+            return self._number(0, len(self.text))
+        if corners := _TRIANGLE.fullmatch(self.text):
+            numbers = tuple(self._number(*corners.span(group)) for group in (1, 2, 3))
+            return nodes.Call("triangular", numbers, {}, at)
         source = Cell(
             _STATEMENT + self.text, self._table, self._index, self._column, self._table_at
         )
@@ -59,6 +66,10 @@ class Cell(Source):
         assert isinstance(let, nodes.Let)
         doubts += slips.doubts(points, ())
         return let.value
+
+    def _number(self, start: int, end: int) -> nodes.Number:
+        at = Span(self, start, end)
+        return nodes.Number(literal(at.text, at), at)
 
     def _not_understood(self) -> str:
         return f"'{self.text:.60}' is neither a number nor an expression"

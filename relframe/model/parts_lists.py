@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
-from relframe.errors import Diagnostic, ModelError, RelframeError, listing, warn
+from relframe.errors import Diagnostic, ModelError, RelframeError, listing, printable, warn
 from relframe.model.attributes import ATTRIBUTES
 from relframe.model.cells import Cell
 from relframe.model.header_units import RATE, TIME, HeaderUnit, header_unit
@@ -114,6 +114,8 @@ class PartsList:
             rows.append(Row(component, item))
         self._raise_faults()
         self._list_ignored([*data, *extras, *labels, *([quantities] if quantities else [])])
+        if quantities:
+            self._doubt_missing_quantities(quantities)
         if plain_unit:
             self._doubt_plain_numbers(data, plain_unit)
         return rows
@@ -158,7 +160,9 @@ class PartsList:
 
     def _values(self, column: Column) -> _Values:
         try:
-            cells = ["" if cell in _BLANKS else cell for cell in self._table.expressions(column)]
+            cells = self._table.expressions(column)
+            if column.key not in _QUANTITIES:  # where a dash may as well mean none as one
+                cells = ["" if cell in _BLANKS else cell for cell in cells]
             return _Values(column, cells, self._unit_of(column) if any(cells) else None)
         except ModelError as error:
             self._faults += error.diagnostics
@@ -209,16 +213,18 @@ class PartsList:
 
     def _expression(self, values: _Values, index: int) -> nodes.Expr:
         value = self._cell(values.cells[index], index, values.column).expression(self.doubts)
+        if type(value) is nodes.Name and value.text not in self._lets:
+            raise Fault(f"'{value.text:.60}' is neither a number nor a let of the model", value.at)
         return values.unit.applied(value, self._lets) if values.unit else value
 
     def _count(self, name: nodes.Name, quantities: _Values | None, index: int) -> nodes.Expr | None:
         """None for a row that is one part."""
-        if quantities is None or not quantities.cells[index]:
+        if quantities is None:
             if _SEVERAL.fullmatch(name.text):
                 hint = "give their number in a column headed quantity"
                 self._doubt(f"'{name.text:.60}' is counted as one part", index, self._name, hint)
             return None
-        if quantities.cells[index] == "1":
+        if quantities.cells[index] in ("", "1"):
             return None
         count = self._expression(quantities, index)
         return None if type(count) is nodes.Number and count.value == 1 else count
@@ -229,9 +235,7 @@ class PartsList:
         for values in labels:
             if text := values.cells[index]:
                 at = self._cell(text, index, values.column).span
-                if reason := name_fault(text):
-                    raise Fault(reason.replace("name", "label"), at)
-                yield nodes.Name("label", at), nodes.Name(text, at)
+                yield nodes.Name("label", at), nodes.Name(printable(text), at)
                 break
         for values in extras:
             if values.cells[index]:
@@ -276,6 +280,15 @@ class PartsList:
             headers = (column.header for column in self._table.columns if column in used)
             hint = listing(headers, "columns that are read")
             self.remarks.append(Fault(message, self._cell("", None, ignored[0]).span, hint))
+
+    def _doubt_missing_quantities(self, quantities: _Values) -> None:
+        empty = [index for index, cell in enumerate(quantities.cells) if not cell]
+        if empty:
+            message = "the quantity is empty, so this row is counted as one part"
+            if len(empty) > 1:
+                message += f"; {len(empty):,} rows have none"
+            hint = "write 1, or 0 for a part that is not fitted"
+            self._doubt(message, empty[0], quantities.column, hint)
 
     def _doubt_plain_numbers(self, data: Iterable[_Values], unit: str) -> None:
         for values in data:

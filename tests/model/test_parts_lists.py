@@ -30,7 +30,7 @@ def test_a_list_is_the_model_that_one_would_write():
     table = """Part,Ref,Description,Qty,FIT,MTBF (years),Fails,Law
 IC,U1,"A ""big"" one",1,"<1, 2, 4>",,,
 Capacitor,C1-C30,,30,2.5,-,,
-Module,PSU,,,,12.5,n/a,
+Module,PSU,,1,,12.5,n/a,
 Module,FAN,,2,,,,"weibull(scale=7e4, shape=1.5)"
 Plug,J1,,1.0,,,0.1%,
 Pin,TP1,,1,0,,,
@@ -117,6 +117,7 @@ def test_two_names_for_one_list_are_the_same_parts():
         ("Ref,FIT\nU1,1\n,2", 3, 1, "no name"),
         ("Ref,FIT\nU1,1\nU1,2", 3, 1, "row 2"),
         ("Ref,Qty,FIT\nU1,1.5,1", 2, 2, "whole number"),
+        ("Ref,Qty,FIT\nU1,-,1", 2, 2, "neither a number nor"),
         ("Ref;FIT\nU1;1,250", 2, 2, "may be"),
         ("Ref,rate (per 106 h)\nU1,1", 1, 2, "not a unit of rate"),
         ("Ref,rate (x10^6/h)\nU1,1", 1, 2, "not a unit of rate"),
@@ -141,6 +142,7 @@ def test_a_fault_is_in_its_cell(table, row, column, said):
         ("No,Ref,FIT\n1,U1,2\n2,SUM,2", "", "left out", 2e-9),
         ("Ref,FIT\nU1,2\nBoard total,2", "", "counted as a part", 4e-9),
         ("Ref,FIT\nR1-R4,2", "", "counted as one part", 2e-9),
+        ("Ref,Qty,FIT\nU1,,2", "", "p.csv:2:2: .*quantity is empty", 2e-9),
         ("Ref,FIT (40 °C)\nU1,2", "", "not a unit", 2e-9),
         ("Ref,FIT\nU1,5×10-6", "", "p.csv:2:2: .*no power of ten", 44e-9),
         ("Ref,MTBF\nU1,2", "unit years", r"plain numbers are in years", 0.5),
