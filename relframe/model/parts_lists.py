@@ -212,9 +212,11 @@ class PartsList:
         return nodes.Name(text, at)
 
     def _expression(self, values: _Values, index: int) -> nodes.Expr:
-        value = self._cell(values.cells[index], index, values.column).expression(self.doubts)
-        if type(value) is nodes.Name and value.text not in self._lets:
-            raise Fault(f"'{value.text:.60}' is neither a number nor a let of the model", value.at)
+        cell = self._cell(values.cells[index], index, values.column)
+        value = cell.expression(self.doubts)
+        if cell.text in _BLANKS or (type(value) is nodes.Name and value.text not in self._lets):
+            message = f"'{cell.text:.60}' is neither a number nor a let of the model"
+            raise Fault(message, cell.span)
         return values.unit.applied(value, self._lets) if values.unit else value
 
     def _count(self, name: nodes.Name, quantities: _Values | None, index: int) -> nodes.Expr | None:
