@@ -20,11 +20,20 @@ from relframe.errors import (
     PluginError,
     RelframeError,
 )
-from relframe.model.builders import block, component, law, let, measured, structure
+from relframe.model.builders import (
+    block,
+    block_template,
+    component,
+    component_template,
+    law,
+    let,
+    measured,
+    structure,
+)
 from relframe.model.parts_lists import components_of, parts_list
 from relframe.structures.consecutive import consecutive, ring
 from relframe.structures.demand import flow, task
-from relframe.structures.expressions import Item, Value
+from relframe.structures.expressions import Item, Template, Value
 from relframe.structures.kofn import kofn
 from relframe.structures.network import network
 from relframe.structures.series_parallel import parallel, series
@@ -56,14 +65,17 @@ __all__ = [
     "State",
     "StateTable",
     "Study",
+    "Template",
     "TheoryInfo",
     "Value",
     "__version__",
     "always",
     "block",
+    "block_template",
     "check",
     "cold",
     "component",
+    "component_template",
     "components_of",
     "consecutive",
     "dumps",

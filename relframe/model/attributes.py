@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
 
 from relframe.errors import listing, misspelt
-from relframe.model.values import Values
 from relframe.syntax import nodes
 from relframe.syntax.source import Fault
 
-Attributes = Iterable[tuple[nodes.Name, nodes.Expr]]
+if TYPE_CHECKING:
+    from relframe.model.values import Values
+
+Attributes = Sequence[tuple[nodes.Name, nodes.Expr]]
 
 
 @frozen
@@ -35,15 +37,22 @@ ATTRIBUTES = {"label": Attribute(_label, is_text=True)}
 
 def read_attributes(attributes: Attributes, values: Values) -> dict[str, Any]:
     """The fields of a `Component`, by name."""
-    fields = {}
-    for key, written in attributes:
+    for fault in unknown_attributes(attributes):
+        raise fault
+    return {key.text: ATTRIBUTES[key.text].read(written, values) for key, written in attributes}
+
+
+def unknown_attributes(attributes: Attributes) -> Iterator[Fault]:
+    for key, _ in attributes:
         if key.text not in ATTRIBUTES:
             hint = listing(ATTRIBUTES, "attributes")
             if near := misspelt(key.text, ATTRIBUTES):
                 hint += f"; did you mean '{near}'?"
-            raise Fault(f"a component has no attribute '{key.text}'", key.at, hint)
-        fields[key.text] = ATTRIBUTES[key.text].read(written, values)
-    return fields
+            yield Fault(f"a component has no attribute '{key.text}'", key.at, hint)
+
+
+def is_text(key: nodes.Name) -> bool:
+    return key.text in ATTRIBUTES and ATTRIBUTES[key.text].is_text
 
 
 def misplaced_attribute(expression: nodes.Expr | None, values: Values) -> Fault | None:

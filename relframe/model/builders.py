@@ -5,20 +5,26 @@ A structure's own builder is in its module.
 
 from __future__ import annotations
 
+import inspect
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from relframe.errors import RelframeError
+from relframe.laws.units import is_unit
 from relframe.structures.expressions import (
     GRAMMAR_WORDS,
     NO_NAMES,
     Built,
     Pairs,
+    Placeholder,
+    Template,
     Uses,
+    check_template_body,
     declaration_of,
     declarations_used,
     name_of,
@@ -28,8 +34,7 @@ from relframe.structures.expressions import Number as Number
 from relframe.structures.expressions import Value as Value
 from relframe.syntax import nodes
 from relframe.syntax.names import option_key, theory_key
-from relframe.syntax.parser import parse_expression
-from relframe.syntax.source import Fault
+from relframe.syntax.spans import NOWHERE
 
 _WORD = re.compile(r"[^\W\d][\w-]*")
 
@@ -52,7 +57,7 @@ def measured(value: Number, unit: str) -> Value:
     `measured(2, "per year")`."""
     words = unit.split() if isinstance(unit, str) else []
     per = len(words) == 2 and words[0].casefold() == "per"
-    if len(words) != (2 if per else 1) or not _is_unit(words[-1]):
+    if len(words) != (2 if per else 1) or not is_unit(words[-1]):
         raise RelframeError(
             f"{unit!r} is not a unit; the units are s, min, h, d, week, month and year, "
             "also spelt out, each of those after 'per', and FIT and FPMH"
@@ -76,32 +81,100 @@ def component(
     fails: Number | None = None,
     states: Pairs | None = None,
     label: str = "",
+    shared: bool = False,
 ) -> Item:
     """One physical item, with one of a lifetime, `works`, `fails` and `states`, or with no data.
-    `label` describes it in diagrams and reports."""
-    if len([data for data in (lifetime, works, fails, states) if data is not None]) > 1:
-        raise RelframeError(f"component {name!r} takes just one of lifetime, works, fails, states")
-    uses = Uses()
-    value: nodes.Expr | None
-    if lifetime is not None:
-        form, value = "~", uses.number(lifetime)
-    elif states is not None:
-        form, value = "states", nodes.Call("states", uses.pairs(states, uses.number), NO_NAMES)
-    elif works is None and fails is None:
-        form, value = "", None
-    else:
-        form = "fails" if works is None else "works"
-        value = uses.number(fails if works is None else works)
-    own = name_of(name)
-    attributes = () if label == "" else ((nodes.Name("label"), name_of(label)),)
-    return Item(own, uses, nodes.Component((own,), form, value, attributes=attributes))
+
+    `label` describes it in diagrams and reports. A `shared` one is not copied with what holds it.
+    """
+    uses, own = Uses(), name_of(name)
+    given = {"~": lifetime, "works": works, "fails": fails, "states": states}
+    form = _form(name, given)
+    value = _data(form, given[form], uses) if form else None
+    attributes = _attributes(label)
+    return Item(own, uses, nodes.Component((own,), form, value, NOWHERE, (), attributes, shared))
 
 
-def block(name: str, item: Item) -> Item:
-    """A named structure: one physical item, with an importance of its own."""
-    uses = Uses()
-    label = name_of(name)
-    return Item(label, uses, nodes.Block(label, uses.item(item), is_system=False))
+def component_template(
+    name: str,
+    lifetime: Callable[..., Value] | None = None,
+    *,
+    works: Callable[..., Number] | None = None,
+    fails: Callable[..., Number] | None = None,
+    states: Callable[..., Pairs] | None = None,
+    label: str = "",
+) -> Template:
+    """A component whose data are a function of arguments. Each call of it is a new copy.
+
+    The function is called once, with a placeholder for each of its parameters.
+    """
+    uses, own = Uses(), name_of(name)
+    given = {"~": lifetime, "works": works, "fails": fails, "states": states}
+    form = _form(name, given)
+    parameters, placeholders, data = _traced(name, given.get(form))
+    value = _data(form, data, uses)
+    check_template_body(name, uses, placeholders)
+    declaration = nodes.Component((own,), form, value, NOWHERE, parameters, _attributes(label))
+    return Template(own, uses, declaration)
+
+
+def block(name: str, item: Item, *, shared: bool = False) -> Item:
+    """A named structure: one physical item, with an importance of its own.
+
+    A `shared` one is not copied with what holds it.
+    """
+    uses, own = Uses(), name_of(name)
+    return Item(own, uses, nodes.Block(own, uses.item(item), is_system=False, shared=shared))
+
+
+def block_template(name: str, body: Callable[..., Item]) -> Template:
+    """A structure that is a function of items and values. A call of it stands for its body.
+
+    The function is called once, with a placeholder for each of its parameters.
+    """
+    uses, own = Uses(), name_of(name)
+    parameters, placeholders, item = _traced(name, body)
+    value = uses.item(item)
+    check_template_body(name, uses, placeholders)
+    return Template(own, uses, nodes.Block(own, value, is_system=False, parameters=parameters))
+
+
+def _form(name: str, given: Mapping[str, object]) -> str:
+    forms = [form for form, data in given.items() if data is not None]
+    if len(forms) > 1:
+        raise RelframeError(
+            f"the data of component {name!r} are exactly one of lifetime, works, fails, states"
+        )
+    return forms[0] if forms else ""
+
+
+def _data(form: str, data: Any, uses: Uses) -> nodes.Expr:
+    if form == "states":
+        return nodes.Call("states", uses.pairs(data, uses.number), NO_NAMES)
+    return uses.number(data)
+
+
+def _attributes(label: str) -> tuple[tuple[nodes.Name, nodes.Expr], ...]:
+    if label == "":
+        return ()
+    try:
+        return ((nodes.Name("label"), name_of(label)),)
+    except RelframeError:
+        raise RelframeError(f"a label is one line of text, not {label!r:.80}") from None
+
+
+def _traced(name: str, function: Any) -> tuple[tuple[nodes.Name, ...], list[Placeholder], Any]:
+    """A function's parameters, a placeholder for each, and what it makes of those."""
+    found = list(inspect.signature(function).parameters.values()) if callable(function) else []
+    plain = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    if not found or any(p.kind not in plain or p.default is not p.empty for p in found):
+        raise RelframeError(
+            f"the template {name!r} needs a function of one or more plain arguments, "
+            "without defaults"
+        )
+    parameters = tuple(name_of(parameter.name) for parameter in found)
+    placeholders = [Placeholder(parameter) for parameter in parameters]
+    return parameters, placeholders, function(*placeholders)
 
 
 def structure(word: str, /, *arguments: Number | Item, **named: Number) -> Item:
@@ -119,7 +192,7 @@ def statements_of(
     systems: Mapping[str, Item],
     theory: str | None,
     options: Mapping[str, object],
-    under: Mapping[str, Iterable[Item | Value]],
+    under: Mapping[str, Iterable[Item | Value | Template]],
     unit: str | None = None,
     mission: Number | timedelta | np.timedelta64 | None = None,
 ) -> tuple[nodes.Statement, ...]:
@@ -145,7 +218,9 @@ def statements_of(
         label, value = name_of(name), roots.item(item)
         declared = declaration_of(item)
         if isinstance(declared, nodes.Block) and declared.name.text == label.text:
-            promoted[declared] = nodes.Block(label, declared.value, is_system=True)
+            if declared.shared:
+                raise RelframeError(f"the shared block {name!r} needs a system of another name")
+            promoted[declared] = evolve(declared, is_system=True)
         else:
             roots.append(Item(label, (), nodes.Block(label, value, is_system=True)))
     seen: set[Built] = set()
@@ -162,14 +237,6 @@ def statements_of(
 def literal(value: Number) -> nodes.Expr:
     """A number or a value as an expression. The lets that it names are the model's own."""
     return Uses().number(value)
-
-
-def _is_unit(word: str) -> bool:
-    """Whether a file could have it after a number."""
-    try:
-        return word.isalpha() and isinstance(parse_expression(f"1 {word}"), nodes.Measured)
-    except Fault:
-        return False
 
 
 def _duration(time: Number | timedelta | np.timedelta64) -> Number:

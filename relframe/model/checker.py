@@ -6,17 +6,19 @@ from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
 
-from relframe.errors import ModelError
+from relframe.errors import EvaluationError, ModelError
 from relframe.model.components import Components
 from relframe.model.declarations import Declarations
 from relframe.model.doubts import copy_doubts
 from relframe.model.expansion import expand
 from relframe.model.items import Items
 from relframe.model.system import System
+from relframe.model.templates import Templates
 from relframe.model.values import Reported, Values
 from relframe.model.vocabulary import Vocabulary
 from relframe.structures.blueprints import Blueprint
 from relframe.structures.demand import require_demand
+from relframe.structures.template_use import in_use
 from relframe.syntax import nodes
 from relframe.syntax.printing import expression_text
 from relframe.syntax.source import Doubt, Fault
@@ -35,18 +37,24 @@ class Checked:
     ) -> None:
         self._declarations, self._overrides = declarations, overrides or {}
         namespace = declarations.namespace(theory)
-        self._values = Values(declarations, namespace, self._overrides, vocabulary)
-        self.faults = self._values.faults
+        # The arguments of templates are put in it for a while.
+        working = dict(namespace) if declarations.templates else namespace
+        self.values = Values(declarations, working, self._overrides, vocabulary)
+        self.faults = self.values.faults
         self._systems: dict[str, System] = {}
         with building():
+            self._components = Components(declarations, self.values, self._overrides)
             self._check_values()
-            self._mission = self._values.mission()
-            self._components = Components(declarations, self._values, self._overrides)
-            components = self._components.declared(namespace)
-            self._declared = frozenset(components)
-            self._items = Items(self._values, components)
+            self._mission = self.values.mission()
+            self._declared = frozenset(
+                n for n, d in namespace.items() if type(d) is nodes.Component
+            )
+            templates = Templates(declarations, self.values)
+            self._items = Items(self.values, self._components, templates)
             for name, declaration in namespace.items():
-                if type(declaration) is nodes.Block and name not in self._items.named:
+                if type(declaration) is not nodes.Block or declaration.parameters:
+                    continue
+                if name not in self._items.named:
                     run(self._items.block(declaration))
             for name in declarations.systems:
                 try:
@@ -58,8 +66,11 @@ class Checked:
         if self.faults:
             raise self._error(self.faults)
         if name not in self._systems:
-            item = self._items.named[name]
-            assert item
+            item = self._items.named.get(name)
+            if item is None:
+                raise EvaluationError(
+                    f"'{name}' is a template; declare a block that uses it, and choose that"
+                )
             try:
                 require_demand(item)
                 self._expand(name)
@@ -73,7 +84,8 @@ class Checked:
         with building():
             found = list(self._components.doubts)
             for blueprint in self._items.blueprints:
-                found += blueprint.node.doubts(blueprint, self._items)
+                doubts = blueprint.node.doubts(blueprint, self._items)
+                found += [in_use(doubt, blueprint.use) for doubt in doubts]
             if self._items.has_copies and not self.faults:
                 for name in self._declarations.systems:
                     if isinstance(root := self._items.named[name], Blueprint):
@@ -86,13 +98,16 @@ class Checked:
         return Fault(f"{fault.message} (with {given})", fault.at, fault.hint) if given else fault
 
     def _check_values(self) -> None:
-        for name, declaration in self._values.namespace.items():
+        for name, declaration in self.values.namespace.items():
             if type(declaration) is nodes.Let:
+                known = len(self.faults)
                 with suppress(Reported):
-                    run(self._values.let(name))
+                    run(self.values.let(name))
+                if len(self.faults) == known + 1 and name not in self._overrides:
+                    self.faults[-1] = self._components.explained(declaration.value, self.faults[-1])
 
     def _expand(self, name: str) -> None:
-        if item := self._items.named[name]:
+        if item := self._items.named.get(name):
             with building():
                 made = expand(item, self._items.has_copies)
             self._systems[name] = System(
@@ -100,7 +115,7 @@ class Checked:
                 made,
                 self._declarations.source,
                 self._declared,
-                unit=self._values.time_unit,
+                unit=self.values.time_unit,
                 mission=self._mission,
             )
 

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from relframe.model.attributes import Attributes, misplaced_attribute, read_attributes
+from attrs import evolve
+
+from relframe.model.arguments import argument_of, with_arguments
+from relframe.model.attributes import Attributes, is_text, misplaced_attribute, read_attributes
 from relframe.model.declarations import Declarations, Namespace
 from relframe.model.doubts import life_doubt
+from relframe.model.templates import Signature
 from relframe.model.values import Reported, Values
 from relframe.model.written import Written
 from relframe.structures.component import Component, Data, Lifetime, NoData
+from relframe.structures.template_use import TemplateUse, in_use
 from relframe.syntax import nodes
 from relframe.syntax.source import Doubt, Fault
 
@@ -21,7 +26,7 @@ class Components:
     def __init__(
         self, declarations: Declarations, values: Values, overrides: Mapping[str, nodes.Expr]
     ) -> None:
-        self._base, self._values = declarations.base, values
+        self._declarations, self._values = declarations, values
         self._meaning = _Meanings(values.namespace, overrides)
         self.doubts: list[Doubt] = []
 
@@ -29,44 +34,73 @@ class Components:
         """Each component by name, or None if it is faulty."""
         components: dict[str, Component | None] = {}
         for declaration in dict.fromkeys(namespace.values()):
-            if type(declaration) is not nodes.Component:
+            if type(declaration) is not nodes.Component or declaration.parameters:
                 continue
-            data, fields = self._data(declaration), self._fields(declaration.attributes)
+            data, fields = self._data(declaration, None), self._fields(declaration.attributes)
             for name in declaration.names:
                 if namespace.get(name.text) is declaration:
-                    components[name.text] = self._node(name, declaration, data, fields)
+                    original = self._declarations.base[name.text]
+                    assert isinstance(original, nodes.Component)
+                    components[name.text] = self._node(name, declaration, original, data, fields)
         return components
+
+    def for_use(
+        self, template: Signature, arguments: Sequence[nodes.Expr], use: TemplateUse
+    ) -> Component:
+        """What one use of a template makes a copy of."""
+        assert isinstance(template.declaration, nodes.Component)
+        assert isinstance(template.original, nodes.Component)
+        declaration = original = _filled(template.declaration, arguments)
+        if template.original is not template.declaration:
+            original = _filled(template.original, arguments)
+        data, fields = self._data(declaration, use), self._fields(declaration.attributes)
+        component = self._node(declaration.names[0], declaration, original, data, fields)
+        if component is None:
+            raise Reported
+        return component
 
     def _node(
         self,
         name: nodes.Name,
         declaration: nodes.Component,
+        original: nodes.Component,
         data: Data | None,
         fields: dict[str, Any],
     ) -> Component | None:
+        """`original` is the declaration outside `under`, which gives what is not restated."""
         if data is None:
             return None
-        original = self._base[name.text]
-        if original is not declaration and type(original) is nodes.Component:
+        if original is not declaration:
             kept = [pair for pair in original.attributes if pair[0].text not in fields]
             fields = self._fields(kept) | fields
         written = Written(declaration, data, self._meaning)
-        return Component(name.text, name.text, data, name.at, written=written, **fields)
+        return Component(
+            name.text, name.text, data, name.at, shared=original.shared, written=written, **fields
+        )
 
-    def _data(self, declaration: nodes.Component) -> Data | None:
+    def _data(self, declaration: nodes.Component, use: TemplateUse | None) -> Data | None:
         if declaration.value is None:
             return NoData()
         try:
             data = self._values.data(declaration)
         except Fault as fault:
-            misplaced = misplaced_attribute(declaration.value, self._values)
-            self._values.faults.append(misplaced or fault)
+            self._values.faults.append(self.explained(declaration.value, fault))
             return None
         except Reported:
             return None
         if type(data) is Lifetime and (doubt := life_doubt(declaration, data)):
-            self.doubts.append(doubt)
+            self.doubts.append(in_use(doubt, use))
         return data
+
+    def explained(self, value: nodes.Expr, fault: Fault) -> Fault:
+        """A fault in a value, or a plainer one if an attribute or a template has strayed there."""
+        for node in nodes.nodes_in(value):
+            if type(node) is nodes.Call and node.at == fault.at:
+                name = self._declarations.template_called(node)
+                if name and node.word not in self._values.vocabulary:
+                    message = f"'{name}' is a template for an item, but a value is needed here"
+                    return Fault(message, node.at, f"to name one, write block NAME = {name}(...)")
+        return misplaced_attribute(value, self._values) or fault
 
     def _fields(self, attributes: Attributes) -> dict[str, Any]:
         try:
@@ -78,8 +112,19 @@ class Components:
         return {}
 
 
+def _filled(template: nodes.Component, arguments: Sequence[nodes.Expr]) -> nodes.Component:
+    def fill(body: nodes.Expr) -> nodes.Expr:
+        return with_arguments(body, template.parameters, arguments)
+
+    return evolve(
+        template,
+        value=None if template.value is None else fill(template.value),
+        attributes=tuple((key, v if is_text(key) else fill(v)) for key, v in template.attributes),
+    )
+
+
 class _Meanings:
-    """The expression that a let stands for."""
+    """The expression that a let or an argument stands for."""
 
     def __init__(self, namespace: Namespace, overrides: Mapping[str, nodes.Expr]) -> None:
         self._namespace, self._overrides = namespace, overrides
@@ -87,5 +132,5 @@ class _Meanings:
     def __call__(self, name: nodes.Name) -> nodes.Expr | None:
         declaration = self._namespace.get(name.text)
         if type(declaration) is not nodes.Let:
-            return None
+            return argument_of(name)
         return self._overrides.get(name.text, declaration.value)

@@ -6,12 +6,15 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 
 from relframe.errors import choices, misspelt, suggest
+from relframe.model.attributes import is_text
+from relframe.structures.expressions import GRAMMAR_WORDS
 from relframe.syntax import nodes
 from relframe.syntax.decoding import ENCODING_HINT
 from relframe.syntax.parser import Parsed
 from relframe.syntax.source import Doubt, Fault, Source
 
 Declaration = nodes.Let | nodes.Component | nodes.Block
+Template = nodes.Component | nodes.Block  # if it has parameters
 Namespace = dict[str, Declaration]
 
 
@@ -19,7 +22,13 @@ def names_of(declaration: Declaration) -> tuple[nodes.Name, ...]:
     return declaration.names if isinstance(declaration, nodes.Component) else (declaration.name,)
 
 
+def parameters_of(declaration: Declaration | None) -> tuple[nodes.Name, ...]:
+    return declaration.parameters if isinstance(declaration, Template) else ()
+
+
 def noun(declaration: Declaration) -> str:
+    if parameters_of(declaration):
+        return "template"
     if isinstance(declaration, nodes.Block):
         return "system" if declaration.is_system else "block"
     return "value" if isinstance(declaration, nodes.Let) else "component"
@@ -34,6 +43,7 @@ class Declarations:
         self.mission: nodes.Mission | None = None
         self.base: Namespace = {}
         self.under: dict[str, Namespace] = {}
+        self.templates: dict[str, str] = {}  # their names, by the word that a call of one has
         self._unders: list[nodes.Under] = []
         for statement in parsed.statements:
             if isinstance(statement, nodes.Under):
@@ -50,6 +60,8 @@ class Declarations:
                 self.faults.append(Fault("this file was not read", statement.path.at))
             else:
                 self._declare(self.base, statement)
+                if parameters_of(statement):
+                    self._declare_template(statement)
         for under in self._unders:
             self._redefine(under)
         self.systems = tuple(
@@ -76,6 +88,35 @@ class Declarations:
                 )
             )
 
+    def _declare_template(self, template: Declaration) -> None:
+        name = names_of(template)[0]
+        self.faults += _template_faults(template)
+        if self.base[name.text] is not template:  # its name is taken, which is said already
+            return
+        first = self.templates.setdefault(name.text.casefold(), name.text)
+        if first != name.text:
+            message = f"the templates '{first}' and '{name.text}' differ only in case"
+            self.faults.append(Fault(message, name.at, "a call ignores case, so rename one"))
+
+    def template_called(self, call: nodes.Call) -> str | None:
+        """The name of the template that a call in the place of an item is of."""
+        return self.templates.get(call.word) if type(call) is nodes.Call else None
+
+    def names_used(self, declaration: Declaration | nodes.Mission) -> Iterator[str]:
+        """The model's names that a declaration uses, templates included."""
+        calls_templates = bool(self.templates) and type(declaration) is nodes.Block
+        hidden = () if isinstance(declaration, nodes.Mission) else parameters_of(declaration)
+        own = {parameter.text for parameter in hidden}
+        for node in _nodes_of(declaration):
+            if type(node) is nodes.Name:
+                if node.text not in own:
+                    yield node.text
+            elif calls_templates and type(node) is nodes.Call and node.word in self.templates:
+                yield self.templates[node.word]
+
+    def _used_by(self, declarations: Iterable[Declaration | nodes.Mission]) -> Iterator[str]:
+        return chain.from_iterable(map(self.names_used, declarations))
+
     def _refuse_second(
         self, what: str, first: nodes.Statement | None, second: nodes.Statement
     ) -> None:
@@ -95,7 +136,7 @@ class Declarations:
 
     def _redefine(self, under: nodes.Under) -> None:
         data = [s for s in under.body if isinstance(s, nodes.Let | nodes.Component)]
-        helpers = set(_used_by(data))
+        helpers = set(self._used_by(data))
         theories = {
             theory.text: self.under.setdefault(theory.text, {}) for theory in under.theories
         }
@@ -108,6 +149,10 @@ class Declarations:
 
     def _may_redefine(self, name: nodes.Name, new: Declaration, helpers: set[str]) -> bool:
         old = self.base.get(name.text)
+        if type(old) is nodes.Component and type(new) is nodes.Component:
+            faults = [*_template_faults(new), *_redefinition_faults(name, old, new)]
+            self.faults += faults
+            return not faults
         if type(old) is type(new) or (
             old is None and noun(new) == "value" and name.text in helpers
         ):
@@ -147,11 +192,25 @@ class Declarations:
             yield Fault(f"the theory '{theory.text}' is not installed", theory.at, hint)
         declarations = [s for s in self.statements if isinstance(s, Declaration)]
         variants = (d for namespace in self.under.values() for d in namespace.values())
-        used = {*_used_by(chain(declarations, variants)), *self.systems, *self.unread}
+        users = chain(declarations, variants, [self.mission] if self.mission else [])
+        used = {*self._used_by(users), *self.systems, *self.unread}
         for declaration in declarations:
             for name in names_of(declaration):
                 if name.text not in used:
                     yield Fault(f"the {noun(declaration)} '{name.text}' is unused", name.at)
+            if parameters_of(declaration):
+                yield from self._unused_parameters(declaration)
+
+    def _unused_parameters(self, template: Declaration) -> Iterator[Fault]:
+        name, parameters = names_of(template)[0].text, parameters_of(template)
+        variants = [space[name] for space in self.under.values() if name in space]
+        used: set[int] = set()
+        for version in (template, *variants):
+            named = {node.text for node in _nodes_of(version) if type(node) is nodes.Name}
+            used.update(i for i, own in enumerate(parameters_of(version)) if own.text in named)
+        for position, parameter in enumerate(parameters):
+            if position not in used:
+                yield Fault(f"the argument '{parameter.text}' of '{name}' is unused", parameter.at)
 
 
 def _not_for_under(statement: nodes.Statement) -> Fault:
@@ -165,5 +224,40 @@ def _not_for_under(statement: nodes.Statement) -> Fault:
     return Fault(message, at, "the structure is the same in every theory")
 
 
-def _used_by(declarations: Iterable[Declaration]) -> Iterator[str]:
-    return chain.from_iterable(nodes.names_in(d.value) for d in declarations)
+def _nodes_of(declaration: Declaration | nodes.Mission) -> Iterator[nodes.Expr | nodes.Pair]:
+    yield from nodes.nodes_in(declaration.value)
+    for key, value in declaration.attributes if type(declaration) is nodes.Component else ():
+        if not is_text(key):
+            yield from nodes.nodes_in(value)
+
+
+def _template_faults(template: Declaration) -> Iterator[Fault]:
+    if not isinstance(template, Template) or not template.parameters:
+        return
+    name = names_of(template)[0]
+    if name.text.casefold() in GRAMMAR_WORDS:
+        message = f"a template cannot be called '{name.text}', since that is a structure"
+        yield Fault(message, name.at, "give it another name, here and where it is used")
+    if isinstance(template, nodes.Block) and template.is_system:
+        hint = f"make this a block, and use it in a system: system plant = {name.text}(...)"
+        yield Fault("a system takes no arguments", template.parameters[0].at, hint)
+    if template.shared:
+        hint = f"for one shared item, give one use a name: shared block NAME = {name.text}(...)"
+        yield Fault("a template cannot be shared, since each use of it is new", name.at, hint)
+    seen: set[str] = set()
+    for parameter in template.parameters:
+        if parameter.text in seen:
+            yield Fault(f"'{name.text}' has two arguments called '{parameter.text}'", parameter.at)
+        seen.add(parameter.text)
+
+
+def _redefinition_faults(
+    name: nodes.Name, old: nodes.Component, new: nodes.Component
+) -> Iterator[Fault]:
+    if new.shared and not old.shared:
+        message = f"'{name.text}' is not shared outside 'under', so it cannot be here"
+        yield Fault(message, name.at, "the structure is the same in every theory")
+    if len(new.parameters) != len(old.parameters):
+        listed = ", ".join(parameter.text for parameter in old.parameters)
+        takes = f"takes ({listed})" if listed else "takes no arguments"
+        yield Fault(f"'{name.text}' {takes} outside 'under', and must do so here", name.at)

@@ -30,7 +30,7 @@ def as_quantity(value: Value, written: Written) -> Quantity:
     if any_imprecise(value.parameters):
         message = "a law in the place of a number must have precise arguments"
         raise Fault(message, nodes.place(written))
-    return Imprecise("", value.parameters, value.law)
+    return value.as_value
 
 
 def capped(value: Quantity, domain: Parameter) -> Quantity:

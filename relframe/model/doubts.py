@@ -7,19 +7,30 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 
+from attrs import frozen
+
 from relframe.laws.imprecise import nominal, whole_range
 from relframe.laws.piecewise import Piecewise
 from relframe.laws.smooth import Gaussian, Lognormal, Normal
-from relframe.structures.blueprints import Argument, Blueprint, Copies, label
+from relframe.structures.blueprints import (
+    Blueprint,
+    Copies,
+    Part,
+    count_of,
+    is_multistate,
+    is_shared,
+    label,
+    node_of,
+)
 from relframe.structures.blueprints import identity as identity
-from relframe.structures.component import Component, Lifetime
+from relframe.structures.component import Lifetime
+from relframe.structures.template_use import in_use
 from relframe.syntax import nodes
+from relframe.syntax.printing import name_text
 from relframe.syntax.source import Doubt
 
 _MOST_BELOW_ZERO = 0.05  # a wide normal law has a few per cent there, and is meant
 _LARGEST_LOGARITHM = 40  # e^40 seconds is seven billion years
-
-Item = Component | Blueprint
 
 
 def life_doubt(declaration: nodes.Component, life: Lifetime) -> Doubt | None:
@@ -60,30 +71,54 @@ def _share_below_zero(life: Lifetime) -> float:
     return float(law.cdf(-1e-300, *numbers))
 
 
-class _Scope:
-    """What a system, or one copy of a blueprint, names: all that it reaches but through copies."""
+@frozen
+class _Copying:
+    """A place where a blueprint is copied: the part at `position` in `holder`."""
 
-    def __init__(self, root: Blueprint) -> None:
-        self.blueprints = {root: None}
-        self.copies: list[tuple[Blueprint, Argument]] = []
-        stack = [root]
+    copied: Blueprint
+    holder: Blueprint
+    position: int
+
+
+class _Scope:
+    """What a system, or one copy of a blueprint, names: all that it reaches but through copies.
+    What is shared belongs to the whole system, so a copy only lists it."""
+
+    def __init__(self, root: Blueprint, is_whole: bool, in_unit: bool) -> None:
+        self.blueprints: dict[Blueprint, None] = {}  # a set that keeps its order
+        self.copyings: list[_Copying] = []
+        self.shared: list[Blueprint] = []
+        self.in_units: set[Part] = {root} if in_unit else set()  # of standby groups
+        self._is_whole = is_whole
+        self.add(root)
+
+    def add(self, root: Blueprint) -> None:
+        stack = [] if root in self.blueprints else [root]
+        self.blueprints[root] = None
         while stack:
             blueprint = stack.pop()
-            for index, part in enumerate(blueprint.parts):
+            units = blueprint.node.own_clocks(len(blueprint.parts))
+            self.in_units.update(blueprint.parts[: None if blueprint in self.in_units else units])
+            for position, part in enumerate(blueprint.parts):
                 if type(part) is Copies:
                     if part.count and type(part.target) is Blueprint:
-                        self.copies.append((part.target, blueprint.written[index]))
+                        self.copyings.append(
+                            _Copying(_first_name(part.target), blueprint, position)
+                        )
                 elif type(part) is Blueprint and part not in self.blueprints:
-                    self.blueprints[part] = None
-                    stack.append(part)
+                    if part.shared and not self._is_whole:
+                        self.shared.append(part)
+                    else:
+                        self.blueprints[part] = None
+                        stack.append(part)
 
     @cached_property
-    def uses(self) -> Counter[object]:
+    def uses(self) -> Counter[Part]:
         return Counter(part for blueprint in self.blueprints for part in blueprint.parts)
 
-    def also_names(self, copied: _Scope) -> list[Item]:
+    def also_names(self, copied: _Scope) -> list[Part]:
         """The items of a copied blueprint that are named here other than through that blueprint."""
-        items = [part for part in copied.uses if isinstance(part, Item) and part in self.uses]
+        items = [part for part in copied.uses if part in self.uses and not is_shared(part)]
         if not items:
             return []
         within = Counter(
@@ -92,38 +127,73 @@ class _Scope:
             if blueprint in self.blueprints
             for part in blueprint.parts
         )
-        return [item for item in items if self.uses[item] > within[item]]
+        return [item for item in items if self.uses[item] > within[item] and count_of(item)]
+
+
+def _first_name(block: Blueprint) -> Blueprint:
+    """What a block is just another name for."""
+    while len(block.parts) == 1 and type(only := block.parts[0]) is Blueprint and not only.shared:
+        block = only
+    return block
 
 
 def copy_doubts(root: Blueprint) -> Iterator[Doubt]:
     """Items that look shared, but of which each copy of a block has its own."""
-    whole = _Scope(root)
-    scopes, waiting = {root: whole}, [whole]
-    while waiting:
-        scope, done = waiting.pop(), set()
-        for copied, written in scope.copies:
-            while len(copied.parts) == 1 and type(copied.parts[0]) is Blueprint:  # a second name
-                copied = copied.parts[0]
-            if copied in done:
+    whole = _Scope(root, is_whole=True, in_unit=False)
+    scopes = _copied_scopes(whole)
+    for scope in (whole, *scopes.values()):
+        done: set[Blueprint] = set()
+        for copying in scope.copyings:
+            if copying.copied in done:
                 continue
-            done.add(copied)
-            if copied not in scopes:
-                scopes[copied] = _Scope(copied)
-                waiting.append(scopes[copied])
-            named = scope.also_names(scopes[copied])
+            done.add(copying.copied)
+            copied = scopes[copying.copied]
+            named = scope.also_names(copied)
             if scope is not whole:
-                named += whole.also_names(scopes[copied])
+                named += whole.also_names(copied)
             for item in dict.fromkeys(named):
-                yield _copied_and_named(copied, item, written)
+                in_unit = any(item in each.in_units for each in (whole, scope, copied))
+                yield _copied_and_named(copying, item, in_unit)
 
 
-def _copied_and_named(copied: Blueprint, item: Item, written: Argument) -> Doubt:
+def _copied_scopes(whole: _Scope) -> dict[Blueprint, _Scope]:
+    """The scope of each blueprint that is copied. What they share is added to the whole."""
+    scopes: dict[Blueprint, _Scope] = {}
+    waiting = [(whole, copying) for copying in whole.copyings]
+    while waiting:
+        scope, copying = waiting.pop()
+        if copying.copied in scopes:
+            continue
+        in_unit = copying.holder.parts[copying.position] in scope.in_units
+        copied = scopes[copying.copied] = _Scope(copying.copied, is_whole=False, in_unit=in_unit)
+        known = len(whole.copyings)
+        for block in copied.shared:
+            whole.add(block)
+        waiting += [(whole, further) for further in whole.copyings[known:]]
+        waiting += [(copied, further) for further in copied.copyings]
+    return scopes
+
+
+def _copied_and_named(copying: _Copying, item: Part, in_unit: bool) -> Doubt:
+    name = node_of(item).name
+    what = f"'{name}'" if name else node_of(item).kind
     message = (
-        f"each copy of {label(copied)} has its own {label(item)}, which is not the "
-        f"{label(item)} that is named outside it"
+        f"each copy of {label(copying.copied)} has its own {what}, which is not the "
+        f"{what} that is named outside it"
     )
+    if in_unit:
+        mend = "and every standby unit needs it, put it in series with the group instead"
+    elif is_multistate(item):
+        mend = "name it once, outside the copies"
+    elif isinstance(item, Copies) or not name:
+        mend = "declare it as a shared block, and give that as the argument"
+    else:
+        keyword = "block" if isinstance(item, Blueprint) else "component"
+        mend = f"declare it as shared {keyword} {name_text(name)}"
+    joint = " " if in_unit else ", "
     hint = (
-        f"if there is only one {label(item)}, write the copies out as blocks that each name it; "
+        f"if there is only one {what}{joint}{mend}; "
         "if each has its own, declare that under another name"
     )
-    return Doubt(message, nodes.place(written), hint)
+    at = nodes.place(copying.holder.written[copying.position])
+    return in_use(Doubt(message, at, hint), copying.holder.use)

@@ -5,7 +5,7 @@ Each structure checks its own arguments. This is the `Reader` that it does so wi
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from attrs import evolve
 
@@ -13,6 +13,10 @@ from relframe import limits
 from relframe.laws.base import Parameter
 from relframe.laws.imprecise import Quantity
 from relframe.model import hints
+from relframe.model.arguments import ArgumentName, UseTracker, with_arguments, written_out
+from relframe.model.components import Components
+from relframe.model.declarations import Template, parameters_of
+from relframe.model.templates import Signature, Templates, usage_of
 from relframe.model.values import Reported, Values, cycle
 from relframe.structures.base import Structure
 from relframe.structures.blueprints import (
@@ -22,6 +26,7 @@ from relframe.structures.blueprints import (
     Part,
     count_of,
     is_multistate,
+    is_shared,
     label,
     target_of,
 )
@@ -42,9 +47,13 @@ class Items:
     """`named` maps each name to its component or blueprint, or to None if it is faulty.
     `blueprints` has every one, named or not."""
 
-    def __init__(self, values: Values, components: Mapping[str, Component | None]) -> None:
+    def __init__(self, values: Values, components: Components, templates: Templates) -> None:
         self._values, self._words = values, values.vocabulary.structures
-        self.named: dict[str, Component | Blueprint | None] = dict(components)
+        self.named: dict[str, Component | Blueprint | None] = {}
+        self.named.update(components.declared(values.namespace))
+        self._components, self._templates = components, templates
+        self._uses = UseTracker(values.faults)
+        self._arguments: dict[str, Part] = {}  # those that are items, of the uses under way
         self.has_copies = False
         self.blueprints: list[Blueprint] = []
         self._open: dict[str, None] = {}
@@ -61,6 +70,7 @@ class Items:
                 node = Series(at=nodes.place(written))
                 blueprint = self.blueprint(node, [part], [written], is_multistate(part))
             blueprint.node = evolve(blueprint.node, name=name, declared=name)
+            blueprint.shared = declaration.shared
             if declaration.is_system:
                 require_demand(blueprint)
         except Fault as fault:
@@ -75,6 +85,8 @@ class Items:
         part: Part
         if isinstance(node, nodes.Name):
             part = yield self._named(node)
+        elif isinstance(node, nodes.Call) and self._templates.is_called(node):
+            part = yield self._use(node, self._templates.called(node))
         elif isinstance(node, nodes.Call) and (word := self._values.structure_called(node)):
             _refuse_unknown_keys(node, word)
             part = yield word.read(node, self)
@@ -90,10 +102,10 @@ class Items:
             inner = yield self._part(node.right)
             self.has_copies = True
             _refuse_top_only(inner, node.right)
+            _refuse_shared(inner, node.right)
             part = Copies(min(count * count_of(inner), _MOST_COPIES), target_of(inner))
         elif isinstance(node, nodes.Call):
-            hint = hints.structure_hint(node.word, self._words, self._values.vocabulary)
-            raise Fault(f"'{node.word}' is not a structure", at, hint)
+            raise self._not_a_structure(node)
         elif isinstance(node, nodes.Pair):
             raise Fault("only wkn gives its items weights", at)
         else:
@@ -104,16 +116,103 @@ class Items:
             raise Fault(message, at, self._values.comma_hint(at, hint))
         return part
 
-    def _named(self, name: nodes.Name) -> Walk[Component | Blueprint]:
+    def _not_a_structure(self, call: nodes.Call) -> Exception:
+        if self._templates.is_unread(call):
+            return Reported()
+        declared = self._values.namespace.get(call.word)
+        if isinstance(declared, Template) and not declared.parameters:
+            hint = f"name it without brackets, or declare it with arguments: {call.word}(x, ...)"
+            return Fault(f"'{call.word}' takes no arguments", call.at, hint)
+        words = [*self._words, *self._templates.words]
+        hint = hints.structure_hint(call.word, words, self._values.vocabulary)
+        return Fault(f"'{call.word}' is not a structure", call.at, hint)
+
+    def _use(self, call: nodes.Call, template: Signature) -> Walk[Part]:
+        """Works out each argument once, and then the body with their names in it."""
+        hidden: list[ArgumentName] = []
+        try:
+            arguments = []
+            given = template.arguments(call, self._values)
+            for parameter, written in zip(template.declaration.parameters, given, strict=True):
+                argument = yield self._argument(parameter, written, hidden)
+                if parameter.text in template.suffixes and not self.is_item(argument):
+                    message = f"'{parameter.text}' is both a unit and an argument here"
+                    hint = "rename the argument; to multiply by it, write *"
+                    raise Fault(message, template.suffixes[parameter.text].at, hint)
+                arguments.append(argument)
+            return (yield from self._body(call, template, arguments))
+        finally:
+            for name in hidden:
+                del self._values.namespace[name]
+                self._arguments.pop(name, None)
+
+    def _argument(
+        self, parameter: nodes.Name, written: nodes.Expr, hidden: list[ArgumentName]
+    ) -> Walk[nodes.Expr]:
+        """Checks an argument, and gives a name or a number for it. New names join `hidden`."""
+        if isinstance(written, nodes.Number | int | float):
+            return written
+        if isinstance(written, nodes.Name):
+            self.require_known(written)
+            if self.is_item(written):
+                yield self._named(written)
+            return written
+        text = ArgumentName(parameter.text, written)
+        name, namespace = nodes.Name(text, nodes.place(written)), self._values.namespace
+        if self.is_item(written) or self._holds_items(written):
+            self._arguments[text] = yield self._part(written)
+            namespace[text] = nodes.Block(name, written, is_system=False)
+            hidden.append(text)
+        else:
+            namespace[text] = nodes.Let(name, written)
+            hidden.append(text)
+            yield self._values.let(text)
+        return name
+
+    def _holds_items(self, written: nodes.Expr) -> bool:
+        """Whether it is most likely a misspelt structure, and not a misspelt law."""
+        if not isinstance(written, nodes.Call) or written.word in self._values.vocabulary:
+            return False
+        arguments = (a for a in written.arguments if not isinstance(a, nodes.Pair))
+        return self._templates.is_unread(written) or any(map(self.is_item, arguments))
+
+    def _body(
+        self, call: nodes.Call, template: Signature, arguments: Sequence[nodes.Expr]
+    ) -> Walk[Part]:
+        if template.name in self._open:  # by way of a named block
+            raise cycle(nodes.Name(template.name, call.at), list(self._open))
+        declaration, use = template.declaration, self._uses.use_of(call)
+        self._open[template.name] = None
+        with self._uses.within(use):
+            try:
+                if isinstance(declaration, nodes.Component):
+                    self.has_copies = True
+                    return Copies(1, self._components.for_use(template, arguments, use))
+                body = with_arguments(declaration.value, declaration.parameters, arguments)
+                part: Part = yield self._part(body)
+                return part
+            except Fault as fault:
+                self._values.faults.append(fault)
+                raise Reported from None
+            finally:
+                del self._open[template.name]
+
+    def _named(self, name: nodes.Name) -> Walk[Part]:
+        if name.text in self._arguments:
+            return self._arguments[name.text]
         if name.text not in self.named:
             declaration = self._values.namespace.get(name.text)
             if declaration is None:
                 raise self._values.unknown(name, (nodes.Component, nodes.Block))
+            if isinstance(declaration, Template) and declaration.parameters:
+                message = f"'{name.text}' is a template, so it needs its arguments"
+                raise Fault(message, name.at, f"write {usage_of(declaration)}")
             if not isinstance(declaration, nodes.Block):
                 raise Fault(f"'{name.text}' is a value, but an item is needed here", name.at)
             if name.text in self._open:
                 raise cycle(name, list(self._open))
-            yield self.block(declaration)
+            with self._uses.within(None):
+                yield self.block(declaration)
         item = self.named[name.text]
         if item is None:
             raise Reported
@@ -164,7 +263,9 @@ class Items:
                 raise _mixed(part, how)
         if depth >= limits.NESTING:
             raise Fault(limits.NESTING_MESSAGE, node.at)
-        self.blueprints.append(Blueprint(node, parts, written, depth + 1, multistate))
+        self.blueprints.append(
+            Blueprint(node, parts, written, depth + 1, multistate, self._uses.current)
+        )
         return self.blueprints[-1]
 
     def quantity(self, written: Argument, domain: Parameter | None) -> Quantity:
@@ -180,7 +281,8 @@ class Items:
             declaration = self._values.namespace.get(written.text)
             return isinstance(declaration, nodes.Component | nodes.Block)
         if isinstance(written, nodes.Call):
-            return self._values.structure_called(written) is not None
+            is_structure = self._values.structure_called(written) is not None
+            return is_structure or self._templates.is_called(written)
         return isinstance(written, nodes.Network | nodes.Pair)
 
     def require_known(self, written: Argument) -> None:
@@ -188,7 +290,11 @@ class Items:
             raise self._values.unknown(written, object)
 
     def definition(self, name: str) -> nodes.Expr | None:
-        return self._values.namespace[name].value
+        declaration = self._values.namespace[name]
+        return None if parameters_of(declaration) else declaration.value
+
+    def written_out(self, written: nodes.Expr) -> nodes.Expr:
+        return written_out(written) if self._uses.current else written
 
     def comma_hint(self, at: Span, otherwise: str = "") -> str:
         return self._values.comma_hint(at, otherwise)
@@ -197,6 +303,13 @@ class Items:
 def _refuse_top_only(part: Part, written: Argument) -> None:
     if type(part) is Blueprint and part.node.top_only:
         raise Fault(part.node.top_only, nodes.place(written))
+
+
+def _refuse_shared(part: Part, written: Argument) -> None:
+    if is_shared(part):
+        message = f"{label(part)} is shared, so there is only one of it and it cannot be copied"
+        hint = "name it without a count; if there are several, declare them without 'shared'"
+        raise Fault(message, nodes.place(written), hint)
 
 
 def _mixed(part: Part, written: Argument) -> Fault:

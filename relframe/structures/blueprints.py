@@ -8,6 +8,7 @@ from attrs import define, frozen
 
 from relframe.structures.base import Node, Structure
 from relframe.structures.component import Component, States
+from relframe.structures.template_use import TemplateUse
 from relframe.syntax import nodes
 
 Argument = nodes.Expr | nodes.Pair
@@ -15,18 +16,22 @@ Argument = nodes.Expr | nodes.Pair
 
 @define(eq=False)
 class Blueprint:
-    """`node` lacks its items; `parts` has them, and `written` how each was written."""
+    """`node` lacks its items; `parts` has them, and `written` how each was written. `use` is
+    that of the template in whose body it stands."""
 
     node: Structure
     parts: Sequence[Part]
     written: Sequence[Argument]
     depth: int
     multistate: bool
+    use: TemplateUse | None = None
+    shared: bool = False
 
 
 @frozen(eq=False)
 class Copies:
-    """`count * target`."""
+    """`count * target`, or a use of a component template. As a template's argument it may stand
+    in several places, and is then the same copies in each."""
 
     count: int
     target: Component | Blueprint
@@ -47,6 +52,10 @@ def node_of(part: Part) -> Node:
 
 def count_of(part: Part) -> int:
     return part.count if isinstance(part, Copies) else 1
+
+
+def is_shared(part: Part) -> bool:
+    return not isinstance(part, Copies) and part.shared
 
 
 def is_multistate(part: Part) -> bool:

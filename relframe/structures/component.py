@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import ClassVar, Literal
 
 from attrs import field, frozen
@@ -27,6 +28,11 @@ class Lifetime:
         return isinstance(self.law, Piecewise) and all(
             p.bounded for p in self.parameters if isinstance(p, Imprecise)
         )
+
+    @cached_property
+    def as_value(self) -> Imprecise:
+        """The law in the place of a number: one object, wherever a let or an argument takes it."""
+        return Imprecise("", self.parameters, self.law)
 
     def __str__(self) -> str:
         return law_text(self.law, self.parameters)
@@ -82,7 +88,7 @@ NEVER_FAILS, HAS_FAILED = Timeless("fails", 0), Timeless("works", 0)
 @frozen(eq=False)
 class Component:
     """`name` is this copy's (`train[2].pump`), and `declared` the one in the file (`pump`).
-    `label` is its description, if it has one."""
+    `label` is its description, if it has one. A `shared` one is not copied with what holds it."""
 
     kind: ClassVar[str] = "component"
     items: ClassVar[tuple[int, ...]] = ()
@@ -92,6 +98,7 @@ class Component:
     data: Data
     at: Span = field(default=NOWHERE, repr=False)
     label: str = field(default="", kw_only=True, repr=False)
+    shared: bool = field(default=False, kw_only=True, repr=False)
     _written: object = field(default="", kw_only=True, repr=False)  # its str is the text
 
     @property

@@ -104,6 +104,33 @@ class Value(Built):
         return Value(nodes.Negation(self._expression), [self])
 
 
+class Placeholder(Item, Value):
+    """A template's argument, or a multiple of one. Only a use says if it is an item or a value."""
+
+    __slots__ = ()
+
+    def __mul__(self, other: Number) -> Value:
+        return other.__rmul__(self) if isinstance(other, Placeholder) else super().__mul__(other)
+
+    def __rmul__(self, count: Number) -> Placeholder:
+        uses = Uses([self])
+        return Placeholder(nodes.Binary("*", uses.number(count), self._expression), uses)
+
+
+class Template(Built):
+    """A block or a component that takes arguments. Calling it gives an item."""
+
+    __slots__ = ()
+
+    def __call__(self, *arguments: Number | Item, **named: Number | Item) -> Item:
+        """One use. The arguments are items or values, in order or by name."""
+        assert isinstance(self._expression, nodes.Name)
+        uses = Uses([self])
+        positional = tuple([uses.item_or_number(argument) for argument in arguments])
+        keyed = {key.casefold(): uses.item_or_number(value) for key, value in named.items()}
+        return Item(nodes.Call(self._expression.text.casefold(), positional, keyed), uses)
+
+
 Number = float | Fraction | Decimal | Value
 Pairs = Mapping[Any, Number] | Iterable[tuple[Any, Number]]
 
@@ -114,7 +141,7 @@ class Uses(list[Built]):
     __slots__ = ()
 
     def item(self, item: Any) -> nodes.Expr:
-        if type(item) is not Item:
+        if not isinstance(item, Item):
             hint = "; unpack a list with *" if isinstance(item, list | tuple) else ""
             raise RelframeError(f"expected a component, block or structure, not {item!r:.80}{hint}")
         self.append(item)
@@ -123,8 +150,8 @@ class Uses(list[Built]):
     def number(self, value: Any) -> nodes.Expr:
         if type(value) in (float, int) and (1e-305 <= value <= 1e308 or value == 0):
             return value  # type: ignore[no-any-return]
-        if type(value) is Value:
-            if value._uses or value._declaration:
+        if isinstance(value, Value):
+            if value._uses or value._declaration or type(value) is Placeholder:
                 self.append(value)
             return value._expression
         refuse_times(value, "a value")  # NumPy's timedelta counts as a whole number
@@ -194,6 +221,29 @@ def declarations_used(roots: Sequence[Built], seen: set[Built]) -> list[nodes.St
             elif built._declaration:
                 found.append(built._declaration)
     return found
+
+
+def check_template_body(name: str, uses: Sequence[Built], own: Sequence[Placeholder]) -> None:
+    """In the model's text only names are left, so they must mean what the Python objects did."""
+    hidden = {expression_text(placeholder._expression) for placeholder in own}
+    waiting = [(built, True) for built in uses]  # and whether it stands in the body itself
+    seen = set(waiting)
+    while waiting:
+        built, in_body = waiting.pop()
+        if type(built) is Placeholder and not built._uses and not (in_body and built in own):
+            raise RelframeError(
+                f"in the template {name!r}, the argument {expression_text(built._expression)} is "
+                "used in another declaration; make that a template too, and pass it the argument"
+            )
+        if built._declaration and in_body and expression_text(built._expression) in hidden:
+            raise RelframeError(
+                f"the template {name!r} uses the model's {expression_text(built._expression)}, "
+                "which its argument of that name would hide; rename the argument"
+            )
+        if type(built) is not Template:  # which was checked when it was made
+            further = {(used, in_body and not built._declaration) for used in built._uses} - seen
+            seen |= further
+            waiting += further
 
 
 def name_of(text: Any) -> nodes.Name:

@@ -10,9 +10,17 @@ from attrs import frozen
 from relframe.laws.base import Parameter
 from relframe.laws.imprecise import Quantity
 from relframe.structures.base import Structure
-from relframe.structures.blueprints import Argument, Blueprint, Copies, Part
+from relframe.structures.blueprints import (
+    Argument,
+    Blueprint,
+    Copies,
+    Part,
+    count_of,
+    is_shared,
+    label,
+)
 from relframe.syntax import nodes
-from relframe.syntax.printing import name_text
+from relframe.syntax.printing import expression_text
 from relframe.syntax.source import Fault
 from relframe.syntax.spans import Span
 from relframe.walk import Walk
@@ -47,6 +55,9 @@ class Reader(Protocol):
 
     def definition(self, name: str) -> nodes.Expr | None:
         """What a name is declared as, if one expression says so."""
+
+    def written_out(self, written: nodes.Expr) -> nodes.Expr:
+        """With a template's arguments in the place of their names."""
 
     def comma_hint(self, at: Span, otherwise: str = "") -> str:
         """A hint, with a word on decimal commas if there seems to be one near."""
@@ -89,14 +100,19 @@ def split_threshold(
 def refuse_repeats(call: nodes.Call, parts: Sequence[Part], written: Sequence[Argument]) -> None:
     seen: set[Part] = set()
     for part, how in zip(parts, written, strict=True):
-        if part in seen and isinstance(how, nodes.Name):
-            message = f"'{how.text}' is named twice in this {call.word}, but a name is one item"
-            raise Fault(message, how.at, copies_hint(name_text(how.text), parts.count(part)))
+        if part in seen and count_of(part):
+            assert not isinstance(how, nodes.Pair)
+            name = f"'{how.text}'" if isinstance(how, nodes.Name) else label(part)
+            message = f"{name} is named twice in this {call.word}, but a name is one item"
+            hint = copies_hint(part, expression_text(how), parts.count(part))
+            raise Fault(message, nodes.place(how), hint)
         seen.add(part)
 
 
-def copies_hint(item: str, count: int) -> str:
+def copies_hint(part: Part, text: str, count: int) -> str:
+    if is_shared(part):
+        return f"{text} is shared, so there is just one; a second needs a declaration of its own"
     return (
-        f"if there are {count} such items, write {count} * {item} once in their place; "
+        f"if there are {count} such items, write {count} * {text} once in their place; "
         "each copy is a separate physical item, shared with nothing"
     )

@@ -77,7 +77,7 @@ def _repeats(blueprint: Blueprint) -> Iterator[Doubt]:
                 f"{label(part) if type(written) is nodes.Name else text} stands more than once in "
                 f"this {blueprint.node.kind}, but a name is one physical item, so it counts once"
             )
-            hint = copies_hint(text, counts[key])
+            hint = copies_hint(part, text, counts[key])
             yield Doubt(message, nodes.place(written), hint, topic=f"repeat of {text}")
 
 

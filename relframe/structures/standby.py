@@ -123,7 +123,7 @@ def _read(call: nodes.Call, reader: Reader) -> Walk[Blueprint]:
         decay=reader.quantity(call.named.get("decay", 0), _DECAY),
         changeover=changeover,
         has_switch_item=has_switch_item,
-        written=call,
+        written=reader.written_out(call),
         at=call.at,
     )
     return reader.blueprint(node, parts, written)
