@@ -197,6 +197,14 @@ component x"""
     assert len(rectangles(svg, "blank")) == 1
 
 
+def test_the_copies_of_a_template_fold_only_if_their_arguments_agree():
+    head = PARTS + "component x(q) fails q\nblock pair(q) = series(a, x(q))"
+    shown = texts(drawn("series(x(0.1), x(0.1), x(0.2))", head))
+    assert {"2 × x", "fails 0.1", "x[3]", "fails 0.2"} <= set(shown)
+    shown = texts(drawn("parallel(2 * pair(0.1), 3 * pair(0.2))", head))
+    assert {"2 × series", "fails 0.1", "3 × series", "fails 0.2"} <= set(shown)
+
+
 def test_a_long_series_of_components_is_a_list():
     head = "".join(f'component c{n} fails {n}e-4, label="part {n}"\n' for n in range(1, 101))
     parts = ", ".join(f"c{n}" for n in range(2, 101))

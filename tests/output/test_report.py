@@ -135,6 +135,24 @@ def test_without_data_it_still_finds_the_single_points_of_failure():
     assert rows(section(page, "Smallest cut sets")) == [["1", "a"], ["2", "b, c"]]
 
 
+def test_templates_and_shared_items_are_inputs_and_copies_that_differ_are_told_apart():
+    page = rf.loads(
+        """let life = 7
+        let beta = 2
+        component seal(life) ~ weibull(scale=life, shape=beta)
+        shared component tank fails 0.01
+        block train(life) = series(tank, seal(life))
+        system s = series(seal(900), seal(800), parallel(seal(60), 2 * train(50)), tank)"""
+    ).report(10)
+    assert answer(page)["Single points of failure"].startswith("3 tank seal[2] seal[1] Each")
+    inputs = [row[:3] for row in rows(section(page, "Inputs"))]
+    assert inputs == [
+        ["beta", "value", ""],
+        ["seal(life)", "template", "5"],
+        ["tank", "shared component", "1"],
+    ]
+
+
 def test_included_files_are_inputs_and_their_folder_stays_private(tmp_path):
     (tmp_path / "parts.csv").write_text("Ref,Description,Qty,FIT\nC6,100 nF,30,2.5\n")
     (tmp_path / "site.rel").write_text("component grid")

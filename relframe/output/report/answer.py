@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from attrs import frozen
@@ -147,7 +147,7 @@ def contributors(importance: Importance, labels: Labels) -> Finding:
     return Finding("Largest contributors", entries=entries, remarks=[remark])
 
 
-def single_points(sets: MinimalSets, ranking: Importance | None, labels: Labels) -> Finding:
+def single_points(sets: MinimalSets, system: System, ranking: Importance | None) -> Finding:
     """From the cut sets of one item. A standby group is one item there, but has spares."""
     question = "Single points of failure"
     if () in sets.sets:
@@ -155,18 +155,8 @@ def single_points(sets: MinimalSets, ranking: Importance | None, labels: Labels)
     names = [name for (name,) in sets.sets]
     groups = [name for name in names if sets.groups.get(name, 1) > 1]
     points = [name for name in names if sets.groups.get(name, 1) == 1]
-    families = Counter(_COPY_NUMBER.sub("", name) for name in points)
-    examples = {_COPY_NUMBER.sub("", name): name for name in points}
-    listed = families.most_common()
-    if ranking:  # in the order of the ranking's rows, where copies count together
-        rows = [_family(item.name) for item in grouped(ranking)]
-        order = {name: place for place, name in reversed(list(enumerate(rows)))}
-        listed.sort(key=lambda family: order.get(family[0], len(rows)))
-    listed = listed[:_MOST_POINTS]
-    entries = [
-        labels.named(f"{count} × {family}" if count > 1 else examples[family])
-        for family, count in listed
-    ]
+    labels, listed = Labels(system), _ranked_families(points, system, ranking)[:_MOST_POINTS]
+    entries = [labels.named(f"{count} × {name}" if count > 1 else name) for name, count in listed]
     total = sets.count - len(groups)
     if more := total - sum(count for _, count in listed):
         entries.append(f"and {more:,} more")
@@ -179,6 +169,17 @@ def single_points(sets: MinimalSets, ranking: Importance | None, labels: Labels)
     return Finding(question, f"{total:,}" if total else "none", entries, remarks)
 
 
-def _family(row: str) -> str:
-    copies = _GROUPED.fullmatch(row)
-    return copies[1] if copies else _COPY_NUMBER.sub("", row)
+def _ranked_families(
+    names: Sequence[str], system: System, ranking: Importance | None
+) -> list[tuple[str, int]]:
+    """Names with their counts. Copies are counted together only if all of them are named."""
+    everywhere = Counter(_COPY_NUMBER.sub("", component.name) for component in system.components)
+    here = Counter(_COPY_NUMBER.sub("", name) for name in names)
+    weights = {item.name: item.to_dict()[ranking.sorted_by] for item in ranking} if ranking else {}
+    counts, sums = Counter[str](), defaultdict[str, float](float)
+    for name in names:
+        family = _COPY_NUMBER.sub("", name)
+        shown = family if 1 < here[family] == everywhere[family] else name
+        counts[shown] += 1
+        sums[shown] += weights.get(name, 0)
+    return sorted(counts.items(), key=lambda entry: -sums[entry[0]])

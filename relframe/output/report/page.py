@@ -87,7 +87,7 @@ def report(loaded: LoadedModel, request: Request, times: Any) -> str:
         chapters=chapters,
         more_systems=len(names) - len(chapters),
         warnings=[(warning, _place(warning, path)) for warning in warnings[:_MOST_WARNINGS]],
-        is_doubtful=bool(asked),
+        is_doubtful=bool(asked or loaded.doubts),
         more_warnings=max(len(asked) + len(faults) - _MOST_WARNINGS, 0),
         text=loaded.text[:_LONGEST_TEXT],
         more_text=max(len(loaded.text) - _LONGEST_TEXT, 0),
@@ -172,7 +172,7 @@ class _Chapter:
         except RelframeError as error:
             yield Finding("Single points of failure", remarks=[f"Not computed: {error}"])
         else:
-            yield answer.single_points(sets, self._ranking, self._labels)
+            yield answer.single_points(sets, self._system, self._ranking)
 
     def _compared(self) -> _Section:
         study = self._comparison.at(self._times)
