@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce, wraps
+from functools import reduce
+from types import MethodType
 from typing import Any
 
 import numpy as np
@@ -190,14 +191,20 @@ def crossings(law: Law, parameters: Sequence[float]) -> list[float]:
 class ReachingInside:
     """A theory's `read_lifetime` or `read_value`, which then need know of no composite."""
 
-    def __init__(self, method: Any) -> None:
-        self._method = method
+    def __init__(self, name: str, method: Any) -> None:
+        self._name, self._method = name, method
 
     def __get__(self, instance: object, owner: type) -> Reading:
         read = self._method
-        if hasattr(read, "__get__"):
-            read = read.__get__(instance, owner)
-        return wraps(read)(lambda law: read_through(read, law))
+        if hasattr(type(read), "__get__"):
+            read = type(read).__get__(read, instance, owner)
+
+        def through(cls: type, law: Law) -> Law:
+            return read_through(read, law)
+
+        # As a bound method of the same name, it pickles, and another class can borrow it.
+        through.__name__, through.__doc__ = self._name, read.__doc__
+        return MethodType(through, owner)
 
 
 def has_end(law: Law) -> bool:
