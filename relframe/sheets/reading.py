@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from attrs import evolve
@@ -46,13 +46,15 @@ def read_table(
     encoding: str | None = None,
     limit: int = limits.TEXT_BYTES,
 ) -> Table:
-    """Read a table from a path, from a file's bytes or from a pandas DataFrame.
+    """Read a table from a path, a file's bytes, a pandas DataFrame, or columns by header.
 
     `name` is what messages call it; by default, the path. `encoding` is that of a text file with
     no byte-order mark. A DataFrame's named index is a column too, and its first row is row 2.
     """
     if is_frame(source):
         return _table(_frame_grid(source), name or "<DataFrame>", headers, POINT)
+    if isinstance(source, Mapping):
+        return _table(_mapping_grid(source, name or "<table>"), name or "<table>", headers, POINT)
     if isinstance(source, bytes):
         name, data = name or "<table>", source
     else:
@@ -88,6 +90,17 @@ def _frame_grid(frame: Any) -> Grid:
         values = zip(series.tolist(), series.isna().tolist(), strict=True)
         columns.append([cell_of(header), *("" if gap else cell_of(value) for value, gap in values)])
     return Grid([list(row) for row in zip(*columns, strict=True)])
+
+
+def _mapping_grid(columns: Mapping[object, Any], name: str) -> Grid:
+    cells = []
+    for header, values in columns.items():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise refusal(f"the column '{header}' is not a list", name)
+        cells.append([cell_of(header), *("" if v is None else cell_of(v) for v in values)])
+    if len(set(map(len, cells))) > 1:
+        raise refusal("the columns differ in length", name)
+    return Grid([list(row) for row in zip(*cells, strict=True)])
 
 
 def _table(grid: Grid, name: str, headers: Headers, usual_mark: str) -> Table:

@@ -276,3 +276,9 @@ def test_a_row_of_units_and_a_total():
     assert table.totals() == [1]
     assert table.without([1]).expressions(table.find("law")) == ["4%"]
     assert rates("fit\ntbd\n5\n") == ["tbd", "5"]
+
+
+def test_columns_by_header():
+    assert rates({"ref": ["a", "b", "c"], "FIT": (1.125, None, "2.250")}) == ["1.125", "", "2.250"]
+    assert "length" in refusal({"ref": ["a"], "fit": [1, 2]}).message
+    assert "not a list" in refusal({"fit": 5}).message
