@@ -6,6 +6,7 @@ This module, `relframe.plugin` and `relframe.testing` are the public interface.
 from relframe.analysis.bounds import Bounds
 from relframe.analysis.curve import Curve
 from relframe.analysis.evaluation import Evaluation
+from relframe.analysis.fitting import Fit, Fits, fit
 from relframe.analysis.importance import Importance, ItemImportance
 from relframe.analysis.minimal_sets import MinimalSets
 from relframe.analysis.states import State, StateTable
@@ -31,6 +32,7 @@ from relframe.model.builders import (
     structure,
 )
 from relframe.model.parts_lists import components_of, parts_list
+from relframe.output.plots import fit_plots as _fit_plots  # noqa: F401  (registers their output)
 from relframe.structures.consecutive import consecutive, ring
 from relframe.structures.demand import flow, task
 from relframe.structures.expressions import Item, Template, Value
@@ -51,6 +53,8 @@ __all__ = [
     "Evaluation",
     "EvaluationError",
     "Failure",
+    "Fit",
+    "Fits",
     "Importance",
     "Imported",
     "Item",
@@ -79,6 +83,7 @@ __all__ = [
     "components_of",
     "consecutive",
     "dumps",
+    "fit",
     "flow",
     "import_mef",
     "kofn",
