@@ -12,6 +12,7 @@ from relframe.analysis.times import default_times, times_in
 from relframe.arrays import Array
 from relframe.errors import EvaluationError, PluginError, RelframeError
 from relframe.model.system import Standby, System
+from relframe.model.value_notes import value_notes
 from relframe.numerics import curves
 from relframe.numerics.diagrams.effort import metered
 from relframe.theory.admission import admit
@@ -61,6 +62,8 @@ class Evaluator:
         self._mttf: float | None = None
         with self.guard():
             self.theory = chosen(self.system, settings)
+            for note in value_notes(self.system):
+                self.theory.note(note)
 
     @contextmanager
     def guard(self, points: int = 1) -> Iterator[None]:

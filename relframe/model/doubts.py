@@ -9,6 +9,7 @@ from functools import cached_property
 
 from attrs import frozen
 
+from relframe.laws.composite import Composite
 from relframe.laws.imprecise import nominal, whole_range
 from relframe.laws.piecewise import Piecewise
 from relframe.laws.smooth import Gaussian, Lognormal, Normal
@@ -62,6 +63,9 @@ def _share_below_zero(life: Lifetime) -> float:
     law, parameters = life.law, life.parameters
     if type(law) is Normal or type(law) is Gaussian:
         if whole_range(parameters[0])[0] > 2 * whole_range(parameters[1])[1]:
+            return 0
+    elif isinstance(law, Composite):
+        if all(whole_range(parameter)[0] >= 0 for parameter in parameters):
             return 0
     elif not isinstance(law, Piecewise) or whole_range(parameters[0])[0] >= 0:
         return 0

@@ -8,8 +8,8 @@ from typing import ClassVar, Literal
 from attrs import field, frozen
 
 from relframe.laws.base import Law
+from relframe.laws.composite import has_end
 from relframe.laws.imprecise import Imprecise, Quantity, calculate, law_text, quantity_text
-from relframe.laws.piecewise import Piecewise
 from relframe.syntax.spans import NOWHERE, Span
 
 
@@ -25,7 +25,7 @@ class Lifetime:
     @property
     def bounded(self) -> bool:
         """Whether the life has a last possible moment."""
-        return isinstance(self.law, Piecewise) and all(
+        return has_end(self.law) and all(
             p.bounded for p in self.parameters if isinstance(p, Imprecise)
         )
 

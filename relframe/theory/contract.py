@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
+from inspect import getattr_static
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -13,6 +14,7 @@ from attrs import frozen
 from relframe.arrays import Array
 from relframe.errors import PluginError
 from relframe.laws.base import Law
+from relframe.laws.composite import ReachingInside
 from relframe.laws.imprecise import Quantity, any_imprecise
 from relframe.model.system import Demand, Lifetime, System
 from relframe.numerics import curves
@@ -64,9 +66,17 @@ class Theory:
         )
         self.notes: list[str] = []
 
+    def __init_subclass__(cls, **arguments: Any) -> None:
+        super().__init_subclass__(**arguments)
+        for name in ("read_lifetime", "read_value"):
+            reading = getattr_static(cls, name)
+            if reading is not vars(Theory)[name] and not isinstance(reading, ReachingInside):
+                setattr(cls, name, ReachingInside(name, reading))
+
     @classmethod
     def read_lifetime(cls, law: Law) -> Law:
-        """The law that this theory takes a lifetime to have. By default, the one written."""
+        """The law that this theory takes a lifetime to have. By default, the one written.
+        Of a shifted or mixed law, it is asked about each law inside."""
         return law
 
     @classmethod
