@@ -32,7 +32,6 @@ from relframe.model.builders import (
     structure,
 )
 from relframe.model.parts_lists import components_of, parts_list
-from relframe.output.plots import fit_plots as _fit_plots  # noqa: F401  (registers their output)
 from relframe.structures.consecutive import consecutive, ring
 from relframe.structures.demand import flow, task
 from relframe.structures.expressions import Item, Template, Value

@@ -22,8 +22,9 @@ from relframe.analysis.times import as_text
 from relframe.errors import Diagnostic, ModelError, RelframeError
 from relframe.model.builders import Item, Number, Value, statements_of
 from relframe.output import tables  # noqa: F401  (registers each result's tables)
-from relframe.output.plots import result_plots  # noqa: F401  (registers each result's plot)
+from relframe.output.plots import fit_plots, result_plots  # noqa: F401  (register the plots)
 from relframe.progress import step
+from relframe.structures.expressions import Template
 from relframe.syntax import nodes
 from relframe.syntax.printing import expression_text
 from relframe.syntax.source import Source
@@ -51,9 +52,11 @@ class Model:
         *,
         theory: str | None = None,
         options: Options | None = None,
-        under: Mapping[str, Iterable[Item | Value]] | None = None,
+        under: Mapping[str, Iterable[Item | Value | Template]] | None = None,
+        unit: str | None = None,
+        mission: Number | datetime.timedelta | None = None,
     ) -> None:
-        statements = statements_of(systems, theory, options or {}, under or {})
+        statements = statements_of(systems, theory, options or {}, under or {}, unit, mission)
         self._loaded = _verified(LoadedModel(Source("", BUILT), statements))
 
     def _reviewed(self, request: Request, every_theory: bool = False) -> Request:

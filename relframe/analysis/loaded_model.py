@@ -211,15 +211,6 @@ class LoadedModel:
                 ) from None
         return overrides
 
-    def time(self, text: str) -> float:
-        """An expression such as `5 years`, as a time in the model's unit."""
-        checked = self.checked(self.theory, {})
-        try:
-            return checked.values.time(parse_expression(text))
-        except Fault as fault:
-            hint = f"; {fault.hint}" if fault.hint else ""
-            raise EvaluationError(f"in the time '{text}': {fault.message}{hint}") from None
-
     def let_name(self, given: str) -> str:
         spaces = (self.declarations.base, *self.declarations.under.values())
         if any(type(space.get(tidy(given))) is nodes.Let for space in spaces):

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+from attrs import evolve
+
 from relframe.analysis.loaded_model import BUILT, LoadedModel, Request, has_places
 from relframe.errors import Diagnostic, ModelError, RelframeError, warn
-from relframe.model.declarations import Namespace
+from relframe.model.declarations import Declarations
+from relframe.model.system import System
+from relframe.numerics.graphs import breadth_first
 from relframe.syntax import nodes
 from relframe.syntax.names import theory_key
 from relframe.syntax.slips import Slips
@@ -92,7 +96,7 @@ def of_given(
     unused = set(uses)
     variants = dict.fromkeys(theory if theory in declarations.under else "" for theory in theories)
     for variant in variants:
-        for name in _reached(systems, declarations.namespace(variant), uses):
+        for name in _reached(systems, declarations, variant, uses):
             unused.discard(name)
             if not unused:
                 break
@@ -136,7 +140,11 @@ def diagnose(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
         try:
             loaded.find_theory(request)
             if not faults:
-                loaded.evaluate(Request(request.theory, name, request.values, request.options))
+                own_request = Request(request.theory, name, request.values, request.options)
+                if lacking := _without_data(loaded.system(own_request)):
+                    found += lacking
+                else:
+                    loaded.evaluate(own_request)
         except ModelError as error:
             found += error.diagnostics
     found += loaded.source.error(faults).diagnostics
@@ -149,21 +157,26 @@ def diagnose(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
     )
 
 
+def _without_data(system: System) -> list[Diagnostic]:
+    """Such a model is sound, though only cut sets, path sets and diagrams can be had of it."""
+    try:
+        system.require_data()
+    except ModelError as error:
+        return [evolve(diagnostic, severity="warning") for diagnostic in error.diagnostics]
+    return []
+
+
 def _reached(
-    roots: Iterable[str], namespace: Namespace, replaced: Mapping[str, set[str]]
-) -> Iterator[str]:
-    waiting = list(roots)
-    seen = set(waiting)
-    while waiting:
-        name = waiting.pop()
-        if name in namespace:
-            yield name
-            for used in (
-                replaced[name] if name in replaced else nodes.names_in(namespace[name].value)
-            ):
-                if used not in seen:
-                    seen.add(used)
-                    waiting.append(used)
+    roots: Iterable[str], declarations: Declarations, theory: str, replaced: Mapping[str, set[str]]
+) -> list[str]:
+    namespace = declarations.namespace(theory)
+
+    def used_by(name: str) -> Iterable[str]:
+        if name not in namespace:
+            return ()
+        return replaced[name] if name in replaced else declarations.names_used(namespace[name])
+
+    return [name for name in breadth_first(roots, used_by) if name in namespace]
 
 
 def _place(loaded: LoadedModel, name: str) -> Span:

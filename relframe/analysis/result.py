@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
+from relframe.analysis.presentation import Printable
+
 Row = dict[str, Any]
 
 # A let with one of these names must not take that column in a table of many results.
@@ -17,7 +19,7 @@ _COMMON_COLUMNS = {"system", "theory", "time", "reliability", "mttf", "error"}
 
 
 @frozen(eq=False, kw_only=True)
-class Result:
+class Result(Printable):
     """One answer about one system. `notes` are its limits, `values` its point in a sweep, and
     `unit` that of its times ("hours", "years", …), if the model has one."""
 

@@ -44,7 +44,9 @@ def times_in(given: Any, unit: str | None) -> Array:
         array = np.asarray(given)
     except ValueError:  # ragged
         return numbers_in(given, "a time", 0)
-    if array.dtype.kind == "m":
+    if array.dtype.kind == "m" and isinstance(given, list | tuple) and array.ndim == 1:
+        given = [_number(time, unit) for time in given]  # NumPy would make a plain 1 a timedelta
+    elif array.dtype.kind == "m":
         given = _of_seconds(_seconds(array), unit)
     elif array.dtype.kind in "OU":
         given = [_number(time, unit) for time in np.asarray(given, object).ravel()]

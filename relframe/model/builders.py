@@ -40,14 +40,17 @@ _WORD = re.compile(r"[^\W\d][\w-]*")
 
 
 def law(name: str, /, *arguments: Number | Pairs, **named: Number) -> Value:
-    """A law, or one of the functions ln, exp and sqrt. `empirical` takes {value: level}."""
+    """A law, or a function such as ln. `empirical` takes {value: level}, and `mixture` and
+    `consensus` take {law: weight}."""
     word = _word(name, "a law").casefold()
     if word in GRAMMAR_WORDS or "-" in word:
         raise RelframeError(f"'{name}' is not a law")
     uses = Uses()
-    if word == "empirical" and len(arguments) == 1:
-        return Value(nodes.Call(word, uses.pairs(arguments[0], uses.number), NO_NAMES), uses)
-    positional = tuple([uses.number(a) for a in arguments]) if arguments else ()
+    positional: tuple[nodes.Expr | nodes.Pair, ...] = ()
+    if len(arguments) == 1 and (word == "empirical" or isinstance(arguments[0], Mapping | list)):
+        positional = uses.pairs(arguments[0], uses.number)
+    elif arguments:
+        positional = tuple([uses.number(a) for a in arguments])
     keyed = {key.casefold(): uses.number(value) for key, value in named.items()}
     return Value(nodes.Call(word, positional, keyed), uses)
 

@@ -87,18 +87,22 @@ class System:
 
     @property
     def root(self) -> Node:
+        """The last node, which is the whole system."""
         return self.nodes[-1]
 
     @cached_property
     def components(self) -> tuple[Component, ...]:
+        """The nodes that are components, in order."""
         return tuple([node for node in self.nodes if type(node) is Component])
 
     @cached_property
     def timeless(self) -> bool:
+        """Whether no component has a lifetime."""
         return not any(type(c.data) is Lifetime for c in self.components)
 
     @property
     def multistate(self) -> bool:
+        """Whether it is a flow or task system."""
         return isinstance(self.root, Demand)
 
     @cached_property

@@ -62,6 +62,7 @@ class Values:
     ) -> None:
         self.namespace, self.faults = namespace, list[Fault]()
         self._declarations, self._overrides, self.vocabulary = declarations, overrides, vocabulary
+        self._laws_written: dict[tuple[object, object], Term] = {}
         self._lets: dict[str, Term | None] = {}
         self._open: dict[str, None] = {}
         self._bindings: dict[tuple[Any, ...], Binding] = {}
@@ -304,7 +305,13 @@ class Values:
                     raise Fault(f"{call.word} takes one number", call.at, hint)
                 return applied(call.word, arguments, [call], call.at)
             self._bindings[key] = bind(law, call, len(arguments))
-        return law_of(self._bindings[key], call, arguments)
+        term = law_of(self._bindings[key], call, arguments)
+        return self._written_once(call, term) if self._declarations.templates else term
+
+    def _written_once(self, call: nodes.Call, term: Term) -> Term:
+        """A law in a template's body is one object in all its uses, so it is one unknown."""
+        value = (term.value, term.power) if isinstance(term, Sized) else term
+        return self._laws_written.setdefault((call.at if call.at.source else call, value), term)
 
 
 def cycle(name: nodes.Name, path: Sequence[str]) -> Fault:

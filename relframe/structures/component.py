@@ -49,6 +49,7 @@ class Timeless:
 
     @property
     def works(self) -> Quantity:
+        """The measure of working: the stated number, or 1 less it."""
         return self.value if self.stated == "works" else calculate("-", 1, self.value)
 
     def __str__(self) -> str:

@@ -33,6 +33,7 @@ class Derived(Structure):
 
     @property
     def kind(self) -> str:  # type: ignore[override]
+        """The structure's word."""
         return self.rule.name.casefold()
 
     @property

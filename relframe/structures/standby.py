@@ -40,10 +40,12 @@ class Standby(Structure):
 
     @property
     def units(self) -> tuple[int, ...]:
+        """The indices of the units, in the order in which they run."""
         return self.items[:-1] if self.has_switch_item else self.items
 
     @property
     def switch(self) -> int | None:
+        """The index of the item in `switch(item)`, or None."""
         return self.items[-1] if self.has_switch_item else None
 
     def doubts(self, blueprint: Blueprint, reader: Reader) -> Iterable[Doubt]:

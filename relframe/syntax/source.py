@@ -135,7 +135,7 @@ class Source:
         at = self._span_of(fault)
         if at.source is None:
             return Diagnostic(fault.message, self.name, hint=fault.hint, severity=severity)
-        return at.source._diagnostic_at(at.start, fault, severity)
+        return at.source._diagnostic_at(at.start, fault, severity)  # noqa: SLF001
 
     def error(self, faults: Iterable[Fault]) -> ModelError:
         """The faults of this file and of those that it includes, once each, in reading order."""

@@ -181,6 +181,7 @@ class MultiStateTheory(Theory):
 
     @property
     def demand(self) -> Quantity:
+        """The performance that the system must reach."""
         assert isinstance(self.system.root, Demand)
         return self.system.root.demand
 
@@ -189,6 +190,7 @@ class MultiStateTheory(Theory):
         raise NotImplementedError("meets is not defined")
 
     def states(self) -> StateArrays:
+        """The system's states, with their probabilities and performances."""
         raise NotImplementedError("states is not defined")
 
     def reliability(self, times: Array) -> Array:

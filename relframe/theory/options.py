@@ -24,6 +24,7 @@ class Option:
     parse: Callable[[Any], Any] = str
 
     def read(self, given: object) -> Any:
+        """The value that a user gave, checked. Raises ValueError for a bad one."""
         if not self.choices:
             return self.parse(given)
         for choice in self.choices:

@@ -34,6 +34,7 @@ def test_one_time_in_any_form(time):
     model = rf.loads(RACK)
     one, expected = model.evaluate(), approx(math.exp(-0.05), rel=1e-12)
     assert one.reliability(time) == expected and one.importance(time).reliability == expected
+    assert one.reliability([time, 1]) == approx(np.exp([-0.05, -0.1]), rel=1e-12)
     assert one.reliability([0, time])[1] == expected and one.curve(time).reliability[0] == expected
     assert model.bounds(time).time == approx(0.5) and model.cuts(time=time).time == approx(0.5)
     assert model.compare(time).curves[0].reliability[0] == expected

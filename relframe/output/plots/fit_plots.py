@@ -18,7 +18,7 @@ from relframe.arrays import Array
 from relframe.output.fit_tables import evidence_summary
 from relframe.output.plots.curve_plots import COLOURS, legend_beside
 from relframe.output.plots.lettering import DRAWING, lettered
-from relframe.output.plots.result_plots import _axes
+from relframe.output.plots.result_plots import axes_for
 from relframe.output.wording import headed
 from relframe.toolkit.lookup import installed, law_named
 
@@ -37,7 +37,7 @@ _SHARES = (*(10.0**power for power in range(-12, -1)), 0.03, 0.1, 0.2, 0.5, 0.9,
 def _draw_fits(fits: Fits, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
     data = data_of(fits)
     with DRAWING:
-        ax = _axes(ax)
+        ax = axes_for(ax)
         if isinstance(data.evidence, Lives):
             _weibull_paper(fits, data.evidence, ax)
         else:

@@ -115,7 +115,7 @@ def _membership(curve: Curve, time: float | None, ax: Axes | None, scale: Scale)
         rising, falling = curve.levels, curve.levels[::-1]
         ends = [*(c.lower[index] for c in rising), *(c.upper[index] for c in falling)]
         alphas = [cut.alpha for cut in (*rising, *falling)]
-        ax = _axes(ax)
+        ax = axes_for(ax)
         lacks = 1 - np.array(ends)
         is_log = scale == "log" or (scale == "auto" and not ax.lines and hugs_one(lacks))
         if is_log := is_log and bool((lacks > ROUNDING).any()):
@@ -137,7 +137,7 @@ def _membership(curve: Curve, time: float | None, ax: Axes | None, scale: Scale)
             curve_plots.mark_measures(ax.xaxis)
             ax.locator_params(axis="x", nbins=6)
     elif "membership" in curve.columns and curve.mttf is not None:
-        ax = _axes(ax)
+        ax = axes_for(ax)
         curve_plots.entitle(ax, title)
         curve_plots.draw_column(curve, curve.columns["membership"], ax)
         ax.set_xlabel(headed("lifetime", curve.unit))
@@ -168,10 +168,10 @@ def _place(curve: Curve, time: float | None) -> int:
 def _drawing_on(ax: Axes | None) -> Iterator[Axes]:
     """These axes, or new ones, while no other thread draws."""
     with DRAWING:
-        yield _axes(ax)
+        yield axes_for(ax)
 
 
-def _axes(ax: Axes | None) -> Axes:
+def axes_for(ax: Axes | None) -> Axes:
     require("a plot", "matplotlib")
     from matplotlib.axes import Axes
 
