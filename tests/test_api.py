@@ -200,7 +200,7 @@ def test_results_convert_pickle_and_show_themselves(root):
         (model.evaluate().curve([10, 20], 0.9), 2, "life_0.9", "R(10)=0.89"),
         (model.evaluate("fuzzy-triangular").curve([10, 20]), 22, "lower", "mttf="),
         (model.evaluate().importance(10), 10, "rrw", "power="),
-        (model.compare(10), 15, "necessity", "5 curves"),
+        (model.compare(10), 16, "necessity", "6 curves"),
         (model.cuts(limit=3), 3, "items", "cut sets, 3 listed"),
         (model.bounds(10), 2, "dependence", "associated=("),
         (supply.evaluate().states(), None, "performance", "expected performance"),

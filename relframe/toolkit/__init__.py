@@ -10,6 +10,7 @@ from relframe.toolkit.cases import Case, Survivals
 from relframe.toolkit.levels import EFFORT, LevelwiseTheory, MeanTheory
 from relframe.toolkit.lookup import installed, law_named
 from relframe.toolkit.ranges import Range
+from relframe.toolkit.sampling import Draws, SampledSurvivals, nodes_visited, over_samples
 from relframe.toolkit.states import AlphaCuts, QuantileTerms, StateSpace, Terms
 from relframe.toolkit.structure_function import StructureFunction
 
@@ -22,10 +23,12 @@ __all__ = [
     "AlphaCuts",
     "Case",
     "Conditional",
+    "Draws",
     "LevelwiseTheory",
     "MeanTheory",
     "QuantileTerms",
     "Range",
+    "SampledSurvivals",
     "StateSpace",
     "StructureFunction",
     "Survivals",
@@ -37,5 +40,7 @@ __all__ = [
     "installed",
     "law_named",
     "mean_life",
+    "nodes_visited",
+    "over_samples",
     "whole_number",
 ]

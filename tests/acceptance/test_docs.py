@@ -95,6 +95,7 @@ def test_the_fewest_spares_script(capsys, monkeypatch):
     assert answers == {
         "probability": "2",
         "fuzzy-triangular": "2",
+        "bayesian": "2",
         "posbist": "0",
         "uncertain": "not",
         "bi-uncertain": "not",

@@ -8,6 +8,7 @@ import budgets
 import levels
 import papers
 import peers
+import sampling
 import scale
 import timing
 import trees
@@ -21,6 +22,7 @@ GROUPS = {
     "levels": levels,
     "budgets": budgets,
     "toolkit": toolkit,
+    "sampling": sampling,
 }
 
 
@@ -37,6 +39,9 @@ def main():
         print(trees.__doc__.splitlines()[0])
         for folder in arguments.trees:
             trees.run(folder.resolve())
+    if arguments.only in (None, "sampling"):
+        for folder in arguments.trees:
+            sampling.run_trees(folder.resolve())
     print(f"Targets missed: {len(timing.MISSED)}")
     return bool(timing.MISSED)
 

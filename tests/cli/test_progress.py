@@ -43,7 +43,7 @@ def test_loops_report_their_steps():
     with watched_by(lambda *step: steps.append(step)):
         model.sweep({"m": [1, 2]}, 1)
         model.compare(1)
-    assert {("points", 1, 2), ("points", 2, 2), ("systems", 0, 1), ("theories", 4, 5)} <= {*steps}
+    assert {("points", 1, 2), ("points", 2, 2), ("systems", 0, 1), ("theories", 5, 6)} <= {*steps}
 
 
 # The theory goes on only when it gets a line, so no clock decides what the test sees.

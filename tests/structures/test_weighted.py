@@ -136,7 +136,7 @@ def test_constant_systems():
     )
     assert (model.cuts(system="yes").sets, model.paths(system="yes").sets) == ((), ((),))
     assert (model.cuts(system="no").sets, model.paths(system="no").sets) == (((),), ())
-    assert [c.reliability[0] for c in model.compare()] == [1] * 5 + [0] * 5
+    assert [c.reliability[0] for c in model.compare()] == [1] * 6 + [0] * 6
 
 
 def test_granting_ties_does_not_shift_a_moving_threshold():

@@ -127,6 +127,7 @@ def test_a_files_options_reach_every_theory_that_has_them():
     assert {c.theory: c.reliability[0] for c in model.compare()} == {
         "probability": 1,
         "fuzzy-triangular": 1,
+        "bayesian": 1,
         "posbist": 1,
         "uncertain": approx(0.9),
         "bi-uncertain": approx(0.9),

@@ -120,7 +120,7 @@ def test_a_faulty_theory_is_named_and_the_others_work(result, said):
             with pytest.raises(rf.PluginError, match=f"'faulty'.*{said}"):
                 ask()
         study = rf.loads(MODEL).compare()
-        assert (len(study), [failure.theory for failure in study.failures]) == (5, ["faulty"])
+        assert (len(study), [failure.theory for failure in study.failures]) == (6, ["faulty"])
 
 
 class Lomax(Law):

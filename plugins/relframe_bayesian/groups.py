@@ -1,0 +1,210 @@
+"""Standby groups in each sample, by the cheapest exact method that fits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable
+from functools import partial
+
+import attrs
+import numpy as np
+
+from relframe.plugin import (
+    Array,
+    Component,
+    Imprecise,
+    Lifetime,
+    Parallel,
+    Standby,
+    System,
+    Theory,
+    Timeless,
+)
+from relframe.toolkit import Draws, any_imprecise, installed
+from relframe_bayesian.chain import Chain, is_chain, probabilities, states_of
+from relframe_bayesian.samples import is_random, numbers_of
+
+# (times, the indices of samples) -> R and Q, each as times × samples
+Curves = Callable[[Array, Array], tuple[Array, Array]]
+
+# For a parameter that only stretches a life: the stretch that a value of it gives.
+_STRETCHES: dict[tuple[str, str], Callable[[Array], Array]] = {
+    ("exponential", "rate"): np.reciprocal,
+    ("exponential", "mean"): np.positive,
+    ("weibull", "scale"): np.positive,
+    ("gamma", "scale"): np.positive,
+    ("lognormal", "mu"): np.exp,
+}
+_LABELS = ("name", "declared", "at", "written")
+_MOST_MIXED = 10  # units
+_INTEGRATIONS = 128  # changeovers that probability works out in about two seconds
+_CHAIN_STATES = 8 * 4096  # the same for the states of chains, over all the samples
+
+
+class Groups:
+    """Like groups are worked out once. `owner` gives the settings, and gets the notes."""
+
+    def __init__(self, owner: Theory, draws: Draws) -> None:
+        self._owner, self._draws = owner, draws
+        self._made: dict[Hashable, Curves] = {}
+
+    def curves(self, system: System, index: int) -> Curves:
+        """Of a group without its `switch(item)`."""
+        _, group = system.units_alone(index)
+        key = _key(group)
+        if key not in self._made:
+            self._made[key] = self._method(group)
+        return self._made[key]
+
+    def _method(self, group: System) -> Curves:
+        if not is_random(group):
+            return partial(self._fixed, self._probability(group))
+        if stretch := _only_stretch(group):
+            factors = stretch.factor(self._draws.of(stretch.value))
+            middle = int(np.argsort(factors)[len(factors) // 2])
+            theory = self._probability(self._draws.system(group, middle))
+            return partial(self._stretched, theory, factors / factors[middle])
+        if shorter := _by_changeovers(group):
+            root = group.root
+            assert isinstance(root, Standby) and root.changeover is not None
+            switches, sticks = probabilities(Timeless("works", root.changeover), self._draws)
+            shares = [switches**done * sticks for done in range(len(shorter) - 1)]
+            curves = [self.curves(each, len(each.nodes) - 1) for each in shorter]
+            return partial(_mixed, curves, [*shares, switches ** len(shares)])
+        if is_chain(group):
+            return Chain(group, self._draws)
+        return partial(self._one_by_one, group, {})
+
+    def _probability(self, group: System) -> Theory:
+        return installed("probability")(group, self._owner.settings)
+
+    def _measures(self, theory: Theory, times: Array) -> Array:
+        found = np.array(theory.measures(times))
+        for text in theory.notes:
+            self._owner.note(text)
+        return found
+
+    def _fixed(self, theory: Theory, times: Array, samples: Array) -> tuple[Array, Array]:
+        works, fails = np.repeat(self._measures(theory, times)[:, :, None], len(samples), axis=2)
+        return works, fails
+
+    def _stretched(
+        self, theory: Theory, factors: Array, times: Array, samples: Array
+    ) -> tuple[Array, Array]:
+        """If every life in a group is twice as long, so is the group's."""
+        at = np.minimum(times[:, None] / factors[samples], np.finfo(float).max)
+        works, fails = self._measures(theory, np.nan_to_num(at).ravel()).reshape(2, *at.shape)
+        return works, fails
+
+    def _one_by_one(
+        self, group: System, made: dict[int, Theory], times: Array, samples: Array
+    ) -> tuple[Array, Array]:
+        found = np.empty((2, len(times), len(samples)))
+        for column, sample in enumerate(samples.tolist()):
+            if sample not in made:
+                made[sample] = self._probability(self._draws.system(group, sample))
+            found[:, :, column] = self._measures(made[sample], times)
+        return found[0], found[1]
+
+
+def _mixed(
+    curves: list[Curves], shares: list[Array], times: Array, samples: Array
+) -> tuple[Array, Array]:
+    found = np.zeros((2, len(times), len(samples)))
+    for each, share in zip(curves, shares, strict=True):
+        found += share[samples] * np.array(each(times, samples))
+    return found[0], found[1]
+
+
+def hot_as_parallel(system: System) -> System:
+    """A group whose spares age at full pace, with no switch, needs no integration."""
+    nodes = list(system.nodes)
+    for index, node in enumerate(nodes):
+        if not isinstance(node, Standby) or node.decay != 1:
+            continue
+        if node.changeover is None and node.switch is None:
+            nodes[index] = Parallel(
+                items=node.items, name=node.name, declared=node.declared, at=node.at
+            )
+    return system.with_nodes(nodes)
+
+
+def outer_groups(system: System) -> dict[int, list[int]]:
+    """The groups that wait in no other, each with the nodes in its units."""
+    groups, inside = {}, set[int]()
+    for index in reversed(range(len(system.nodes))):
+        if isinstance(system.nodes[index], Standby) and index not in inside:
+            groups[index], _ = system.units_alone(index)
+            inside.update(groups[index])
+    return groups
+
+
+def affordable_samples(system: System, one_time: bool = False) -> float:
+    """How many samples of all the groups take about two seconds. At `one_time` only those count
+    that are integrated one by one."""
+    alone = (system.units_alone(index)[1] for index in outer_groups(system))
+    share = 0.0
+    for group in {_key(group): group for group in alone}.values():
+        if _is_one_curve(group) or _by_changeovers(group):
+            continue
+        if is_chain(group):
+            share += 0 if one_time else states_of(group) / _CHAIN_STATES
+        else:
+            inner = [node for node in group.nodes if isinstance(node, Standby)]
+            share += max(1, sum(len(node.units) - 1 for node in inner)) / _INTEGRATIONS
+    return 1 / share if share else math.inf
+
+
+def _is_one_curve(group: System) -> bool:
+    return not is_random(group) or _only_stretch(group) is not None
+
+
+def _by_changeovers(group: System) -> list[System]:
+    """A group lasts as its first 1, 2, … units would with a perfect switch, by how many changeovers
+    work. Gives those groups, if each is one curve and the switch is imprecise."""
+    root, last = group.root, len(group.nodes) - 1
+    assert isinstance(root, Standby)
+    if not isinstance(root.changeover, Imprecise) or len(root.units) > _MOST_MIXED:
+        return []
+    roots = [
+        attrs.evolve(root, items=root.units[: done + 1], changeover=None)
+        for done in range(len(root.units))
+    ]
+    shorter = [group.with_nodes([*group.nodes[:last], each]).part(last) for each in roots]
+    return shorter if all(map(_is_one_curve, shorter)) else []
+
+
+@attrs.frozen
+class _Stretch:
+    value: Imprecise
+    factor: Callable[[Array], Array]
+
+
+def _only_stretch(group: System) -> _Stretch | None:
+    """A group's one imprecise value, if it does nothing but stretch all its lives alike."""
+    lives = [c.data for c in group.components if isinstance(c.data, Lifetime)]
+    uses = sum(isinstance(value, Imprecise) for value in numbers_of(group))
+    if not lives or uses != len(lives) or not all(any_imprecise(life.parameters) for life in lives):
+        return None
+    found = set[_Stretch]()
+    for life in lives:
+        declared = life.law.parameters_for(len(life.parameters))
+        for value, parameter in zip(life.parameters, declared, strict=True):
+            if isinstance(value, Imprecise):
+                if (life.law.name, parameter.name) not in _STRETCHES:
+                    return None
+                found.add(_Stretch(value, _STRETCHES[life.law.name, parameter.name]))
+    return found.pop() if len(found) == 1 else None
+
+
+def _key(group: System) -> Hashable:
+    """All but names and places."""
+    return tuple(
+        node.data
+        if isinstance(node, Component)
+        else (
+            node.kind,
+            *(getattr(node, f.name) for f in attrs.fields(type(node)) if f.name not in _LABELS),
+        )
+        for node in group.nodes
+    )
