@@ -16,6 +16,7 @@ from relframe.model.dimensions import (
     PLAIN,
     TIME,
     Power,
+    Sized,
     Term,
     Value,
     is_labelled,
