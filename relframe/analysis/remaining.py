@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from copy import copy
-from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,7 @@ from relframe.analysis.evaluator import Evaluator
 from relframe.analysis.parts import INTEGRATED, Parts, has_standby, parts_of, require_probability
 from relframe.arrays import Array
 from relframe.errors import EvaluationError
-from relframe.numerics import curves
+from relframe.numerics import curves, exact
 from relframe.numerics.slopes import ROUNDING
 from relframe.theory.contract import Theory, measured
 
@@ -21,6 +22,8 @@ _LEAST_WITH_STANDBY = 1e-16
 _CANCELLED = 1e-4  # a difference this much smaller than its terms is found part by part
 _TOLERANCE = 1e-6
 _MOST_POINTS = 64
+_MOST_TYPED_DIGITS = 12
+_DENOMINATORS = (10**4, 10**8)  # the second reaches a second as a share of a year
 
 
 def after(evaluator: Evaluator, age: float) -> Evaluator:
@@ -34,9 +37,23 @@ def after(evaluator: Evaluator, age: float) -> Evaluator:
 
 
 def ages(age: float, times: Array) -> Array:
-    """Added as the decimals that were typed: 0.7 + 0.1 must not fall short of a step at 0.8."""
-    start = Decimal(repr(age))
-    return np.array([float(start + Decimal(repr(time))) for time in times.tolist()])
+    """Added as the numbers that were typed: 0.7 + 0.1 must not fall short of a step at 0.8, nor
+    4 months + 2 months of one at half a year."""
+    start, sums = _as_typed(age), []
+    for time in times.tolist():
+        rough = age + time
+        sums.append(float(start + _as_typed(time)) if math.isfinite(2 * rough) else rough)
+    return np.array(sums)
+
+
+def _as_typed(time: float) -> Fraction:
+    """A short decimal, or else a simple fraction such as a change of unit leaves."""
+    if float(f"{time:.{_MOST_TYPED_DIGITS}g}") != time:
+        for most in _DENOMINATORS:
+            simple = Fraction(time).limit_denominator(most)
+            if float(simple) == time:
+                return simple
+    return exact.fraction(time)
 
 
 class Remaining(Theory):
