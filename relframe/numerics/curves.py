@@ -176,11 +176,45 @@ def crossings(
     clear |= loose == 0
     ends_there = ((margins[-1] <= 2 * noise) | (wanted == 0))[: len(targets)]
     asymptote = ~clear & ends_there & (False in bounded) & (~near | (True not in bounded))
-    for target in np.array(targets)[~clear & ~(asymptote & (True not in bounded))]:
-        note(f"The curve is almost flat at {target:.12g}, so that life may miss its tolerance.")
+    for index in np.flatnonzero(~clear & ~(asymptote & (True not in bounded))):
+        target, start = float(wanted[index]), float(loose[index])
+        end = _clearly_below(measures, target, noise, times, probed, rtol)
+        note(_flat_note(target, start, end))
     if np.any(np.isinf(found) & (wanted > 0) & (margins[-1] > margins[-2] + 1e-3)):
         note("A life is reported as infinite, but may only be beyond the range of floats.")
     return np.where(asymptote, np.inf, np.where(near, tight, loose))
+
+
+def _clearly_below(
+    measures: Measures,
+    target: float,
+    noise: float,
+    times: Array,
+    probed: Sequence[Array],
+    rtol: float,
+) -> float:
+    """The first time at which the curve is below the target by more than its noise, or inf."""
+    if target == 0:
+        return math.inf
+
+    def margin(r: Array, q: Array) -> Array:
+        if target > 0.5:
+            return np.asarray(q - exact.complement(target) * (1 + noise))
+        return np.asarray(target * (1 - noise) - r)
+
+    margins = margin(*probed)
+    after = int(np.argmax(margins > 0))
+    if after <= 1:
+        return math.inf
+    around = np.array([[after - 1], [after]])
+    return float(root(lambda _, t: margin(*measures(t)), times[around], margins[around], rtol)[0])
+
+
+def _flat_note(target: float, start: float, end: float) -> str:
+    flat = f"The curve is almost flat at {target:.12g}"
+    if math.isinf(end) or f"{start:.6g}" == f"{end:.6g}":
+        return f"{flat}, so that life may miss its tolerance."
+    return f"{flat} from {start:.6g} to {end:.6g}, so that life may be anywhere between them."
 
 
 def fall(reliability: Curve) -> tuple[float, float, float] | None:
