@@ -47,12 +47,14 @@ class Cause(NamedTuple):
 
 class Sized(NamedTuple):
     """A value that is not a plain number. A dimension that `is_implied`, where no unit was written,
-    keeps the value out of the wrong place, but does not pass on through arithmetic."""
+    keeps the value out of the wrong place, but does not pass on through arithmetic. The logarithm
+    of a time or rate is plain, but keeps that power as `logarithm_of` for whatever undoes it."""
 
     value: Value
     power: Power
     cause: Cause | None = None
     is_implied: bool = False
+    logarithm_of: Power = PLAIN
 
 
 Term = Value | Sized
@@ -83,7 +85,7 @@ def require(term: Term, wanted: Power, what: str, written: nodes.Expr | nodes.Pa
     """The value, if it is plain or has the wanted dimension."""
     if not isinstance(term, Sized):
         return term
-    if term.power == wanted:
+    if term.power in (wanted, PLAIN):
         return term.value
     found = term.power
     if term.cause and wanted:
@@ -105,6 +107,8 @@ def common_power(powers: Iterable[Power], what: str, at: Span) -> Power:
 def power_after(operator: str, operands: Sequence[Term], at: Span) -> Power:
     """The dimension of an operation's result."""
     powers = [power_of(operand) for operand in operands]
+    if operator == "exp" and not any(powers):
+        return antilogarithm_power(operands[0])
     if not any(powers) or operator == "ln":
         return PLAIN
     if operator in ("+", "-", "negate"):
@@ -124,6 +128,36 @@ def power_after(operator: str, operands: Sequence[Term], at: Span) -> Power:
     if max(abs(power.numerator), power.denominator) > 1000:
         raise Fault(f"{noun(powers[0])} cannot be raised to {exact.show(exponent)}", at)
     return power
+
+
+def _logarithm_of(term: Term) -> Power:
+    return term.logarithm_of if isinstance(term, Sized) else PLAIN
+
+
+def antilogarithm_power(term: Term) -> Power:
+    """The dimension of e to this power: a time for `ln(8000 h)`, and a rate for `ln(100 FIT)`."""
+    power = _logarithm_of(term)
+    return power if power in (TIME, RATE) else PLAIN
+
+
+def logarithm_after(operator: str, operands: Sequence[Term]) -> Power:
+    """The dimension that an operation's result is the logarithm of."""
+    if operator == "ln":
+        return power_of(operands[0])
+    first, last = _logarithm_of(operands[0]), _logarithm_of(operands[-1])
+    if not (first or last):
+        return PLAIN
+    if operator == "negate":
+        return -first
+    if operator in ("+", "-"):
+        return first + last if operator == "+" else first - last
+    factor = operands[-1] if first else operands[0]
+    if isinstance(factor, int | float | Fraction):
+        if operator == "*":
+            return (first or last) * exact.fraction(factor)
+        if operator == "/":
+            return first / exact.fraction(factor) if first else PLAIN
+    return PLAIN
 
 
 def unit_operand(node: nodes.Binary, declared: Container[str]) -> nodes.Name | None:

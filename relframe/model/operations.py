@@ -8,7 +8,7 @@ from relframe.laws import units
 from relframe.laws.base import Law, Parameter
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise, calculate, whole_range
 from relframe.laws.piecewise import Empirical
-from relframe.laws.smooth import Exponential
+from relframe.laws.smooth import Exponential, Lognormal
 from relframe.model import evidence, hints, lifetimes
 from relframe.model.dimensions import (
     PLAIN,
@@ -17,7 +17,9 @@ from relframe.model.dimensions import (
     Sized,
     Term,
     Value,
+    antilogarithm_power,
     common_power,
+    logarithm_after,
     mismatch,
     noun,
     power_after,
@@ -40,7 +42,10 @@ _WEIGHT = Parameter("a weight", 0, 1)
 def applied(operator: str, terms: Sequence[Term], written: Sequence[Written], at: Span) -> Term:
     """An operator or a function of numbers."""
     power = power_after(operator, terms, at)
-    return sized(_calculated(operator, [value_of(term) for term in terms], written, at), power)
+    value = _calculated(operator, [value_of(term) for term in terms], written, at)
+    if not power and (logarithm_of := logarithm_after(operator, terms)):
+        return Sized(value, PLAIN, logarithm_of=logarithm_of)
+    return sized(value, power)
 
 
 def _calculated(
@@ -101,7 +106,11 @@ def law_of(binding: Binding, call: nodes.Call, arguments: Sequence[Term]) -> Ter
     cause = None
     for index, (parameter, role, convert) in places:
         argument = arguments[index]
-        if isinstance(argument, Sized):
+        if isinstance(argument, Sized) and not argument.power:
+            if type(law) is Lognormal and parameter.name == "mu":
+                power = antilogarithm_power(argument)
+            argument = argument.value
+        elif isinstance(argument, Sized):
             written = written or written_arguments(call, law)
             name = f"{law.name}: {parameter.name}"
             if role == 0 or (role and power and argument.power != power * role):

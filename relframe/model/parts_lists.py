@@ -46,6 +46,11 @@ _LIKE_A_TOTAL = re.compile(
     r"\b(?:(?:sub)?total[es]?|sum|summe|gesamt|somme|suma)\b|[Σ∑]|合计", re.I
 )
 _SEVERAL = re.compile(r"([A-Za-z]{1,3})[0-9]+(?:(?: ?(?:[,;–-]|\.\.+) ?| )\1[0-9]+)+")
+_LIKE_A_QUANTITY = re.compile(
+    r"\b(?:qty|qnty|quantit(?:y|ies|[eé])|count|pcs|pieces|anzahl|menge|cantidad"
+    r"|(?:number|no\.?) (?:off?|used|fitted|required))(?![^\W_])",
+    re.I,
+)
 _OF_A_PROBABILITY = re.compile(
     r"(?:per |on |/ ?)demand|prob(?:ability|\.)?|0 ?(?:-|\.+|…) ?1|[1p-]"
 )
@@ -275,6 +280,14 @@ class PartsList:
     def _list_ignored(self, read: Iterable[_Values]) -> None:
         used = {self._name, *(values.column for values in read)}
         ignored = [column for column in self._table.columns if column not in used]
+        if not self._table.find(*_QUANTITIES):
+            for column in ignored:
+                if _LIKE_A_QUANTITY.search(column.header):
+                    message = "this column is ignored, so each row is counted as one part"
+                    hint = "if it gives the number of parts, head it quantity"
+                    self._doubt(message, None, column, hint)
+                    ignored.remove(column)
+                    break
         if ignored:
             message = "this column is ignored"
             if others := [column.header for column in ignored[1:]]:
