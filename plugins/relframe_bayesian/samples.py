@@ -69,11 +69,6 @@ class Budget:
         variables = f"{draws.variables:,} random variable{'' if draws.variables == 1 else 's'}"
         seed = self._settings["seed"]
         note(f"Reliability is the mean over {self.count:,} samples of {variables} (seed {seed}).")
-        if name := _drawn_apart(self._system):
-            note(
-                f"The uses of the template '{name}' have random variables of their own. "
-                "If they share what is not known, put it in a let."
-            )
         if self._reason:
             note(
                 f"Only {self.count:,} of the {self._settings['samples']:,} samples are used, since "
@@ -85,23 +80,6 @@ class Budget:
         """Down to a power of 2, at which Sobol points are evenly spread."""
         allowed = max(usual, FEWEST) * self._more
         return self.count if allowed >= self.count else 1 << (int(allowed).bit_length() - 1)
-
-
-def _drawn_apart(system: System) -> str:
-    """The name of a component whose copies do not all hold the same written laws, if any."""
-    written: dict[str, set[int]] = {}
-    for component in {(c.declared, c.data): c for c in system.components}.values():
-        stack, laws = numbers_of(system.with_nodes([component])), set[int]()
-        seen = set[Imprecise]()
-        while stack:
-            if isinstance(value := stack.pop(), Imprecise) and value not in seen:
-                seen.add(value)
-                stack += value.operands
-                if value.law:
-                    laws.add(id(value.operands))
-        if laws and written.setdefault(component.declared, laws) != laws:
-            return component.declared
-    return ""
 
 
 def is_random(system: System) -> bool:

@@ -272,7 +272,7 @@ class Values:
         if self.time_unit is None:
             hint = "add a line such as 'unit hours', which says what its plain numbers are in"
             raise Fault(f"the model has no unit, so it cannot take '{word}'", node.unit.at, hint)
-        return in_unit(node, term, self._unit)
+        return self._written_once(node, in_unit(node, term, self._unit))
 
     def _check_reference(self, name: nodes.Name) -> None:
         declaration = self.namespace.get(name.text)
@@ -299,18 +299,19 @@ class Values:
         if key not in self._bindings:
             law = self._callee(call)
             if law is None and call.word in FORMS:
-                return FORMS[call.word](call, arguments)
+                return self._written_once(call, FORMS[call.word](call, arguments))
             if law is None:
                 if len(arguments) != 1 or call.named:
                     hint = hints.comma_hint(call.at, hints.EXP_HINT if call.word == "exp" else "")
                     raise Fault(f"{call.word} takes one number", call.at, hint)
                 return applied(call.word, arguments, [call], call.at)
             self._bindings[key] = bind(law, call, len(arguments))
-        term = law_of(self._bindings[key], call, arguments)
-        return self._written_once(call, term) if self._declarations.templates else term
+        return self._written_once(call, law_of(self._bindings[key], call, arguments))
 
-    def _written_once(self, call: nodes.Call, term: Term) -> Term:
+    def _written_once(self, call: nodes.Call | nodes.Measured, term: Term) -> Term:
         """A law in a template's body is one object in all its uses, so it is one unknown."""
+        if not self._declarations.templates or type(value_of(term)) is not Lifetime:
+            return term
         value = (term.value, term.power) if isinstance(term, Sized) else term
         return self._laws_written.setdefault((call.at if call.at.source else call, value), term)
 

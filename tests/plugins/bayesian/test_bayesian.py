@@ -36,6 +36,8 @@ class TestBayesian(Conformance):
         "let r = {0}\ncomponent a ~ exponential(rate=r)\ncomponent b ~ exponential(mean=1 / r)\nsystem s = series(a, b)",
         "let r = {0}\nlet same = r\ncomponent a ~ exponential(rate=r + same)\nsystem s = a",
         "component a(k) ~ exponential(rate=k * {0})\nsystem s = series(a(0.5), a(1.5))",
+        "component a(k) ~ exponential(rate=k * mixture({0}: 0.5, {0}: 0.5))\nsystem s = series(a(1), a(1))",
+        "component a(k) ~ exponential(rate=k * {0} FPMH)\nsystem s = series(a(1e6), a(1e6))",
         "component a(r) ~ exponential(rate=r)\nblock b(k) = series(a(k * {0}))\nsystem s = series(b(1), b(1))",
         "component a(r) ~ exponential(rate=r)\nblock b(r) = series(a(r), a(r))\nsystem s = b({0})",
         "component a ~ exponential(rate={0})\nblock b = series(a)\nsystem s = series(2 * b)",
@@ -47,9 +49,10 @@ def test_a_law_that_is_written_once_is_one_variable(text):
         assert each.reliability(TIMES) == pytest.approx(laplace(2 * TIMES), abs=1e-4)
 
 
-def test_a_law_in_the_body_that_differs_between_uses_has_a_note():
-    text = "component a(k) ~ exponential(rate=uniform(1, k))\nsystem s = series(a(2), a(3))"
-    assert any("put it in a let" in note for note in bayesian(text).curve(1).notes)
+def test_the_rows_of_a_parts_list_are_written_apart(tmp_path):
+    (tmp_path / "parts.csv").write_text('name,fails\na,"uniform(0, 1)"\nb,"uniform(0, 1)"\n')
+    model = rf.loads('include "parts.csv"\nsystem s = parallel(a, b)', folder=tmp_path)
+    assert model.evaluate("bayesian").unreliability(0) == pytest.approx(0.25, abs=1e-4)
 
 
 def test_a_law_that_is_written_twice_is_two():
