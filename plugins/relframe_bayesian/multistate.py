@@ -27,6 +27,7 @@ class MultiStateBayesian(MultiStateTheory):
     """Raises ModelError if a component's probabilities are all precise and do not sum to 1."""
 
     name = "bayesian"
+    band = "lower"
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)

@@ -29,6 +29,7 @@ class Bayesian(Theory):
     options: ClassVar[Sequence[Option]] = (*OPTIONS, NODE_BUDGET, TERM_BUDGET, WORK_BUDGET)
     multistate = MultiStateBayesian
     probabilistic = True
+    band = "lower"
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)

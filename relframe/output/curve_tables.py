@@ -39,7 +39,7 @@ def curve_tables(curve: Curve) -> list[Table]:
     for name, end in cut.ends.items() if cut else ():
         columns[name] = end_cells(curve, end)
     for name, values in {"unreliability": curve.unreliability, **curve.columns}.items():
-        columns[name] = list(map(measure, values))
+        columns.setdefault(name, list(map(measure, values)))
     if curve.hazard is not None:
         columns[hazard_heading(curve.unit)] = list(map(_rate, curve.hazard))
     facts = [f"{name}: {duration(text, curve.unit)}" for name, text in _totals(curve).items()]

@@ -110,7 +110,11 @@ def spread_of(curve: Curve) -> Spread | None:
             f"(α = {cut.alpha:g})"
         )
         return Spread({"lower": cut.lower, "upper": cut.upper}, meaning, cut.mttf)
-    if band := legend_of(curve).band:
+    if (band := legend_of(curve).band) and "upper" in curve.columns:
+        ends = {name: curve.columns[name] for name in (band, "upper")}
+        meaning = f"{band} and upper: the range in which {curve.theory} expects the reliability"
+        return Spread(ends, meaning) if (ends[band] < ends["upper"]).any() else None
+    if band:
         meaning = f"{band}: the least that {curve.theory} allows; its reliability is the most"
         return Spread({band: curve.columns[band]}, meaning)
     return None

@@ -54,7 +54,7 @@ class Theory:
     multistate: ClassVar[type[MultiStateTheory] | None] = None
     # Whether reliability is a probability, so that bounds under dependence apply.
     probabilistic: ClassVar[bool] = False
-    # A column that a plot shades up to the reliability.
+    # A column that a plot shades up to the column "upper" or, without one, to the reliability.
     band: ClassVar[str] = ""
     # The relative error of the curve, which a life on a plateau must allow for.
     curve_noise: float = 1e-12

@@ -59,7 +59,10 @@ class Reading:
             widest, *inner = cuts[:: math.ceil(len(cuts) / _MOST_SHADES)]
             bands.append(Band(widest.lower, widest.upper, f"α-cuts from α = {widest.alpha:g}"))
             bands += [Band(cut.lower, cut.upper, "") for cut in inner]
-        if column := legend_of(curve).band:
+        if (column := legend_of(curve).band) and "upper" in curve.columns:
+            low, high = curve.columns[column], curve.columns["upper"]
+            bands += [Band(low, high, f"{column} to upper")] if (low < high).any() else []
+        elif column:
             meaning = f"up to 1 − {column}" if self.is_log else f"down to {column}"
             bands.append(Band(curve.columns[column], curve.reliability, meaning))
         if not self.is_log:
