@@ -167,3 +167,8 @@ def _readings(fits: Sequence[Fit], theory: type[Theory]) -> Iterator[str]:
             f"Theories differ on the shape of {joined(smooth)}. This fit is for {theory.name}; "
             "for another, fit again with --theory."
         )
+    if theory.name == "posbist":
+        yield (
+            "Under posbist a belief is read as the credibility of failure. It comes back as "
+            "1 - credibility, and not as the unreliability, which is a necessity and so is lower."
+        )

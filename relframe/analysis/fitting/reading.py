@@ -18,10 +18,13 @@ from relframe.errors import Diagnostic, ModelError, warn
 from relframe.sheets import Column, Headers, Table, read_table
 
 _TIMES = ("time", "hours", "life", "age")
-_STATUSES = ("status", "state", "event")
+_EVENTS = ("event", "failed", "failure")
+_STATUSES = ("status", "state", *_EVENTS)
+_CENSORINGS = ("censored", "suspended")
+_COUNTS = ("count", "quantity", "qty")
 _HEADERS = Headers(
-    text=[*_STATUSES, "censored", "expert"],
-    numeric=[*_TIMES, "value", "count", "belief", "weight"],
+    text=[*_STATUSES, *_CENSORINGS, "expert"],
+    numeric=[*_TIMES, "value", *_COUNTS, "belief", "weight"],
 )
 
 
@@ -77,7 +80,7 @@ def read_data(source: Any, name: str | None, encoding: str | None) -> Data:
         expert, weight = table.find("expert"), table.find("weight")
         evidence, used = _panel(table, times, belief, expert, weight), [belief, expert, weight]
     else:
-        used = [table.find(*_STATUSES), table.find("censored"), table.find("count")]
+        used = [table.find(*_STATUSES), table.find(*_CENSORINGS), table.find(*_COUNTS)]
         evidence = _lives(table, times, *used)
         if not any(used[:2]):
             notes.append("There is no status column, so every unit counts as failed.")
@@ -104,7 +107,7 @@ def _lives(
     if censored:
         failed = _failed(table, censored, _CENSORED_WORDS, _CENSORED_HINT)
     if status:
-        words = _EVENT_WORDS if status.key == "event" else _STATUS_WORDS
+        words = _EVENT_WORDS if status.key in _EVENTS else _STATUS_WORDS
         stated = _failed(table, status, words, _STATUS_HINT)
         _refuse(
             table.diagnostic(f"this contradicts the column '{status.header}'", int(index), censored)

@@ -188,3 +188,12 @@ def test_experts_who_disagree():
 def test_answers_that_settle_nothing(times, beliefs, law, words):
     with pytest.raises(rf.EvaluationError, match=words):
         fitted(times, beliefs, law)
+
+
+def test_a_note_says_where_posbist_gives_the_beliefs_back():
+    times, beliefs = [1, 2, 4], [0.1, 0.5, 0.8]
+    fits = rf.fit({"time": times, "belief": beliefs}, "zigzag", theory="posbist")
+    model = rf.loads(f"component x ~ {fits.best.text}\nsystem s = x")
+    credibility = model.evaluate("posbist").curve(times).to_dict()["credibility"]
+    assert 1 - np.array(credibility) == approx(beliefs, abs=1e-5)
+    assert any("1 - credibility" in note for note in fits.notes)

@@ -197,3 +197,18 @@ def test_two_failures_among_very_many_survivors():
     fits = rf.fit(data, confidence=0.99)
     # So early in life, both laws are a power of the time.
     assert fits["gamma"].intervals["shape"] == approx(fits["weibull"].intervals["shape"], rel=1e-3)
+
+
+@pytest.mark.parametrize("count", ["count", "Quantity", "qty"])
+@pytest.mark.parametrize(
+    "status",
+    [{"failed": [1, 1, 0]}, {"Failure": ["yes", "yes", "no"]}, {"suspended": [0, 0, 1]}],
+)
+def test_survivors_count_under_other_usual_headers(status, count):
+    fits = rf.fit({"time": [100, 200, 400], **status, count: [1, 1, 10]}, "exponential")
+    assert fits.best.parameters["rate"] == approx(2 / 4300)
+
+
+def test_numbers_of_failed_and_suspended_units_are_not_taken_for_a_status():
+    with pytest.raises(rf.ModelError, match="contradicts"):
+        rf.fit({"time": [100, 200], "failed": [1, 1], "suspended": [0, 1]})
