@@ -1,6 +1,6 @@
 """System reliability when failure data is scarce: one model, evaluated under several theories.
 
-This module, `relframe.plugin` and `relframe.testing` are the public interface.
+This module, `relframe.plugin`, `relframe.toolkit` and `relframe.testing` are the public interface.
 """
 
 from relframe.analysis.bounds import Bounds

@@ -103,6 +103,8 @@ class Components:
         return misplaced_attribute(value, self._values) or fault
 
     def _fields(self, attributes: Attributes) -> dict[str, Any]:
+        if not attributes:
+            return {}
         try:
             return read_attributes(attributes, self._values)
         except Fault as fault:

@@ -46,7 +46,11 @@ class Declarations:
         self.templates: dict[str, str] = {}  # their names, by the word that a call of one has
         self._unders: list[nodes.Under] = []
         for statement in parsed.statements:
-            if isinstance(statement, nodes.Under):
+            if isinstance(statement, Declaration):
+                self._declare(self.base, statement)
+                if parameters_of(statement):
+                    self._declare_template(statement)
+            elif isinstance(statement, nodes.Under):
                 self._unders.append(statement)
             elif isinstance(statement, nodes.Theory):
                 self._declare_theory(statement)
@@ -56,12 +60,8 @@ class Declarations:
             elif isinstance(statement, nodes.Mission):
                 self._refuse_second("mission", self.mission, statement)
                 self.mission = self.mission or statement
-            elif isinstance(statement, nodes.Include):
-                self.faults.append(Fault("this file was not read", statement.path.at))
             else:
-                self._declare(self.base, statement)
-                if parameters_of(statement):
-                    self._declare_template(statement)
+                self.faults.append(Fault("this file was not read", statement.path.at))
         for under in self._unders:
             self._redefine(under)
         self.systems = tuple(

@@ -106,6 +106,9 @@ def law_of(binding: Binding, call: nodes.Call, arguments: Sequence[Term]) -> Ter
     cause = None
     for index, (parameter, role, convert) in places:
         argument = arguments[index]
+        if type(argument) is float and not convert and parameter.low < argument < parameter.high:
+            parameters.append(argument)  # most arguments of a large model
+            continue
         if isinstance(argument, Sized) and not argument.power:
             if type(law) is Lognormal and parameter.name == "mu":
                 power = antilogarithm_power(argument)

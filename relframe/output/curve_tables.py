@@ -49,7 +49,7 @@ def curve_tables(curve: Curve) -> list[Table]:
         facts.append(spread.meaning)
     title = f"{curve.system} under {curve.theory}{condition(curve)}"
     table = Table(title, list(columns), _rows(columns), facts=facts)
-    if len(curve.times) != 1 or not cut:
+    if len(curve.times) != 1 or not cut or not curve.levels:
         return [evolve(table, notes=curve.notes)]
     return [table, _cuts_table(curve)]
 

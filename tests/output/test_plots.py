@@ -89,6 +89,13 @@ def test_possibility_is_shaded_down_to_necessity(ax):
     assert outline(band) == {*zip([*TIMES, *TIMES], ends, strict=True)}
 
 
+def test_a_sampled_theory_is_shaded_from_lower_to_upper(ax):
+    curve = MODEL.evaluate("bayesian").curve(TIMES)
+    (band,) = curve.plot(ax).collections
+    ends = [*curve.columns["lower"], *curve.columns["upper"]]
+    assert outline(band) == {*zip([*TIMES, *TIMES], ends, strict=True)}
+
+
 def test_membership_of_a_fuzzy_reliability(ax):
     curve = MODEL.evaluate("fuzzy-triangular").curve(TIMES)
     points = {tuple(point) for point in curve.plot_membership(80, ax).lines[0].get_xydata()}
