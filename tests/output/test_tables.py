@@ -114,7 +114,7 @@ def test_a_comparison_at_one_time_has_a_row_for_each_theory_and_words_for_its_ra
 def test_a_band_at_one_time_needs_no_alpha_cuts():
     model = rf.loads("component a fails uniform(0, 0.2)\nsystem s = a")
     printed = lines(model.evaluate("bayesian").curve([0]))
-    time, *figures = printed[3].split()[:4]
+    time, *figures = printed[2].split()[:4]
     assert time == "0" and list(map(float, figures)) == pytest.approx([0.9, 0.81, 0.99], abs=1e-3)
     assert "lower and upper: the range in which bayesian expects the reliability" in printed
 
