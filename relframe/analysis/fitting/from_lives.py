@@ -22,7 +22,7 @@ _MUCH_BELOW_ZERO = 0.01
 _THEORIES = {
     "probability": "takes the best values",
     "fuzzy-triangular": "carries the ranges through to the result",
-    "bayesian": "averages over the ranges",
+    "bayesian": "averages over the ranges, which can shift the result far, above all for gamma",
 }
 
 

@@ -212,3 +212,10 @@ def test_survivors_count_under_other_usual_headers(status, count):
 def test_numbers_of_failed_and_suspended_units_are_not_taken_for_a_status():
     with pytest.raises(rf.ModelError, match="contradicts"):
         rf.fit({"time": [100, 200], "failed": [1, 1], "suspended": [0, 1]})
+
+
+def test_the_advice_warns_that_bayesian_shifts_a_gamma_line():
+    fits = rf.fit(table([2900, 5400, 7000, 9500], [6100, 11000, 12000]), "gamma")
+    model = rf.loads(f"component x ~ {fits.best.text}\nsystem s = x")
+    assert model.evaluate("bayesian").mttf() > 1.5 * model.evaluate("probability").mttf()
+    assert "can shift the result far, above all for gamma" in fits.notes[-1]
