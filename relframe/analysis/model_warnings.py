@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from attrs import evolve
 
 from relframe.analysis.loaded_model import BUILT, LoadedModel, Request, has_places
 from relframe.errors import Diagnostic, ModelError, RelframeError, warn
-from relframe.model.declarations import Declarations
+from relframe.laws import units
+from relframe.model.declarations import Declarations, Namespace
+from relframe.model.dimensions import unit_operand
+from relframe.model.header_units import written_dimension
 from relframe.model.system import System
 from relframe.numerics.graphs import breadth_first
 from relframe.syntax import nodes
@@ -93,6 +97,7 @@ def of_given(
             Fault(f"in the value given for '{name}': {s.message}", _place(loaded, name), s.hint)
             for s in slips
         )
+        faults += islice(_units_left_behind(loaded, name, values, theories), 1)
     unused = set(uses)
     variants = dict.fromkeys(theory if theory in declarations.under else "" for theory in theories)
     for variant in variants:
@@ -108,6 +113,47 @@ def of_given(
         if name in unused
     )
     return [loaded.source.diagnostic(fault, "warning") for fault in faults]
+
+
+def _units_left_behind(
+    loaded: LoadedModel, name: str, values: Sequence[Any], theories: Sequence[str]
+) -> Iterator[Fault]:
+    """A plain value is in the model's unit, whatever unit the let was written in."""
+    for theory in theories:
+        namespace = loaded.declarations.namespace(
+            theory if theory in loaded.declarations.under else ""
+        )
+        let = namespace.get(name)
+        if type(let) is not nodes.Let or not (power := written_dimension(let.value, namespace)):
+            continue
+        own = loaded.checked(theory, {}).values.time_unit or units.DEFAULT_UNIT
+        words = _unit_words(let.value, namespace)
+        other = next((word for word in words if units.size_of(word, own).factor != 1), None)
+        if other and any(_is_plain(loaded, name, value) for value in values):
+            meant = own if power > 0 else f"1/{own.removesuffix('s')}"
+            message = f"'{name}' is written with '{other}', but a plain value for it is in {meant}"
+            yield Fault(message, let.name.at, "give the value its unit")
+
+
+def _unit_words(expression: nodes.Expr, namespace: Namespace) -> Iterator[str]:
+    for node in nodes.nodes_in(expression):
+        if isinstance(node, nodes.Measured) and units.is_unit(node.unit.text):
+            yield node.unit.text
+        elif isinstance(node, nodes.Binary) and (unit := unit_operand(node, namespace)):
+            yield unit.text
+
+
+def _is_plain(loaded: LoadedModel, name: str, value: Any) -> bool:
+    """Whether it has no unit and names no let. A 0 is the same in every unit."""
+    try:
+        expression = loaded.overrides({name: value})[name]
+    except RelframeError:  # the work itself reports it
+        return False
+    if (expression.value if isinstance(expression, nodes.Number) else expression) == 0:
+        return False
+    return not any(
+        isinstance(node, nodes.Measured | nodes.Name) for node in nodes.nodes_in(expression)
+    )
 
 
 def caused_by_values(loaded: LoadedModel, request: Request, theory: str) -> Warnings:

@@ -105,3 +105,21 @@ def test_the_note_on_a_flat_curve_gives_both_ends(weight):
     evaluation = single(law).evaluate()
     life = evaluation.life(weight)
     assert f"from {life:.6g} to 1000," in evaluation.notes[0]
+
+
+@pytest.mark.parametrize("let", ["500 FIT", "2 per year", "2/year", "<1, 2, 3> FPMH"])
+@pytest.mark.parametrize("value", [300, "300", "<1, 2, 3>"])
+def test_a_plain_value_for_a_let_in_another_unit_is_warned_of(let, value):
+    model = single("exponential(rate=r)", f"let r = {let}")
+    with pytest.warns(UserWarning, match="a plain value for it is in 1/hour"):
+        model.evaluate(values={"r": value})
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("let", "value"),
+    [("500 FIT", "2 per h"), ("5/h", 2), ("5", 2), ("8 h / (1 year)", 2)],
+)
+def test_a_value_whose_unit_is_clear_is_not(let, value):
+    model = single("exponential(rate=r)", f"let r = {let}")
+    assert model.evaluate(values={"r": value}).mttf() == approx(0.5)
