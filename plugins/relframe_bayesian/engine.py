@@ -128,7 +128,7 @@ def engine_for(owner: Theory, budget: Budget) -> Engine:
     allowed = budget.scaled(_STRUCTURES / (1 + visits / 500))
     while budget.count > FEWEST and len(np.unique(classes[: budget.count])) > allowed:
         budget.halve("imprecise weights give each a structure of its own")
-    if any(map(votes.is_rounded, random_votes.values())):
+    if any(votes.is_rounded(vote, draws) for vote in random_votes.values()):
         owner.note("In a long wkn, drawn weights are rounded to three digits of the heaviest.")
     draws = draws.first(budget.count)
     budget.explain(draws, owner.note)

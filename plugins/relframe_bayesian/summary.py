@@ -7,6 +7,12 @@ import numpy as np
 from relframe.plugin import Array
 
 _BATCHES = 16
+_MOST_ERROR = 0.2  # of the mean; beyond it a few samples rule, and the error is understated
+
+RULED_BY_FEW = (
+    "A few rare samples decide a very small figure here, which may be many times too low, "
+    "whatever its standard_error. Raise the option samples until it settles."
+)
 
 
 def mean(values: Array) -> Array:
@@ -20,6 +26,10 @@ def spread(works: Array, fails: Array, level: float) -> dict[str, Array]:
     lower, median, upper = (_point(ranked, (1 + side * level) / 2) for side in (-1, 0, 1))
     smaller = np.where(ranked[:, [ranked.shape[1] // 2]] > 0.5, fails, works)  # it has the digits
     return {"lower": lower, "median": median, "upper": upper, "standard_error": _error(smaller)}
+
+
+def is_ruled_by_few(works: Array, fails: Array, error: Array) -> bool:
+    return bool((error > _MOST_ERROR * np.minimum(works.mean(axis=1), fails.mean(axis=1))).any())
 
 
 def legend(level: float) -> str:

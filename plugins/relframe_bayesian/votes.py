@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -14,8 +15,8 @@ from relframe.toolkit import Draws, any_imprecise
 from relframe_bayesian.groups import outer_groups
 
 _MOST_SUMS = 1 << 12
-_MOST_EXACT = 16  # items; more with fine weights would need a diagram of 2^(n/2) nodes a level
-_TIE = 1e-12
+_MOST_EXACT = 1 << 16  # different sums, as of 16 unlike weights; more would need a large diagram
+_TIE = 1e-12  # w + w + w must reach 3 * w, however each is rounded
 
 
 def random_votes(system: System) -> dict[int, Weighted]:
@@ -29,8 +30,10 @@ def random_votes(system: System) -> dict[int, Weighted]:
     return {index: vote for index, vote in votes.items() if index not in inside}
 
 
-def is_rounded(vote: Weighted) -> bool:
-    return len(vote.weights) > _MOST_EXACT and any_imprecise(vote.weights)
+def is_rounded(vote: Weighted, draws: Draws) -> bool:
+    """Weights are told apart by their first samples, since each `2 * w` is an object of its own."""
+    copies = Counter(tuple(draws.of(weight)[:2]) for weight in vote.weights)
+    return any_imprecise(vote.weights) and math.prod(n + 1 for n in copies.values()) > _MOST_EXACT
 
 
 def classes(votes: Sequence[Weighted], draws: Draws) -> Array:
@@ -49,11 +52,14 @@ def settled(system: System, votes: dict[int, Weighted], draws: Draws, sample: in
     for index, vote in votes.items():
         drawn = {x: float(draws.of(x)[sample]) for x in vote.quantities()}
         numbers: dict[Quantity, Quantity] = {x: drawn[x] for x in drawn if isinstance(x, Imprecise)}
-        if is_rounded(vote) and (heaviest := max(drawn[weight] for weight in vote.weights)):
+        rounded = is_rounded(vote, draws)
+        if rounded and (heaviest := max(drawn[weight] for weight in vote.weights)):
             step = Fraction(10) ** (math.floor(math.log10(heaviest)) - 2)
             numbers = {x: round(Fraction(drawn[x]) / step) * step for x in numbers}
         weights = tuple(numbers.get(weight, weight) for weight in vote.weights)
         threshold = numbers.get(vote.threshold, vote.threshold)
+        if not rounded:
+            threshold = drawn[vote.threshold] - _TIE * abs(drawn[vote.threshold])
         nodes[index] = evolve(vote, weights=weights, threshold=threshold)
     return system.with_nodes(nodes) if votes else system
 

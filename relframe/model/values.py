@@ -16,7 +16,6 @@ from relframe.model.dimensions import (
     PLAIN,
     TIME,
     Power,
-    Sized,
     Term,
     Value,
     is_labelled,
@@ -310,10 +309,16 @@ class Values:
 
     def _written_once(self, call: nodes.Call | nodes.Measured, term: Term) -> Term:
         """A law in a template's body is one object in all its uses, so it is one unknown."""
-        if not self._declarations.templates or type(value_of(term)) is not Lifetime:
+        if not self._declarations.templates:
             return term
-        value = (term.value, term.power) if isinstance(term, Sized) else term
-        return self._laws_written.setdefault((call.at if call.at.source else call, value), term)
+        value = value_of(term)
+        if type(value) is Lifetime:
+            key: object = (value, power_of(term))
+        elif type(value) is Imprecise and value.law:
+            key = (value.law, value.operands, power_of(term))
+        else:
+            return term
+        return self._laws_written.setdefault((call.at if call.at.source else call, key), term)
 
 
 def cycle(name: nodes.Name, path: Sequence[str]) -> Fault:

@@ -282,3 +282,40 @@ def test_unlike_performances_stay_apart_in_a_task():
 def test_precise_state_probabilities_must_sum_to_one():
     with pytest.raises(rf.ModelError, match="must sum to 1"):
         bayesian("component p states(0: 0.5, <1, 2, 3>: 1)\nsystem s = flow(p, demand=1)")
+
+
+@pytest.mark.parametrize("law", ["uniform(90, 110)", "uniform(1, 2)", "uniform(1, 1.5)"])
+@pytest.mark.parametrize(
+    "vote",
+    [
+        "3 * w, 4 * a: w",
+        "3 * w, 3 * a: w",
+        "fail=3 * w, 3 * a: w",
+        "15 * w, 20 * a: w",
+        "30 * w, 12 * a: w, 8 * a: 3 * w",
+    ],
+)
+def test_drawn_weights_that_add_up_to_the_threshold_reach_it(law, vote):
+    text = f"component a works 0.8\nsystem s = wkn({vote})"
+    expected = rf.loads(f"let w = 1\n{text}").evaluate().reliability(0)
+    assert bayesian(f"let w = {law}\n{text}").reliability(0) == pytest.approx(expected, abs=1e-12)
+
+
+@pytest.mark.parametrize(("demands", "expected"), [("1", 1 - 1 / 8), ("k", 1 - 1 / 4 / 6)])
+def test_a_count_in_a_template_is_one_unknown_unless_its_arguments_differ(demands, expected):
+    text = f"component a(k) fails observed(failures=0, demands={demands})\n"
+    found = bayesian(text + "system s = parallel(a(1), a(2))").reliability(0)
+    assert found == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_rate_counted_in_a_template_is_one_unknown():
+    text = "component a(k) ~ exponential(rate=observed(failures=1, time=1000 hours))\n"
+    found = bayesian(text + "system s = series(a(1), a(2))").reliability(TIMES)
+    assert found == pytest.approx(laplace(2 * TIMES), abs=1e-4)
+
+
+@pytest.mark.parametrize(("copies", "doubtful"), [(1, False), (3, True), (4, True)])
+def test_a_mean_that_hangs_on_rare_draws_says_so(copies, doubtful):
+    text = "component a fails lognormal(median=1e-5, error_factor=10)\n"
+    curve = bayesian(text + f"system s = parallel({copies} * a)").curve([0])
+    assert any("rare samples" in note for note in curve.notes) == doubtful
