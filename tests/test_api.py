@@ -76,7 +76,7 @@ def test_every_construct_builds_the_model_that_its_text_gives():
         (lambda: rf.component("a", works=98), "between 0 and 1"),
         (lambda: rf.component("a", rf.law("wiebull", scale=1)), "did you mean 'weibull'"),
         (lambda: rf.component("a", rf.law("weibull", 1, 2)), "by name"),
-        (lambda: rf.component("a", works=0.9, fails=0.1), "just one"),
+        (lambda: rf.component("a", works=0.9, fails=0.1), "exactly one"),
         (lambda: rf.component("a", works=math.nan), "finite"),
         (lambda: rf.component("a", works="0.9"), "expected a number"),
         (lambda: rf.component("a\nsystem b", works=0.9), "control characters"),
