@@ -114,7 +114,7 @@ class Engine:
 def engine_for(owner: Theory, budget: Budget) -> Engine:
     """With as many samples as the budget allows."""
     system = hot_as_parallel(owner.system)
-    budget.limit(affordable_samples(system), "standby groups are worked out for each")
+    budget.require(affordable_samples(system), "standby groups are worked out for each")
     draws, random_votes = budget.draw(), votes.random_votes(system)
     first = StructureFunction(
         votes.settled(system, random_votes, draws, 0),

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from relframe import BudgetError
 from relframe.plugin import Imprecise, Option, Quantity, System
 from relframe.toolkit import Draws, whole_number
 from relframe_bayesian.laws import read_value
@@ -54,6 +56,16 @@ class Budget:
 
     def limit(self, usual: float, reason: str) -> None:
         self.lower(self.affordable(usual), reason)
+
+    def require(self, usual: float, reason: str) -> None:
+        """As `limit`, but it stops if even the fewest samples would be twice the budget."""
+        if self.scaled(usual) < FEWEST / 2:
+            enough = _USUAL << math.ceil(math.log2(FEWEST / 2 / usual / self._growth))
+            raise BudgetError(
+                f"even {FEWEST} samples are too much work, since {reason}; allow more with the "
+                f"option samples (--option samples={enough})"
+            )
+        self.limit(usual, reason)
 
     def lower(self, count: int, reason: str) -> None:
         if count < self.count:

@@ -4,6 +4,7 @@ import contextlib
 import io
 import itertools
 import random
+import re
 import tempfile
 import time
 from pathlib import Path
@@ -136,7 +137,7 @@ def timed(text, commands):
                 failed = main([command, str(path), *flags])
             slowest = max(slowest, time.process_time() - start)
             output.seek(0)
-            assert not failed or "--option max_" in output.read()
+            assert not failed or re.search("--option (max_|samples=)", output.read())
             refused += bool(failed)
     return slowest, refused
 

@@ -319,3 +319,12 @@ def test_a_mean_that_hangs_on_rare_draws_says_so(copies, doubtful):
     text = "component a fails lognormal(median=1e-5, error_factor=10)\n"
     curve = bayesian(text + f"system s = parallel({copies} * a)").curve([0])
     assert any("rare samples" in note for note in curve.notes) == doubtful
+
+
+def test_many_imprecise_spares_are_refused_until_the_option_allows_them():
+    text = "component a ~ gamma(shape=uniform(1, 3), scale=10)\nsystem s = cold(18 * a)"
+    with pytest.raises(rf.BudgetError, match="--option samples=8192"):
+        bayesian(text).reliability(360)
+    shapes = 18 * np.linspace(1, 3, 1001)
+    expected = stats.gamma.sf(360, shapes, scale=10).mean()
+    assert bayesian(text, samples=8192).reliability(360) == pytest.approx(expected, abs=0.03)
