@@ -235,7 +235,8 @@ class Conformance:
         """`2 * unit` is two components with the same data."""
         with self._cases("parallel") as cases:
             for case in cases:
-                twins = dict.fromkeys(("unit", "left", "right"), case.data["a"])
+                # One declaration, since a theory may share what is not known of a law written once.
+                twins = {"unit, left, right": case.data["a"]}
                 case.same("parallel(2 * unit)", "parallel(left, right)", **twins)
 
     def test_certain_components(self) -> None:
