@@ -158,6 +158,10 @@ def suggest(word: str, known: Iterable[str], otherwise: str = "") -> str:
     return f"did you mean '{near[0]}'?" if near else otherwise
 
 
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def listing(known: Iterable[str], plural: str) -> str:
     names = list(dict.fromkeys(known))
     listed = ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")

@@ -139,6 +139,11 @@ def outer_groups(system: System) -> dict[int, list[int]]:
     return groups
 
 
+def in_groups(system: System) -> set[int]:
+    """The nodes in the units of standby groups."""
+    return set[int]().union(*outer_groups(system).values())
+
+
 def affordable_samples(system: System, one_time: bool = False) -> float:
     """How many samples of all the groups take about two seconds. At `one_time` only those count
     that are integrated one by one."""

@@ -12,7 +12,7 @@ import numpy as np
 from relframe.plugin import Array
 from relframe.toolkit import advance, nodes_visited
 from relframe_bayesian.engine import Engine
-from relframe_bayesian.groups import affordable_samples, outer_groups
+from relframe_bayesian.groups import affordable_samples, in_groups
 from relframe_bayesian.samples import Budget
 
 _FEW_ITEMS = 100  # are each forced in all samples at once; more are all found in one sample at once
@@ -25,7 +25,7 @@ def importance(
     engine: Engine, budget: Budget, time: float, nodes: Sequence[int], note: Callable[[str], None]
 ) -> dict[str, Array]:
     system, at = engine.system, np.array([time])
-    inside = set[int]().union(*outer_groups(system).values())
+    inside = in_groups(system)
     forced = [node for node in nodes if node in inside or len(nodes) <= _FEW_ITEMS]
     passed = sorted(set(nodes) - set(forced))
     count = _affordable(engine, budget, len(forced), len(passed), len(inside.intersection(nodes)))

@@ -12,7 +12,7 @@ from attrs import evolve
 
 from relframe.plugin import Array, Imprecise, Quantity, System, Weighted
 from relframe.toolkit import Draws, any_imprecise
-from relframe_bayesian.groups import outer_groups
+from relframe_bayesian.groups import in_groups
 
 _MOST_SUMS = 1 << 12
 _MOST_EXACT = 1 << 16  # different sums, as of 16 unlike weights; more would need a large diagram
@@ -26,7 +26,7 @@ def random_votes(system: System) -> dict[int, Weighted]:
         for index, node in enumerate(system.nodes)
         if isinstance(node, Weighted) and any_imprecise(node.quantities())
     }
-    inside = set[int]().union(*outer_groups(system).values()) if votes else set()
+    inside = in_groups(system) if votes else set()
     return {index: vote for index, vote in votes.items() if index not in inside}
 
 

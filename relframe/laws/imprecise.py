@@ -39,7 +39,7 @@ _LIMITS: dict[str, Callable[..., Scalar]] = {
     "^": lambda a, b: math.inf if a == 0 and b < 0 else exact.power(a, b),
     "ln": lambda a: exact.ln(a) if a else -math.inf,
 }
-_ROUNDED: dict[str, Callable[..., Any]] = {
+ROUNDED: dict[str, Callable[..., Any]] = {
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
@@ -108,7 +108,7 @@ class Imprecise:
             return read_through(read, law).alpha_cut(alpha, *map(float, parameters))
 
         with np.errstate(all="ignore"):
-            cut: tuple[Array, Array] = self._cut(leaf, float, _ROUNDED, np.fmin, np.fmax)
+            cut: tuple[Array, Array] = self._cut(leaf, float, ROUNDED, np.fmin, np.fmax)
         return cut
 
     def exact_cut(self, alpha: Fraction, read: Reading = as_written) -> Range:
@@ -122,12 +122,12 @@ class Imprecise:
 
     def knots(self) -> set[float]:
         """The α between 0 and 1 at which a law in it bends."""
-        levels = (float(level) for step in self._steps() for level in _bends(step))
+        levels = (float(level) for step in steps_of([self]) for level in _bends(step))
         return {2 * min(level, 1 - level) for level in levels} - {0.0, 1.0}
 
     def _cut(self, leaf: Any, number: Any, operations: Any, least: Any, most: Any) -> Any:
         cuts: dict[Imprecise, Any] = {}
-        for step in self._steps():
+        for step in steps_of([self]):
             if step.law:
                 cuts[step] = leaf(step.law, step.operands)
             else:
@@ -137,21 +137,9 @@ class Imprecise:
                 cuts[step] = _interval(step.operator, ranges, operations, least, most)
         return cuts[self]
 
-    def _steps(self) -> list[Imprecise]:
-        """Everything in this value, each part once and after its operands."""
-        done: dict[Imprecise, None] = {}
-        stack = [self]
-        while stack:
-            waiting = [x for x in stack[-1].operands if isinstance(x, Imprecise) and x not in done]
-            if waiting:
-                stack += waiting
-            else:
-                done[stack.pop()] = None
-        return list(done)
-
     def __reduce__(self) -> tuple[Any, ...]:
         # A flat list, so that pickle never has to go deep.
-        index = {step: i for i, step in enumerate(self._steps())}
+        index = {step: i for i, step in enumerate(steps_of([self]))}
         flat = [
             (s.operator, [[index[x]] if isinstance(x, Imprecise) else x for x in s.operands], s.law)
             for s in index
@@ -168,6 +156,19 @@ class Imprecise:
 
 
 Quantity = Scalar | Imprecise
+
+
+def steps_of(values: Iterable[Quantity]) -> list[Imprecise]:
+    """Everything imprecise in these values, each part once and after its operands."""
+    done: dict[Imprecise, None] = {}
+    stack = [value for value in values if isinstance(value, Imprecise)][::-1]
+    while stack:
+        waiting = [x for x in stack[-1].operands if isinstance(x, Imprecise) and x not in done]
+        if waiting:
+            stack += waiting
+        else:
+            done[stack.pop()] = None
+    return list(done)
 
 
 def _bends(step: Imprecise) -> Sequence[Any]:

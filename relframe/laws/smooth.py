@@ -15,7 +15,7 @@ from relframe.arrays import Array
 from relframe.laws.base import Law, Parameter, hazard_from
 
 
-def _special() -> Any:
+def special() -> Any:
     import scipy.special
 
     return scipy.special
@@ -81,13 +81,13 @@ class Gamma(Law):
 
     def cumulative_hazard(self, x: Array, shape: Array, scale: Array) -> Any:
         z = np.maximum(x, 0) / scale
-        return hazard_from(_special().gammainc(shape, z), _special().gammaincc(shape, z))
+        return hazard_from(special().gammainc(shape, z), special().gammaincc(shape, z))
 
     def inverse_hazard(self, h: Array, shape: Array, scale: Array) -> Any:
         h, shape = np.broadcast_arrays(h, shape)
         z, early = np.empty(h.shape), h < math.log(2)
-        z[early] = _special().gammaincinv(shape[early], -np.expm1(-h[early]))
-        z[~early] = _special().gammainccinv(shape[~early], np.exp(-h[~early]))
+        z[early] = special().gammaincinv(shape[early], -np.expm1(-h[early]))
+        z[~early] = special().gammainccinv(shape[~early], np.exp(-h[~early]))
         return scale * z
 
 
@@ -100,13 +100,13 @@ class Beta(Law):
 
     def cumulative_hazard(self, x: Array, a: Array, b: Array) -> Any:
         z = np.clip(x, 0, 1)
-        return hazard_from(_special().betainc(a, b, z), _special().betaincc(a, b, z))
+        return hazard_from(special().betainc(a, b, z), special().betaincc(a, b, z))
 
     def inverse_hazard(self, h: Array, a: Array, b: Array) -> Any:
         h, a, b = np.broadcast_arrays(h, a, b)
         x, early = np.empty(h.shape), h < math.log(2)
-        x[early] = _special().betaincinv(a[early], b[early], -np.expm1(-h[early]))
-        x[~early] = _special().betainccinv(a[~early], b[~early], np.exp(-h[~early]))
+        x[early] = special().betaincinv(a[early], b[early], -np.expm1(-h[early]))
+        x[~early] = special().betainccinv(a[~early], b[~early], np.exp(-h[~early]))
         if (lost := np.isnan(x)).any():  # SciPy gives up far out in the tails
             x[lost] = super().inverse_hazard(h[lost], a[lost], b[lost])
         return x
@@ -123,11 +123,11 @@ class Normal(Law):
     )
 
     def cumulative_hazard(self, x: Array, mean: Array, sd: Array) -> Any:
-        return -_special().log_ndtr((mean - x) / sd)
+        return -special().log_ndtr((mean - x) / sd)
 
     def inverse_hazard(self, h: Array, mean: Array, sd: Array) -> Any:
         # The median is the mean to the last digit, so that a nominal value keeps its ties.
-        return mean + sd * np.where(h == math.log(2), 0.0, -_special().ndtri_exp(-h))
+        return mean + sd * np.where(h == math.log(2), 0.0, -special().ndtri_exp(-h))
 
 
 class Lognormal(Normal):

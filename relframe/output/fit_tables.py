@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from relframe.analysis.fitting.evidence import Lives
 from relframe.analysis.fitting.from_beliefs import EMPIRICAL
 from relframe.analysis.fitting.results import Fit, Fits, data_of
-from relframe.analysis.fitting.wording import counted, number
+from relframe.analysis.fitting.wording import number
 from relframe.analysis.presentation import Table, tables_of, text_of
+from relframe.errors import counted
 from relframe.output.text import WIDTH, tables_text
 from relframe.toolkit.lookup import installed, law_named
 

@@ -13,9 +13,10 @@ from relframe.analysis.presentation import Table, tables_of, text_of
 from relframe.analysis.result import Result, filled
 from relframe.analysis.states import StateTable
 from relframe.analysis.study import Study
+from relframe.errors import counted
 from relframe.output.curve_tables import curve_tables, study_tables
 from relframe.output.text import tables_text
-from relframe.output.wording import cell, counted, measure, moment, number, point_text
+from relframe.output.wording import cell, measure, moment, number, point_text
 from relframe.theory.registry import TheoryInfo
 
 __all__ = ["measure", "member_text", "number", "point_text"]

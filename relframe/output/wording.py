@@ -53,10 +53,6 @@ def cell(value: float | str | None) -> str:
     return value if isinstance(value, str) else number(value)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def point_text(entry: Result) -> str:
     """The values of the lets at an entry's point of a sweep."""
     return ", ".join(f"{name} = {cell(v)}" for name, v in entry.values.items())

@@ -13,7 +13,7 @@ from attrs import evolve
 from relframe.arrays import Array
 from relframe.laws.base import Law, Reading, as_written
 from relframe.laws.composite import read_through
-from relframe.laws.imprecise import _ROUNDED, Imprecise, Quantity, any_imprecise
+from relframe.laws.imprecise import ROUNDED, Imprecise, Quantity, any_imprecise, steps_of
 from relframe.model.system import Component, Data, Lifetime, States, System, Timeless
 from relframe.numerics.diagrams import effort
 from relframe.toolkit.cases import Survivals
@@ -44,7 +44,7 @@ class Draws:
     def __init__(
         self, values: Iterable[Quantity], count: int, seed: int = 0, read: Reading = as_written
     ) -> None:
-        steps = _steps(values)
+        steps = steps_of(values)
         rows: dict[Hashable, int] = {}
         for step in steps:
             if step.law:
@@ -55,7 +55,7 @@ class Draws:
         with np.errstate(all="ignore"):
             for step in steps:
                 if not step.law:
-                    self._drawn[step] = _ROUNDED[step.operator](*map(self.of, step.operands))
+                    self._drawn[step] = ROUNDED[step.operator](*map(self.of, step.operands))
                     continue
                 row = rows[_variable(step)]
                 if row not in made:  # the values take the place of their levels
@@ -165,19 +165,6 @@ def over_samples(structure: StructureFunction, works: Array, fails: Array) -> tu
     columns = (side.reshape(len(side), shape[0] * shape[1]) for side in (works, fails))
     r, q = Context().run(structure, *columns)  # a new context has no meter
     return r.reshape(shape), q.reshape(shape)
-
-
-def _steps(values: Iterable[Quantity]) -> list[Imprecise]:
-    """Everything imprecise in these values, each part once and after its operands."""
-    done: dict[Imprecise, None] = {}
-    stack = [value for value in values if isinstance(value, Imprecise)][::-1]
-    while stack:
-        waiting = [x for x in stack[-1].operands if isinstance(x, Imprecise) and x not in done]
-        if waiting:
-            stack += waiting
-        else:
-            done[stack.pop()] = None
-    return list(done)
 
 
 def _variable(value: Imprecise) -> Hashable:

@@ -13,9 +13,9 @@ from relframe.analysis.fitting.least_squares import is_settled, least_squares, r
 from relframe.analysis.fitting.moments import matching_moments
 from relframe.analysis.fitting.reading import Data
 from relframe.analysis.fitting.results import Fit, Fits
-from relframe.analysis.fitting.wording import counted, empirical_text, joined, law_text, number
+from relframe.analysis.fitting.wording import empirical_text, joined, law_text, number
 from relframe.arrays import Array
-from relframe.errors import EvaluationError
+from relframe.errors import EvaluationError, counted
 from relframe.theory.contract import Theory
 
 METHODS = ("least-squares", "moments")

@@ -11,8 +11,8 @@ from relframe.analysis.fitting.life_laws import LIFE_LAWS
 from relframe.analysis.fitting.likelihood import Likelihood
 from relframe.analysis.fitting.reading import Data
 from relframe.analysis.fitting.results import Fit, Fits
-from relframe.analysis.fitting.wording import counted, has_two_ends, joined, law_text, number
-from relframe.errors import EvaluationError
+from relframe.analysis.fitting.wording import has_two_ends, joined, law_text, number
+from relframe.errors import EvaluationError, counted
 from relframe.theory.registry import DEFAULT_THEORY, registry
 from relframe.toolkit.lookup import law_named
 

@@ -8,23 +8,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from attrs import frozen
 
 from relframe.analysis.fitting.evidence import Lives, Tally
 from relframe.arrays import Array
+from relframe.laws.smooth import special
 
 Point = Sequence[float]
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
-
-
-def _special() -> Any:
-    import scipy.special
-
-    return scipy.special
 
 
 @frozen
@@ -138,11 +133,11 @@ class Normal(LifeLaw):
     def log_likelihood(self, point: Point) -> float:
         failed, survived = self._z(self.failures, point), self._z(self.survivors, point)
         densities = -(failed**2) / 2 - point[1] - _LOG_ROOT_TWO_PI
-        return self.failures.sum(densities) + self.survivors.sum(_special().log_ndtr(-survived))
+        return self.failures.sum(densities) + self.survivors.sum(special().log_ndtr(-survived))
 
     def slope(self, point: Point, axis: int) -> float:
         failed, survived = self._z(self.failures, point), self._z(self.survivors, point)
-        hazards = math.sqrt(2 / math.pi) / _special().erfcx(survived / math.sqrt(2))
+        hazards = math.sqrt(2 / math.pi) / special().erfcx(survived / math.sqrt(2))
         if axis == 0:
             return (self.failures.sum(failed) + self.survivors.sum(hazards)) / math.exp(point[1])
         return self.failures.sum(failed**2 - 1) + self.survivors.sum(survived * hazards)
@@ -193,7 +188,7 @@ class Gamma(LifeLaw):
             return self.failures.sum(np.exp(failed) - shape) + self.survivors.sum(hazards)
         step = 1e-5 / math.sqrt(1 + shape)  # Q has no closed derivative by the shape
         above, below = (_log_upper_gamma(shape * math.exp(s), survived) for s in (step, -step))
-        of_failures = shape * self.failures.sum(failed - _special().digamma(shape))
+        of_failures = shape * self.failures.sum(failed - special().digamma(shape))
         change = np.where(survived > point[0] + 20, shape * survived, (above - below) / (2 * step))
         return float(of_failures + self.survivors.sum(change))
 
@@ -206,12 +201,12 @@ def _log_kernel(shape: float, log_x: Array) -> Array:
 def _log_upper_gamma(shape: float, log_x: Array) -> Array:
     """ln Q(shape, x), also where x or Q is too small for a float."""
     x = np.exp(log_x)
-    lower = _special().gammainc(shape, x)
+    lower = special().gammainc(shape, x)
     tiny = log_x < -600
     lower[tiny] = np.exp(shape * log_x[tiny] - math.lgamma(shape + 1))
     logs = np.log1p(-lower)
     late = (lower > 0.99) & ~tiny
-    logs[late] = np.log(_special().gammaincc(shape, x[late]))
+    logs[late] = np.log(special().gammaincc(shape, x[late]))
     far = (logs < -600) & np.isfinite(x)
     if far.any():
         fraction = x[far]

@@ -50,10 +50,6 @@ def number(value: float, digits: int = _DIGITS) -> str:
     return f"{mantissa}e{int(exponent)}" if has_exponent else text
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def joined(words: Iterable[str], conjunction: str = "and") -> str:
     *others, last = words
     return f"{', '.join(others)} {conjunction} {last}" if others else last

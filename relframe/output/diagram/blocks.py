@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from relframe.analysis.loaded_model import LoadedModel, Request
+from relframe.errors import counted
 from relframe.model.system import System
 from relframe.numerics.graphs import below
 from relframe.output.diagram import networks, svg
 from relframe.output.diagram.folding import Part, is_copy, outline
 from relframe.output.diagram.parts_list import Entry, listing
 from relframe.output.diagram.svg import Sketch, box, frame, gate, row, stack, wrapped
-from relframe.output.wording import counted
 from relframe.structures.base import Node, Structure, shorten_numbers
 from relframe.structures.component import Component, Lifetime, NoData
 from relframe.structures.network import Network

@@ -12,10 +12,10 @@ from relframe.analysis.curve import Curve
 from relframe.analysis.importance import Importance, grouped
 from relframe.analysis.minimal_sets import MinimalSets
 from relframe.analysis.study import Study
+from relframe.errors import counted
 from relframe.model.system import System
 from relframe.output.wording import (
     Spread,
-    counted,
     duration,
     end_cells,
     measure,

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.presentation import Table
 from relframe.model.declarations import Declaration, Namespace, noun
 from relframe.model.system import System
+from relframe.numerics.graphs import breadth_first
 from relframe.syntax import nodes
 from relframe.syntax.printing import expression_text
 
@@ -55,17 +56,13 @@ def _row(name: str, kind: str, data: str, scope: str) -> dict[str, str]:
 def _reached(
     root: str, spaces: Mapping[str, Namespace], given: Mapping[str, nodes.Expr]
 ) -> set[str]:
-    used, waiting = {root}, [root]
-    while waiting:
-        name = waiting.pop()
+    def used_by(name: str) -> Iterable[str]:
         if name in given:
-            fresh = set(nodes.names_in(given[name]))
-        else:
-            declared = (space[name] for space in spaces.values() if name in space)
-            fresh = {other for variant in declared for other in _mentioned(variant, spaces[""])}
-        waiting += fresh - used
-        used |= fresh
-    return used
+            return nodes.names_in(given[name])
+        declared = (space[name] for space in spaces.values() if name in space)
+        return (other for variant in declared for other in _mentioned(variant, spaces[""]))
+
+    return set(breadth_first([root], used_by))
 
 
 def _mentioned(declared: Declaration, model: Namespace) -> Iterator[str]:
