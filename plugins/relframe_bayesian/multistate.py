@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from relframe import BudgetError
-from relframe.plugin import Array, Imprecise, Law, MultiStateTheory, Quantity, StateArrays, System
+from relframe.plugin import Array, Law, MultiStateTheory, Quantity, StateArrays, System
 from relframe.toolkit import Draws, StateSpace, Terms, any_imprecise, installed
 from relframe_bayesian import laws, summary
 from relframe_bayesian.samples import FEWEST, Budget, is_random
 from relframe_bayesian.states import sampled_states
 
-_NEARLY_ONE = 1.000001e-6  # as under probability
 _LISTED = 2000  # combinations for each component, up to which all samples go through together
 _FEW_TERMS = 10_000
 _TIE = 1e-12
@@ -35,7 +34,7 @@ class MultiStateBayesian(MultiStateTheory):
         self._precise: MultiStateTheory | None = None
         self._own: tuple[Array, Array] | None = None
         if is_random(system):
-            self._check_sums()
+            self._space.check_probabilities(only_precise=True)
         else:
             probability = installed("probability").multistate
             assert probability
@@ -120,19 +119,6 @@ class MultiStateBayesian(MultiStateTheory):
             self.note("In each sample, a component's state probabilities are scaled to sum to 1.")
         performances = np.array([draws.of(value) for value in space.performances])
         return performances, probabilities / totals[space.owner]
-
-    def _check_sums(self) -> None:
-        space = self._space
-        drawn = space.per_component(np.maximum, [type(p) is Imprecise for p in space.probabilities])
-        totals = space.per_component(np.add, space.nominal_probabilities)
-        for component, is_drawn, total in zip(space.components, drawn, totals, strict=True):
-            if not is_drawn and abs(total - 1) > _NEARLY_ONE:
-                raise self.system.error(
-                    component,
-                    f"the probabilities of '{component.declared}' must sum to 1, "
-                    f"but sum to {total:.12g}",
-                    "possibility degrees go in an 'under' block, for the theory that reads them",
-                )
 
 
 def _meets_by_terms(

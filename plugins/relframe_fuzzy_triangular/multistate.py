@@ -27,10 +27,7 @@ class MultiStateFuzzy(MultiStateTheory):
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)
         self._space = space = StateSpace(self)
-        totals = space.check_probabilities()
-        if np.abs(totals - 1).max() > 1e-12:
-            self.note("State probabilities that sum to nearly 1 are scaled to sum to exactly 1.")
-        self._probabilities = space.nominal_probabilities / totals[space.owner]
+        self._probabilities = space.scaled_probabilities(self.note)
         self._fuzzy = note_fuzzy(self, system.quantities())
 
     def meets(self, demands: Sequence[Quantity]) -> tuple[Array, Array]:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from relframe.arrays import Array
-from relframe.laws.imprecise import Quantity
+from relframe.laws.imprecise import Imprecise, Quantity
 from relframe.model.system import Component
 from relframe.theory.contract import MultiStateTheory
 from relframe.theory.options import TERM_BUDGET
@@ -81,22 +81,41 @@ class StateSpace:
         self._of_states(values, "values")
         return np.asarray(operation.reduceat(np.asarray(values), self._tree.starts[:-1]))
 
-    def check_probabilities(self) -> Array:
+    def check_probabilities(self, *, only_precise: bool = False) -> Array:
         """Each component's sum of nominal probabilities, which must be within 1e-6 of 1.
+
+        Args:
+            only_precise: Pass any component that has an imprecise probability.
 
         Raises:
             ModelError: At the first component whose sum is not.
         """
         totals = self.per_component(np.add, self.nominal_probabilities)
-        for component, total in zip(self.components, totals.tolist(), strict=True):
-            if abs(total - 1) > _NEARLY_ONE:
-                raise self._system.error(
-                    component,
-                    f"the probabilities of '{component.declared}' must sum to 1, "
-                    f"but sum to {total:.12g}",
-                    "possibility degrees go in an 'under' block, for the theory that reads them",
-                )
+        wrong = np.abs(totals - 1) > _NEARLY_ONE
+        if only_precise:
+            precise = [not isinstance(p, Imprecise) for p in self.probabilities]
+            wrong &= self.per_component(np.logical_and, precise)
+        if wrong.any():
+            index = int(np.argmax(wrong))
+            component = self.components[index]
+            raise self._system.error(
+                component,
+                f"the probabilities of '{component.declared}' must sum to 1, "
+                f"but sum to {totals[index]:.12g}",
+                "possibility degrees go in an 'under' block, for the theory that reads them",
+            )
         return totals
+
+    def scaled_probabilities(self, note: Callable[[str], None]) -> Array:
+        """The nominal probabilities, checked as above and scaled to sum to exactly 1.
+
+        Args:
+            note: A theory's `note`, which is told if the scaling changes them.
+        """
+        totals = self.check_probabilities()
+        if np.abs(totals - 1).max() > 1e-12:
+            note("State probabilities that sum to nearly 1 are scaled to sum to exactly 1.")
+        return np.asarray(self.nominal_probabilities / totals[self.owner])
 
     def system_performance(self, performances: ArrayLike) -> Array:
         """The structure function: the system's performance, given each component's.
