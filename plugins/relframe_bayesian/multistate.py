@@ -55,7 +55,7 @@ class MultiStateBayesian(MultiStateTheory):
     def columns(self, times: Array) -> Mapping[str, Array]:
         if self._precise:
             return summary.no_spread(self.reliability(times))
-        spread = summary.spread(*self._own_samples(), self.settings["level"])
+        spread = summary.spread(*self._own_samples(), self.settings["level"], self.note)
         self.note(summary.legend(self.settings["level"]))
         return {name: np.repeat(values, len(times)) for name, values in spread.items()}
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from relframe.plugin import Array
@@ -9,7 +11,7 @@ from relframe.plugin import Array
 _BATCHES = 16
 _MOST_ERROR = 0.2  # of the mean; beyond it a few samples rule, and the error is understated
 
-RULED_BY_FEW = (
+_RULED_BY_FEW = (
     "A few rare samples decide a very small figure here, which may be many times too low, "
     "whatever its standard_error. Raise the option samples until it settles."
 )
@@ -20,16 +22,17 @@ def mean(values: Array) -> Array:
     return np.asarray(np.clip(values.mean(axis=1), values.min(axis=1), values.max(axis=1)))
 
 
-def spread(works: Array, fails: Array, level: float) -> dict[str, Array]:
-    """The columns of a result."""
+def spread(
+    works: Array, fails: Array, level: float, note: Callable[[str], None]
+) -> dict[str, Array]:
+    """The columns of a result, with a note where they cannot be trusted."""
     ranked = np.sort(works, axis=1)
     lower, median, upper = (_point(ranked, (1 + side * level) / 2) for side in (-1, 0, 1))
     smaller = np.where(ranked[:, [ranked.shape[1] // 2]] > 0.5, fails, works)  # it has the digits
-    return {"lower": lower, "median": median, "upper": upper, "standard_error": _error(smaller)}
-
-
-def is_ruled_by_few(works: Array, fails: Array, error: Array) -> bool:
-    return bool((error > _MOST_ERROR * np.minimum(works.mean(axis=1), fails.mean(axis=1))).any())
+    error = _error(smaller)
+    if (error > _MOST_ERROR * np.minimum(works.mean(axis=1), fails.mean(axis=1))).any():
+        note(_RULED_BY_FEW)
+    return {"lower": lower, "median": median, "upper": upper, "standard_error": error}
 
 
 def legend(level: float) -> str:

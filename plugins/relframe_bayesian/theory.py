@@ -74,12 +74,9 @@ class Bayesian(Theory):
     def columns(self, times: Array) -> Mapping[str, Array]:
         if self._precise:
             return summary.no_spread(self._precise.reliability(times))
-        parts = []
-        for r, q in self._sampled(times):
-            parts.append(summary.spread(r, q, self.settings["level"]))
-            if summary.is_ruled_by_few(r, q, parts[-1]["standard_error"]):
-                self.note(summary.RULED_BY_FEW)
-        self.note(summary.legend(self.settings["level"]))
+        level = self.settings["level"]
+        parts = [summary.spread(r, q, level, self.note) for r, q in self._sampled(times)]
+        self.note(summary.legend(level))
         return {
             name: np.resize(np.concatenate([part[name] for part in parts]), len(times))
             for name in parts[0]

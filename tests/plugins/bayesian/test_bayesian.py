@@ -328,3 +328,10 @@ def test_many_imprecise_spares_are_refused_until_the_option_allows_them():
     shapes = 18 * np.linspace(1, 3, 1001)
     expected = stats.gamma.sf(360, shapes, scale=10).mean()
     assert bayesian(text, samples=8192).reliability(360) == pytest.approx(expected, abs=0.03)
+
+
+@pytest.mark.parametrize(("copies", "doubtful"), [(1, False), (4, True)])
+def test_a_multi_state_mean_that_hangs_on_rare_draws_says_so(copies, doubtful):
+    text = "component a states(0: lognormal(median=1e-5, error_factor=10), 10: 1)\n"
+    curve = bayesian(text + f"system s = flow(parallel({copies} * a), demand=10)").curve([0])
+    assert any("rare samples" in note for note in curve.notes) == doubtful
