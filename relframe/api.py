@@ -55,8 +55,12 @@ class Model:
         under: Mapping[str, Iterable[Item | Value | Template]] | None = None,
         unit: str | None = None,
         mission: Number | datetime.timedelta | None = None,
+        common: Mapping[str, Item] | None = None,
+        limits: Mapping[str, Number] | None = None,
     ) -> None:
-        statements = statements_of(systems, theory, options or {}, under or {}, unit, mission)
+        statements = statements_of(
+            systems, theory, options or {}, under or {}, unit, mission, common or {}, limits or {}
+        )
         self._loaded = _verified(LoadedModel(Source("", BUILT), statements))
 
     def _reviewed(self, request: Request, every_theory: bool = False) -> Request:

@@ -36,6 +36,8 @@ from relframe.syntax import nodes
 from relframe.syntax.names import option_key, theory_key
 from relframe.syntax.spans import NOWHERE
 
+Duration = Number | timedelta | np.timedelta64
+
 _WORD = re.compile(r"[^\W\d][\w-]*")
 
 
@@ -85,17 +87,19 @@ def component(
     states: Pairs | None = None,
     label: str = "",
     shared: bool = False,
+    **attributes: Duration,
 ) -> Item:
     """One physical item, with one of a lifetime, `works`, `fails` and `states`, or with no data.
 
     `label` describes it in diagrams and reports. A `shared` one is not copied with what holds it.
+    Other attributes are as in a file, such as `mttr=8` or `cost=120`; a time may be a timedelta.
     """
     uses, own = Uses(), name_of(name)
     given = {"~": lifetime, "works": works, "fails": fails, "states": states}
     form = _form(name, given)
     value = _data(form, given[form], uses) if form else None
-    attributes = _attributes(label)
-    return Item(own, uses, nodes.Component((own,), form, value, NOWHERE, (), attributes, shared))
+    stated = _attributes(label, attributes, uses)
+    return Item(own, uses, nodes.Component((own,), form, value, NOWHERE, (), stated, shared))
 
 
 def component_template(
@@ -106,18 +110,22 @@ def component_template(
     fails: Callable[..., Number] | None = None,
     states: Callable[..., Pairs] | None = None,
     label: str = "",
+    **attributes: Duration | Callable[..., Duration],
 ) -> Template:
     """A component whose data are a function of arguments. Each call of it is a new copy.
 
-    The function is called once, with a placeholder for each of its parameters.
+    The function is called once, with a placeholder for each of its parameters. An attribute is a
+    value, or a function of the same arguments.
     """
     uses, own = Uses(), name_of(name)
     given = {"~": lifetime, "works": works, "fails": fails, "states": states}
     form = _form(name, given)
     parameters, placeholders, data = _traced(name, given.get(form))
     value = _data(form, data, uses)
+    values = {key: a(*placeholders) if callable(a) else a for key, a in attributes.items()}
+    stated = _attributes(label, values, uses)
     check_template_body(name, uses, placeholders)
-    declaration = nodes.Component((own,), form, value, NOWHERE, parameters, _attributes(label))
+    declaration = nodes.Component((own,), form, value, NOWHERE, parameters, stated)
     return Template(own, uses, declaration)
 
 
@@ -157,11 +165,16 @@ def _data(form: str, data: Any, uses: Uses) -> nodes.Expr:
     return uses.number(data)
 
 
-def _attributes(label: str) -> tuple[tuple[nodes.Name, nodes.Expr], ...]:
-    if label == "":
+def _attributes(
+    label: str, others: Mapping[str, Duration], uses: Uses
+) -> tuple[tuple[nodes.Name, nodes.Expr], ...]:
+    if label == "" and not others:
         return ()
+    stated = [(name_of(key.casefold()), uses.number(_duration(v))) for key, v in others.items()]
+    if label == "":
+        return tuple(stated)
     try:
-        return ((nodes.Name("label"), name_of(label)),)
+        return ((nodes.Name("label"), name_of(label)), *stated)
     except RelframeError:
         raise RelframeError(f"a label is one line of text, not {label!r:.80}") from None
 
@@ -196,12 +209,16 @@ def statements_of(
     theory: str | None,
     options: Mapping[str, object],
     under: Mapping[str, Iterable[Item | Value | Template]],
-    unit: str | None = None,
-    mission: Number | timedelta | np.timedelta64 | None = None,
+    unit: str | None,
+    mission: Duration | None,
+    common: Mapping[str, Item],
+    limits: Mapping[str, Number],
 ) -> tuple[nodes.Statement, ...]:
     """The statements of a model: each declaration that the systems use, before its users."""
-    if not all(isinstance(given, Mapping) for given in (systems, options, under)):
-        raise RelframeError("a Model's systems, options and under are each a mapping from names")
+    if not all(isinstance(given, Mapping) for given in (systems, options, under, common, limits)):
+        raise RelframeError(
+            "a Model's systems, options, under, common and limits are each a mapping from names"
+        )
     statements: list[nodes.Statement] = []
     if theory or options:
         if not theory:
@@ -226,8 +243,14 @@ def statements_of(
             promoted[declared] = evolve(declared, is_system=True)
         else:
             roots.append(Item(label, (), nodes.Block(label, value, is_system=True)))
+    groups = [nodes.Common(name_of(name), roots.item(group)) for name, group in common.items()]
+    bounds = [
+        nodes.Limit(nodes.Name(name_of(name).text.casefold()), roots.number(most))
+        for name, most in limits.items()
+    ]
     seen: set[Built] = set()
     statements += [promoted.get(s, s) for s in declarations_used(roots, seen)]
+    statements += [*groups, *bounds]
     for name, redefined in under.items():
         variants = list(redefined) if isinstance(redefined, Iterable) else [redefined]
         if not all(map(declaration_of, variants)):
@@ -242,7 +265,7 @@ def literal(value: Number) -> nodes.Expr:
     return Uses().number(value)
 
 
-def _duration(time: Number | timedelta | np.timedelta64) -> Number:
+def _duration(time: Duration) -> Number:
     if isinstance(time, timedelta):
         return measured(time / timedelta(hours=1), "hours")
     if isinstance(time, np.timedelta64):

@@ -8,7 +8,13 @@ from typing import Any
 from attrs import evolve
 
 from relframe.model.arguments import argument_of, with_arguments
-from relframe.model.attributes import Attributes, is_text, misplaced_attribute, read_attributes
+from relframe.model.attributes import (
+    Attributes,
+    is_text,
+    misplaced_attribute,
+    read_attributes,
+    restated,
+)
 from relframe.model.declarations import Declarations, Namespace
 from relframe.model.doubts import life_doubt
 from relframe.model.templates import Signature
@@ -28,6 +34,7 @@ class Components:
     ) -> None:
         self._declarations, self._values = declarations, values
         self._meaning = _Meanings(values.namespace, overrides)
+        self._last_read: tuple[nodes.Component | None, dict[str, Any]] = (None, {})
         self.doubts: list[Doubt] = []
 
     def declared(self, namespace: Namespace) -> dict[str, Component | None]:
@@ -36,12 +43,12 @@ class Components:
         for declaration in dict.fromkeys(namespace.values()):
             if type(declaration) is not nodes.Component or declaration.parameters:
                 continue
-            data, fields = self._data(declaration, None), self._fields(declaration.attributes)
+            data = self._data(declaration, None)
             for name in declaration.names:
                 if namespace.get(name.text) is declaration:
                     original = self._declarations.base[name.text]
                     assert isinstance(original, nodes.Component)
-                    components[name.text] = self._node(name, declaration, original, data, fields)
+                    components[name.text] = self._node(name, declaration, original, data)
         return components
 
     def for_use(
@@ -53,8 +60,8 @@ class Components:
         declaration = original = _filled(template.declaration, arguments)
         if template.original is not template.declaration:
             original = _filled(template.original, arguments)
-        data, fields = self._data(declaration, use), self._fields(declaration.attributes)
-        component = self._node(declaration.names[0], declaration, original, data, fields)
+        data = self._data(declaration, use)
+        component = self._node(declaration.names[0], declaration, original, data)
         if component is None:
             raise Reported
         return component
@@ -65,14 +72,17 @@ class Components:
         declaration: nodes.Component,
         original: nodes.Component,
         data: Data | None,
-        fields: dict[str, Any],
     ) -> Component | None:
         """`original` is the declaration outside `under`, which gives what is not restated."""
+        if original is not declaration:
+            fields = self._fields(restated(original.attributes, declaration.attributes))
+        elif declaration is self._last_read[0]:  # a list of names shares its values
+            fields = self._last_read[1]
+        else:
+            fields = self._fields(declaration.attributes)
+            self._last_read = declaration, fields
         if data is None:
             return None
-        if original is not declaration:
-            kept = [pair for pair in original.attributes if pair[0].text not in fields]
-            fields = self._fields(kept) | fields
         written = Written(declaration, data, self._meaning)
         return Component(
             name.text, name.text, data, name.at, shared=original.shared, written=written, **fields

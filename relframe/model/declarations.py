@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 
 from relframe.errors import choices, misspelt, suggest
-from relframe.model.attributes import is_text
+from relframe.model.attributes import ATTRIBUTES, RESOURCES, is_text
 from relframe.structures.expressions import GRAMMAR_WORDS
 from relframe.syntax import nodes
 from relframe.syntax.decoding import ENCODING_HINT
@@ -15,6 +15,7 @@ from relframe.syntax.source import Doubt, Fault, Source
 
 Declaration = nodes.Let | nodes.Component | nodes.Block
 Template = nodes.Component | nodes.Block  # if it has parameters
+Setting = nodes.Mission | nodes.Common | nodes.Limit  # uses names, but declares no item or value
 Namespace = dict[str, Declaration]
 
 
@@ -41,6 +42,8 @@ class Declarations:
         self.theory: nodes.Theory | None = None
         self.unit: nodes.Unit | None = None
         self.mission: nodes.Mission | None = None
+        self.commons: dict[str, nodes.Common] = {}
+        self.limits: dict[str, nodes.Limit] = {}
         self.base: Namespace = {}
         self.under: dict[str, Namespace] = {}
         self.templates: dict[str, str] = {}  # their names, by the word that a call of one has
@@ -60,8 +63,15 @@ class Declarations:
             elif isinstance(statement, nodes.Mission):
                 self._refuse_second("mission", self.mission, statement)
                 self.mission = self.mission or statement
+            elif isinstance(statement, nodes.Common):
+                name = statement.name.text
+                self._refuse_second(f"group '{name}'", self.commons.get(name), statement)
+                self.commons.setdefault(name, statement)
+            elif isinstance(statement, nodes.Limit):
+                self._declare_limit(statement)
             else:
                 self.faults.append(Fault("this file was not read", statement.path.at))
+        self.resources = tuple(dict.fromkeys([*RESOURCES, *self.limits]))
         for under in self._unders:
             self._redefine(under)
         self.systems = tuple(
@@ -102,10 +112,10 @@ class Declarations:
         """The name of the template that a call in the place of an item is of."""
         return self.templates.get(call.word) if type(call) is nodes.Call else None
 
-    def names_used(self, declaration: Declaration | nodes.Mission) -> Iterator[str]:
+    def names_used(self, declaration: Declaration | Setting) -> Iterator[str]:
         """The model's names that a declaration uses, templates included."""
         calls_templates = bool(self.templates) and type(declaration) is nodes.Block
-        hidden = () if isinstance(declaration, nodes.Mission) else parameters_of(declaration)
+        hidden = () if isinstance(declaration, Setting) else parameters_of(declaration)
         own = {parameter.text for parameter in hidden}
         for node in _nodes_of(declaration):
             if type(node) is nodes.Name:
@@ -114,7 +124,7 @@ class Declarations:
             elif calls_templates and type(node) is nodes.Call and node.word in self.templates:
                 yield self.templates[node.word]
 
-    def _used_by(self, declarations: Iterable[Declaration | nodes.Mission]) -> Iterator[str]:
+    def _used_by(self, declarations: Iterable[Declaration | Setting]) -> Iterator[str]:
         return chain.from_iterable(map(self.names_used, declarations))
 
     def _refuse_second(
@@ -123,6 +133,15 @@ class Declarations:
         if first:
             where = first.at.line_seen_from(second.at)
             self.faults.append(Fault(f"the {what} is already given on {where}", second.at))
+
+    def _declare_limit(self, limit: nodes.Limit) -> None:
+        name = limit.name.text
+        if name in ATTRIBUTES:
+            hint = "a limit is on cost, weight, or a resource with a name of your own"
+            self.faults.append(Fault(f"'{name}' is not a resource", limit.name.at, hint))
+        else:
+            self._refuse_second(f"limit on {name}", self.limits.get(name), limit)
+            self.limits.setdefault(name, limit)
 
     def _declare_theory(self, statement: nodes.Theory) -> None:
         if self.theory:
@@ -192,7 +211,9 @@ class Declarations:
             yield Fault(f"the theory '{theory.text}' is not installed", theory.at, hint)
         declarations = [s for s in self.statements if isinstance(s, Declaration)]
         variants = (d for namespace in self.under.values() for d in namespace.values())
-        users = chain(declarations, variants, [self.mission] if self.mission else [])
+        users = chain(
+            declarations, variants, (s for s in self.statements if isinstance(s, Setting))
+        )
         used = {*self._used_by(users), *self.systems, *self.unread}
         for declaration in declarations:
             for name in names_of(declaration):
@@ -224,7 +245,7 @@ def _not_for_under(statement: nodes.Statement) -> Fault:
     return Fault(message, at, "the structure is the same in every theory")
 
 
-def _nodes_of(declaration: Declaration | nodes.Mission) -> Iterator[nodes.Expr | nodes.Pair]:
+def _nodes_of(declaration: Declaration | Setting) -> Iterator[nodes.Expr | nodes.Pair]:
     yield from nodes.nodes_in(declaration.value)
     for key, value in declaration.attributes if type(declaration) is nodes.Component else ():
         if not is_text(key):

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 from relframe.laws.imprecise import Imprecise, Quantity
 from relframe.laws.units import LETTERS, is_unit
-from relframe.model.declarations import Declarations
 from relframe.numerics import exact
 from relframe.structures.component import Lifetime
 from relframe.syntax import nodes
 from relframe.syntax.source import Fault
 from relframe.syntax.spans import Span
+
+if TYPE_CHECKING:
+    from relframe.model.declarations import Declarations
 
 # A law stays a Lifetime until its place says whether it is one, or an imprecise value.
 Value = Quantity | Lifetime
@@ -207,7 +209,7 @@ def _has_unit(declarations: Declarations) -> bool:
             waiting += (node.left, node.right)
         elif isinstance(node, nodes.Pair):
             waiting += (node.left, node.right)
-        elif isinstance(node, nodes.Let | nodes.Mission):
+        elif isinstance(node, nodes.Let | nodes.Mission | nodes.Common | nodes.Limit):
             waiting.append(node.value)
         elif isinstance(node, nodes.Negation):
             waiting.append(node.operand)

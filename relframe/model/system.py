@@ -228,6 +228,8 @@ class System:
                 yield from node.quantities()
             elif type(node.data) is States:
                 yield from node.data.performances + node.data.probabilities
+            elif node.decay is not None:
+                yield node.decay
 
     def laws(self) -> set[Law]:
         """The laws of the lifetimes."""

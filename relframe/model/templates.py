@@ -105,7 +105,7 @@ class Templates:
         parameters = {parameter.text for parameter in declaration.parameters}
         faults = list(self._unknown_names(body, parameters))
         if isinstance(declaration, nodes.Component):
-            faults += unknown_attributes(declaration.attributes)
+            faults += unknown_attributes(declaration.attributes, self._values.resources)
         terms, reaches_faulty = len(body) + 1, False
         self._open[name] = None
         for call, other in self._uses_in(declaration):

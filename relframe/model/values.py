@@ -62,6 +62,7 @@ class Values:
     ) -> None:
         self.namespace, self.faults = namespace, list[Fault]()
         self._declarations, self._overrides, self.vocabulary = declarations, overrides, vocabulary
+        self.resources = declarations.resources
         self._laws_written: dict[tuple[object, object], Term] = {}
         self._lets: dict[str, Term | None] = {}
         self._open: dict[str, None] = {}
@@ -97,6 +98,10 @@ class Values:
         """A precise time, in the model's unit."""
         value = require(self._term(expression), TIME, domain.name, expression)
         return float(precise(value, domain, expression))
+
+    def duration(self, expression: nodes.Expr, domain: Parameter) -> Quantity:
+        """A time that may be imprecise, in the model's unit."""
+        return self.quantity(expression, domain, TIME)
 
     def comma_hint(self, at: Span, otherwise: str = "") -> str:
         return hints.comma_hint(at, otherwise)

@@ -10,6 +10,8 @@ from attrs import field, frozen
 from relframe.laws.base import Law
 from relframe.laws.composite import has_end
 from relframe.laws.imprecise import Imprecise, Quantity, calculate, law_text, quantity_text
+from relframe.numerics.exact import Scalar
+from relframe.structures.upkeep import Upkeep
 from relframe.syntax.spans import NOWHERE, Span
 
 
@@ -89,7 +91,11 @@ NEVER_FAILS, HAS_FAILED = Timeless("fails", 0), Timeless("works", 0)
 @frozen(eq=False)
 class Component:
     """`name` is this copy's (`train[2].pump`), and `declared` the one in the file (`pump`).
-    `label` is its description, if it has one. A `shared` one is not copied with what holds it."""
+    `label` is its description, if it has one. A `shared` one is not copied with what holds it.
+
+    `decay` is its own pace of ageing while it waits, and `upkeep` its repair and tests; either may
+    be None. `resources` pairs the name of each resource that it states with its amount.
+    """
 
     kind: ClassVar[str] = "component"
     items: ClassVar[tuple[int, ...]] = ()
@@ -100,6 +106,9 @@ class Component:
     at: Span = field(default=NOWHERE, repr=False)
     label: str = field(default="", kw_only=True, repr=False)
     shared: bool = field(default=False, kw_only=True, repr=False)
+    decay: Quantity | None = field(default=None, kw_only=True, repr=False)
+    upkeep: Upkeep | None = field(default=None, kw_only=True, repr=False)
+    resources: tuple[tuple[str, Scalar], ...] = field(default=(), kw_only=True, repr=False)
     _written: object = field(default="", kw_only=True, repr=False)  # its str is the text
 
     @property
@@ -111,5 +120,13 @@ class Component:
     def copy_named(self, name: str) -> Component:
         """Another physical item like this one."""
         return Component(
-            name, self.declared, self.data, self.at, label=self.label, written=self._written
+            name,
+            self.declared,
+            self.data,
+            self.at,
+            label=self.label,
+            decay=self.decay,
+            upkeep=self.upkeep,
+            resources=self.resources,
+            written=self._written,
         )

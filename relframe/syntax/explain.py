@@ -14,8 +14,20 @@ from relframe.syntax.mends import UNIT_HINT, data_mend, mend
 from relframe.syntax.source import COMMA_HINT, Fault, Source
 from relframe.syntax.spans import Span
 
-_KEYWORDS = ("let", "component", "block", "system", "theory", "under", "unit", "mission", "include")
-_BRACKET = re.compile(rf"{QUOTED_OR_COMMENT}|->|[()<>{{}}]")
+_KEYWORDS = (
+    "let",
+    "component",
+    "block",
+    "system",
+    "theory",
+    "under",
+    "unit",
+    "mission",
+    "include",
+    "common",
+    "limit",
+)
+_BRACKET = re.compile(rf"{QUOTED_OR_COMMENT}|->|<=|[()<>{{}}]")
 _FOUND = re.compile(rf"{QUOTED}|[0-9.]+[eE][+-][0-9]+|[\w.]+|.")
 _AFTER_PER = re.compile(r"[0-9.)>%] *per +([^\W\d]\w*) *\Z", re.I)
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
@@ -31,6 +43,7 @@ _EXPECTED = (
     ("NAME", "a name"),
     ("THEORY_NAME", "the name of a theory or an option"),
     ("OPTION_VALUE", "the option's value"),
+    ("_AT_MOST", "'<='"),
     ("LBRACE", "'{'"),
 )
 

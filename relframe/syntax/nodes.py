@@ -173,7 +173,25 @@ class Include:
     at: Span = NOWHERE
 
 
-Statement = Let | Component | Block | Theory | Under | Unit | Mission | Include
+@frozen(eq=False)
+class Common:
+    """`common seals = beta_factor(a, b, 0.1)`."""
+
+    name: Name
+    value: Expr
+    at: Span = NOWHERE
+
+
+@frozen(eq=False)
+class Limit:
+    """`limit cost <= 130`. The resource's name is in lower case, as an attribute's key is."""
+
+    name: Name
+    value: Expr
+    at: Span = NOWHERE
+
+
+Statement = Let | Component | Block | Theory | Under | Unit | Mission | Include | Common | Limit
 
 
 @frozen(eq=False)

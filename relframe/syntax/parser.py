@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     from relframe.syntax.lexer import Lexer
 
 _MOST_FAULTS = 200
-_BOUNDARY = re.compile(rf"{QUOTED_OR_COMMENT}|-->|->|[()<>{{}}\n]")
+_BOUNDARY = re.compile(rf"{QUOTED_OR_COMMENT}|-->|->|<=|[()<>{{}}\n]")
 _STATEMENT = re.compile(
-    r"[ \t]*(?:(?:let|component|block|system|theory|under|unit|mission|include|shared)"
+    r"[ \t]*(?:(?:let|component|block|system|theory|under|unit|mission|include|shared|common|limit)"
     r'[ \t]+["\w]|})',
     re.I,
 )

@@ -66,12 +66,23 @@ def statement_text(statement: nodes.Statement, indent: int = 0) -> str:
     return head
 
 
-def _head(statement: nodes.Let | nodes.Mission | nodes.Component | nodes.Block) -> str:
+def _head(
+    statement: nodes.Let
+    | nodes.Mission
+    | nodes.Component
+    | nodes.Block
+    | nodes.Common
+    | nodes.Limit,
+) -> str:
     """All that stands before the value."""
     if isinstance(statement, nodes.Mission):
         return "mission"
     if isinstance(statement, nodes.Let):
         return f"let {name_text(statement.name.text)} ="
+    if isinstance(statement, nodes.Common):
+        return f"common {name_text(statement.name.text)} ="
+    if isinstance(statement, nodes.Limit):
+        return f"limit {name_text(statement.name.text)} <="
     shared = "shared " if statement.shared else ""
     parameters = f"({_names_text(statement.parameters)})" if statement.parameters else ""
     if isinstance(statement, nodes.Block):

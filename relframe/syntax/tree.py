@@ -170,6 +170,15 @@ class TreeBuilder(Transformer[Token, Any]):
         alias = _name(tokens[-1]) if len(tokens) > 2 else None
         return nodes.Include(_name(tokens[1]), alias, _between(tokens[0], tokens[-1]))
 
+    def common(self, parts: list[Any]) -> nodes.Common:
+        keyword, name, value = parts
+        return nodes.Common(_name(name), _bare(value), _from(keyword, value))
+
+    def limit(self, parts: list[Any]) -> nodes.Limit:
+        keyword, name, value = parts
+        resource = nodes.Name(_name_text(name).casefold(), name.at)
+        return nodes.Limit(resource, _bare(value), _from(keyword, value))
+
     def measured(self, parts: list[Any]) -> nodes.Measured:
         value, unit = parts
         return nodes.Measured(_bare(value), _name(unit), False, value.at.through(unit.at))
