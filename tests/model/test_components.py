@@ -112,5 +112,5 @@ def test_measured():
 
 @pytest.mark.parametrize("mission", [timedelta(days=2), np.timedelta64(2, "D")])
 def test_a_mission_may_be_a_timedelta(mission):
-    statements = statements_of({"s": rf.component("a")}, None, {}, {}, "days", mission)
+    statements = statements_of({"s": rf.component("a")}, None, {}, {}, "days", mission, {}, {})
     assert statements_text(statements).startswith("unit days\nmission 48 hours\n")
