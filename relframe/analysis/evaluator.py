@@ -17,6 +17,7 @@ from relframe.numerics import curves
 from relframe.numerics.diagrams.effort import metered
 from relframe.theory.admission import admit
 from relframe.theory.contract import MultiStateTheory, Theory, as_numbers, measured
+from relframe.theory.repair import repair_theory
 from relframe.toolkit.states.allowance import is_small
 from relframe.walk import building
 
@@ -50,11 +51,22 @@ def require_binary(system: System, analysis: str) -> None:
 
 class Evaluator:
     """What stands behind an `Evaluation`. `system` is as the theory takes it, `theory` is the
-    object that evaluates it, and `theory_class` the one that the user chose."""
+    object that evaluates it, and `theory_class` the one that the user chose.
 
-    def __init__(self, theory: type[Theory], system: System, settings: Mapping[str, Any]) -> None:
-        chosen, self.system = admit(theory, system)
-        self.theory_class = theory
+    With `availability`, `theory` is a `RepairTheory`, and what stands for the reliability is the
+    long-run availability.
+    """
+
+    def __init__(
+        self,
+        theory: type[Theory],
+        system: System,
+        settings: Mapping[str, Any],
+        availability: bool = False,
+    ) -> None:
+        taker = repair_theory(theory, system) if availability else theory
+        chosen, self.system = admit(taker, system)
+        self.theory_class, self.availability = theory, availability
         # Standby groups evaluate their units over and over, and have limits of their own.
         has_standby = any(type(node) is Standby for node in self.system.nodes)
         prompt = is_small(self.system) and not has_standby
@@ -62,7 +74,7 @@ class Evaluator:
         self._mttf: float | None = None
         with self.guard():
             self.theory = chosen(self.system, settings)
-            for note in value_notes(self.system):
+            for note in value_notes(self.system, availability):
                 self.theory.note(note)
 
     @contextmanager
@@ -118,6 +130,10 @@ class Evaluator:
 
     def one_time(self, time: Any) -> float:
         """The user's time, or else the mission, or else a round one halfway down the curve."""
+        if self.availability:
+            if time is not None:
+                raise RelframeError("the long-run availability has no time; leave the time out")
+            return 0.0
         if time is None and self.system.mission is not None:
             return self.system.mission
         if time is None:

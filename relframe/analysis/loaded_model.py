@@ -48,12 +48,14 @@ def _name(given: str | None) -> str | None:
 
 @frozen
 class Request:
-    """What a user chose. Without a theory the file's applies, and without a system its only one."""
+    """What a user chose. Without a theory the file's applies, and without a system its only one.
+    With `availability`, the question is about the system under repair."""
 
     theory: str | None = field(default=None, converter=_name)
     system: str | None = field(default=None, converter=_name)
     values: dict[str, Any] = field(default=None, converter=_mapping)
     options: dict[str, Any] = field(default=None, converter=_mapping)
+    availability: bool = False
 
     def for_options(self, options: Sequence[Option]) -> Request:
         """Without the options that are meant for other theories or analyses."""
@@ -185,7 +187,7 @@ class LoadedModel:
     def evaluator(self, request: Request) -> Evaluator:
         """The request's theory at work on its system, for an analysis to ask."""
         theory, settings = self.find_theory(request), self.theory_settings(request)
-        return Evaluator(theory, self.system(request), settings)
+        return Evaluator(theory, self.system(request), settings, request.availability)
 
     def evaluate(self, request: Request) -> Evaluation:
         """The same with its public face, for a script."""

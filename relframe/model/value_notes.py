@@ -15,8 +15,9 @@ _CAPPED = (
 )
 
 
-def value_notes(system: System) -> list[str]:
-    values = chain(system.parameters(), system.quantities())
+def value_notes(system: System, with_repair: bool = False) -> list[str]:
+    upkeeps = (c.upkeep for c in system.components if c.upkeep) if with_repair else ()
+    values = chain(system.parameters(), system.quantities(), *(u.parameters() for u in upkeeps))
     parts = list(dict.fromkeys([value for value in values if type(value) is Imprecise]))
     seen = set(parts)
     for part in parts:  # which grows as it goes
