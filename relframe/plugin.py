@@ -22,9 +22,11 @@ from relframe.model.system import (
 )
 from relframe.structures.contract import Count, Piece, Rewriter, StructureRule
 from relframe.structures.derived import Derived
+from relframe.structures.upkeep import Upkeep
 from relframe.theory.contract import Level, MultiStateTheory, StateArrays, Theory
 from relframe.theory.hooks import hookimpl
 from relframe.theory.options import Option
+from relframe.theory.repair import FirstFailure, RepairLevel, RepairTheory
 
 __all__ = [
     "Array",
@@ -32,6 +34,7 @@ __all__ = [
     "Count",
     "Demand",
     "Derived",
+    "FirstFailure",
     "Imprecise",
     "KofN",
     "Law",
@@ -46,6 +49,8 @@ __all__ = [
     "Parameter",
     "Piece",
     "Quantity",
+    "RepairLevel",
+    "RepairTheory",
     "Rewriter",
     "Series",
     "Standby",
@@ -55,6 +60,7 @@ __all__ = [
     "System",
     "Theory",
     "Timeless",
+    "Upkeep",
     "Weighted",
     "evaluate",
     "hookimpl",

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from fractions import Fraction
 from functools import partial
 from inspect import getattr_static
-from typing import Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from attrs import frozen
@@ -21,6 +21,9 @@ from relframe.numerics import curves
 from relframe.structures.catalogue import BASIC_KINDS
 from relframe.theory.extremes import extreme_system
 from relframe.theory.options import Option
+
+if TYPE_CHECKING:
+    from relframe.theory.repair import RepairTheory
 
 _ROUNDING = 1e-9
 
@@ -52,6 +55,9 @@ class Theory:
     unsupported: ClassVar[Mapping[str, str]] = {}
     # The class that takes over for flow and task systems. Without one they are declined.
     multistate: ClassVar[type[MultiStateTheory] | None] = None
+    # The class that takes over for availability. Without one that is declined. A subclass that
+    # changes the mathematics does not inherit it.
+    repaired: ClassVar[type[RepairTheory] | None] = None
     # Whether reliability is a probability, so that bounds under dependence apply.
     probabilistic: ClassVar[bool] = False
     # A column that a plot shades up to the column "upper" or, without one, to the reliability.
