@@ -179,6 +179,11 @@ class System:
                 for name, component in lacking.items()
             )
 
+    @cached_property
+    def monotone(self) -> bool:
+        """Whether no item's failure can help, as it can under `not` and `xor`."""
+        return all(node.monotone for node in self._structures)
+
     def require_monotone(self, method: str) -> None:
         """Raises a ModelError, which names `method`, if a failure can mend some structure."""
         for node in self._structures:
