@@ -11,7 +11,7 @@ from relframe.analysis.evaluator import require_binary
 from relframe.analysis.leaf_measures import measures_alone
 from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.result import Result, Row, as_dict, as_rows
-from relframe.analysis.structure_diagram import structure_diagram
+from relframe.analysis.structure_diagram import as_gates, structure_diagram
 from relframe.errors import EvaluationError
 from relframe.laws.base import hazard_from
 from relframe.model.system import Standby
@@ -57,7 +57,7 @@ def bounds(loaded: LoadedModel, request: Request, time: Any) -> Bounds:
         notes.append(f"These are bounds on the probability, not on the measure of '{theory.name}'.")
         request = evolve(request, theory=DEFAULT_THEORY)
     evaluator = loaded.evaluator(request)
-    system = evaluator.system.simplified()
+    system = as_gates(evaluator.system, "a bound under dependence")
     require_binary(system, "a bound under dependence")
     at = evaluator.one_time(time)
     with evaluator.guard():

@@ -16,7 +16,7 @@ from relframe.analysis.evaluator import guarded, require_binary
 from relframe.analysis.likeliest import Ranking
 from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.result import Result, Row, as_dict, as_rows
-from relframe.analysis.structure_diagram import structure_diagram
+from relframe.analysis.structure_diagram import as_gates, structure_diagram
 from relframe.arrays import refuse_times
 from relframe.errors import RelframeError
 from relframe.laws.imprecise import any_imprecise
@@ -100,18 +100,20 @@ def minimal_sets(
     ranking = None if time is None and cutoff is None else Ranking(loaded, request, time, cutoff)
     system = loaded.system(request) if ranking is None else ranking.evaluator.system
     require_binary(system, f"a {kind} set")
-    system = system.simplified()
+    system = as_gates(system, "the search for path sets" if kind == "path" else "")
     search = f"the search for {kind} sets"
     max_nodes = loaded.settings([NODE_BUDGET], request.options, search)["max_nodes"]
-    prompt = is_small(system) or any(type(node) is Weighted for node in system.nodes)
+    prompt = is_small(system) or any(type(n) is Weighted and any(n.weights) for n in system.nodes)
     with guarded(search), metered(max_nodes) if prompt else nullcontext():
         structure = structure_diagram(system, max_nodes)
         diagram, leaves = structure.diagram, structure.leaves
         terminal = FAILED if kind == "cut" else WORKING
         if structure.is_vote:
             family = Family.of_vote(diagram, terminal)
-        else:
+        elif structure.monotone:
             family = Family.of(diagram, terminal, max_nodes)
+        else:
+            family = Family.cuts_with_negation(diagram, max_nodes)
         total = family.count()
         count = total if max_order is None else family.count(max_order)
         names = _names(system, leaves)
@@ -123,6 +125,11 @@ def minimal_sets(
     notes = [] if ranking is None else ranking.notes
     if any(type(n) is Weighted and any_imprecise((n.threshold, *n.weights)) for n in system.nodes):
         notes.append("Imprecise weights and thresholds are taken at their nominal values.")
+    if not structure.monotone:
+        notes.append(
+            "With not or xor, a cut set fails the system while all other items work; "
+            "a further failure may mend it."
+        )
     groups = {leaf: node for leaf in leaves if isinstance(node := system.nodes[leaf], Standby)}
     if groups:
         notes.append("A standby group counts as one item.")

@@ -15,6 +15,7 @@ from relframe.laws import units
 from relframe.model.declarations import Declarations, Namespace
 from relframe.model.dimensions import unit_operand
 from relframe.model.header_units import written_dimension
+from relframe.model.negations import require_timeless_negations
 from relframe.model.system import System
 from relframe.numerics.graphs import breadth_first
 from relframe.syntax import nodes
@@ -187,7 +188,7 @@ def diagnose(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
             loaded.find_theory(request)
             if not faults:
                 own_request = Request(request.theory, name, request.values, request.options)
-                if lacking := _without_data(loaded.system(own_request)):
+                if lacking := _not_for_eval(loaded.system(own_request)):
                     found += lacking
                 else:
                     loaded.evaluate(own_request)
@@ -203,10 +204,11 @@ def diagnose(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
     )
 
 
-def _without_data(system: System) -> list[Diagnostic]:
-    """Such a model is sound, though only cut sets, path sets and diagrams can be had of it."""
+def _not_for_eval(system: System) -> list[Diagnostic]:
+    """Such a model is sound, though it has no reliability: it lacks data, or negates a lifetime."""
     try:
         system.require_data()
+        require_timeless_negations(system)
     except ModelError as error:
         return [evolve(diagnostic, severity="warning") for diagnostic in error.diagnostics]
     return []

@@ -14,6 +14,7 @@ import numpy as np
 
 from relframe.analysis.evaluator import Evaluator
 from relframe.analysis.leaf_measures import likeness
+from relframe.analysis.structure_diagram import as_gates
 from relframe.arrays import Array
 from relframe.errors import EvaluationError, RelframeError
 from relframe.laws.base import hazard_from
@@ -121,7 +122,7 @@ class Independent:
     """The inputs of a system's structure function. Components with equal data are one part."""
 
     def __init__(self, theory: Theory, scale: float) -> None:
-        system, self._scale = theory.system.simplified(), scale
+        system, self._scale = as_gates(theory.system), scale
         max_nodes = theory.settings.get("max_nodes", NODE_BUDGET.default)
         self._structure = StructureFunction(system, merge_like=True, max_nodes=max_nodes)
         self.size = len(self._structure.inputs)

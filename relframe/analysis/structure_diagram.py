@@ -6,22 +6,34 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
+from relframe.model.negations import with_negations_for, without_constant_negations
 from relframe.model.system import System
 from relframe.numerics.diagrams.bdd import Diagrams
 from relframe.numerics.diagrams.diagram import Diagram
 from relframe.numerics.diagrams.gates import SharedModule
 from relframe.numerics.diagrams.ordering import pulled_together
+from relframe.structures.catalogue import BASIC_KINDS
+from relframe.structures.negation import NEGATIONS
 from relframe.toolkit.circuit import Circuit
 
 
 @frozen
 class StructureDiagram:
-    """The structure function, the node that each of its variables stands for, and whether it is
-    just one vote."""
+    """The structure function, the node that each of its variables stands for, whether it is
+    just one vote, and whether no variable's failure can help."""
 
     diagram: Diagram
     leaves: list[int]
     is_vote: bool
+    monotone: bool
+
+
+def as_gates(system: System, monotone_for: str = "") -> System:
+    """The system in the kinds that a diagram is made from. `monotone_for` names an analysis that
+    takes no `not` or `xor` but of constants."""
+    if monotone_for:
+        system = with_negations_for(system, (), monotone_for)
+    return without_constant_negations(system).simplified(BASIC_KINDS | NEGATIONS)
 
 
 def structure_diagram(system: System, max_nodes: int) -> StructureDiagram:
@@ -32,6 +44,7 @@ def structure_diagram(system: System, max_nodes: int) -> StructureDiagram:
         Diagrams(max_nodes).of(module, lambda _: _pulled_by_module(circuit, leaves)),
         [circuit.leaf_node(leaf) for leaf in leaves],
         module.is_one_gate and module.gates[0].kind == "vote",
+        module.monotone,
     )
 
 

@@ -11,6 +11,7 @@ from relframe.model import system as model
 from relframe.numerics.diagrams.gates import Gate, SharedModule
 from relframe.numerics.exact import Scalar
 from relframe.numerics.weights import whole_vote
+from relframe.structures.negation import Not, Xor
 
 # (a quantity, whether more of it helps the system) -> the number to use
 Settle = Callable[[Quantity, bool], Scalar]
@@ -60,6 +61,8 @@ class Circuit:
     def _gate(self, index: int, node: model.Node, settle: Settle) -> Gate | None:
         if isinstance(node, model.Series | model.Parallel):
             return Gate(node.kind, tuple(dict.fromkeys(node.items)))
+        if isinstance(node, Not | Xor):
+            return Gate(node.kind, node.items)
         if isinstance(node, model.KofN):
             return _vote(node.items, [1] * len(node.items), node.k)
         if isinstance(node, model.Weighted):
@@ -158,9 +161,7 @@ class Circuit:
                 while waiting:
                     item = waiting.pop()
                     inner = None if item in opaque or uses[item] > 1 else self.gates.get(item)
-                    if inner and (
-                        inner.kind == gate.kind or (len(inner.items) == 1 and not inner.detail)
-                    ):
+                    if inner and (inner.kind == gate.kind or _is_alias(inner)):
                         waiting += reversed(inner.items)
                     else:
                         items[item] = None
@@ -168,6 +169,10 @@ class Circuit:
             gates[index] = gate
             stack += [item for item in gate.items if item in self.gates and item not in opaque]
         return gates
+
+
+def _is_alias(gate: Gate) -> bool:
+    return len(gate.items) == 1 and gate.kind in ("series", "parallel")
 
 
 def _vote(items: Sequence[int], weights: Sequence[int], need: int) -> Gate:

@@ -26,7 +26,7 @@ _Operation = Callable[[Array, Array], Pair]  # on items x columns
 _MANY = 32  # from this many like items, a closed form replaces the product
 
 
-class _Form(NamedTuple):
+class Form(NamedTuple):
     """A gate apart from its items. With `copies`, each item stands for that many."""
 
     kind: str
@@ -35,9 +35,10 @@ class _Form(NamedTuple):
     copies: tuple[int, ...] | None = None
 
 
-class _Batch(NamedTuple):
+class Batch(NamedTuple):
     """Gates of one form: their rows, and their items' rows (items x gates)."""
 
+    form: Form | SharedModule
     rows: Array
     items: Array
     operation: _Operation
@@ -72,11 +73,11 @@ class CompiledCircuit:
     def _compile(self, root: int) -> None:
         """Modules that are alike share a row, and those of one form and height a batch."""
         height = [0] * len(self.inputs)
-        rows: dict[tuple[_Form | SharedModule, tuple[int, ...]], int] = {}
-        batches: dict[tuple[int, _Form | SharedModule], list[tuple[int, ...]]] = defaultdict(list)
+        rows: dict[tuple[Form | SharedModule, tuple[int, ...]], int] = {}
+        batches: dict[tuple[int, Form | SharedModule], list[tuple[int, ...]]] = defaultdict(list)
         for index, structure, inputs in self.modules:
             items = tuple([self.row_of[item] for item in inputs])
-            form: _Form | SharedModule
+            form: Form | SharedModule
             form, items = (
                 (structure, items)
                 if isinstance(structure, SharedModule)
@@ -86,24 +87,26 @@ class CompiledCircuit:
             if row == len(height):
                 height.append(1 + max([height[item] for item in items], default=0))
                 batches[height[row], form].append((row, *items))
-        self._size, self._root, self._steps = len(height), self.row_of[root], len(batches)
-        self._gates, self._batches = rows, list[_Batch]()
+        self._size, self.root_row, self._steps = len(height), self.row_of[root], len(batches)
+        self._gates, self.batches = rows, list[Batch]()
         for key in sorted(batches, key=lambda key: key[0]):
             table = np.array(batches[key]).T
-            self._batches.append(_Batch(table[0], table[1:], self._operation(key[1])))
-        self._widest = max([self._size, *(batch.items.size for batch in self._batches)])
+            self.batches.append(Batch(key[1], table[0], table[1:], self._operation(key[1])))
+        self.widest = max([self._size, *(batch.items.size for batch in self.batches)])
 
     @property
     def form(self) -> Hashable:
         """Equal for two functions that are computed alike from their inputs."""
         return len(self.inputs), *self._gates
 
-    def _operation(self, form: _Form | SharedModule) -> _Operation:
+    def _operation(self, form: Form | SharedModule) -> _Operation:
         if isinstance(form, SharedModule):
             return self._by_diagram(form)
         if form.kind in ("series", "parallel"):
             series = partial(_series_of_copies, np.array(form.copies)) if form.copies else _series
             return series if form.kind == "series" else partial(_dual, series)
+        if form.kind in ("not", "xor"):
+            return _not if form.kind == "not" else _xor
         if form.copies:
             return partial(_vote_of_copies, form.size, form.detail[1])
         if form.kind == "vote" and form.size:
@@ -119,9 +122,9 @@ class CompiledCircuit:
 
     def in_blocks(self, columns: int, inputs: Callable[[slice], Pair]) -> Pair:
         result = np.empty((2, columns))
-        for block in column_blocks(self._widest, columns, self._steps):
+        for block in column_blocks(self.widest, columns, self._steps):
             r, q = self.rows(*inputs(block))
-            result[:, block] = r[self._root], q[self._root]
+            result[:, block] = r[self.root_row], q[self.root_row]
         return result[0], result[1]
 
     def rows(self, works: Array, fails: Array) -> Pair:
@@ -129,7 +132,7 @@ class CompiledCircuit:
         columns = works.shape[1]
         r, q = np.empty((2, self._size, columns))
         r[: len(works)], q[: len(works)] = works, fails
-        for rows, items, operation in self._batches:
+        for _, rows, items, operation in self.batches:
             shape = len(items), len(rows) * columns  # like gates lie side by side, as columns
             gates = operation(
                 r.take(items, axis=0).reshape(shape), q.take(items, axis=0).reshape(shape)
@@ -138,7 +141,7 @@ class CompiledCircuit:
         return r, q
 
 
-def _form(gate: Gate, items: tuple[int, ...]) -> tuple[_Form, tuple[int, ...]]:
+def _form(gate: Gate, items: tuple[int, ...]) -> tuple[Form, tuple[int, ...]]:
     if len(items) >= _MANY and gate.kind != "network":
         counts = Counter(items)
         if gate.kind == "vote":
@@ -146,8 +149,8 @@ def _form(gate: Gate, items: tuple[int, ...]) -> tuple[_Form, tuple[int, ...]]:
         else:
             counted = 2 * len(counts) < len(items)
         if counted:
-            return _Form(gate.kind, len(items), gate.detail, tuple(counts.values())), tuple(counts)
-    return _Form(gate.kind, len(items), gate.detail), items
+            return Form(gate.kind, len(items), gate.detail, tuple(counts.values())), tuple(counts)
+    return Form(gate.kind, len(items), gate.detail), items
 
 
 def _series(r: Array, q: Array) -> Pair:
@@ -165,6 +168,14 @@ def _dual(series: _Operation, r: Array, q: Array) -> Pair:
     """A parallel fails as a series works."""
     fails, works = series(q, r)
     return works, fails
+
+
+def _not(r: Array, q: Array) -> Pair:
+    return q[0], r[0]
+
+
+def _xor(r: Array, q: Array) -> Pair:
+    return r[0] * q[1] + q[0] * r[1], r[0] * r[1] + q[0] * q[1]
 
 
 def _series_of_copies(copies: Array, r: Array, q: Array) -> Pair:

@@ -60,6 +60,11 @@ def _local(diagrams: Diagrams, form: str | Gate | SharedModule, r: Array, q: Arr
         rows = [diagram.conditional(*row) for row in zip(r, q, strict=True)]
         return Conditional(*np.array(rows).transpose(1, 0, 2))
     zero, one = np.zeros_like(r), np.ones_like(r)
+    if form == "not":
+        return Conditional(zero, one, one, zero, -one)
+    if form == "xor":
+        other_r, other_q = r[:, ::-1], q[:, ::-1]
+        return Conditional(other_q, other_r, other_r, other_q, other_q - other_r)
     if form == "series":
         others_r, others_q = _series_of_others(r, q)
         return Conditional(others_r, others_q, zero, one, others_r)

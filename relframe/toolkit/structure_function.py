@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from relframe.numerics.diagrams.effort import MAX_NODES
 from relframe.toolkit.cases import NOMINAL, Case
 from relframe.toolkit.circuit import Circuit
 from relframe.toolkit.compiled_circuit import CompiledCircuit, Pair
+from relframe.toolkit.critical_inputs import CriticalInputs
 from relframe.toolkit.influence import Influence
 
 
@@ -72,7 +74,8 @@ class StructureFunction:
         probability of each input; and the unreliability that would go if that node never failed.
 
         Entries for `groups` follow: standby groups, as the inputs that they are. What is inside a
-        group has no influence here.
+        group has no influence here. With `not` or `xor`, Birnbaum's measure and the unreliability
+        that would go may be negative.
         """
         compiled = self._compiled
         r, q = self._checked(works, fails, 1)
@@ -87,8 +90,22 @@ class StructureFunction:
         for done, column in enumerate(blocks):
             progress.advance("blocks", done, len(blocks))
             given[:, column] = self._given_block(wanted[column], rows, r, q)
-            lost[column] = max(whole.failing[compiled.circuit.root] - given[1, column], 0)
-        return Conditional(*given), lost
+            gain = whole.failing[compiled.circuit.root] - given[1, column]
+            lost[column] = max(gain, 0) if self._system.monotone else gain
+        return Conditional(*given + 0.0), lost + 0.0  # + 0.0 turns -0.0 into 0.0
+
+    def critical(self, works: Array, fails: Array | None = None) -> Pair:
+        """For each input and each column: the probability that the system works just if the input
+        works, and that it works just if the input has failed, which takes a `not` or an `xor`.
+
+        Their difference is Birnbaum's measure. An input that like components share has the sum of
+        theirs.
+        """
+        return self._critical_inputs(*self._checked(works, fails, 2))
+
+    @cached_property
+    def _critical_inputs(self) -> CriticalInputs:
+        return CriticalInputs(self._compiled, self._diagrams)
 
     def _given_block(self, block: int, rows: Mapping[int, int], r: Array, q: Array) -> Array:
         """A block with shared parts is no module, so it becomes an input of a new circuit."""

@@ -180,6 +180,9 @@ class Diagrams:
 
     def _steps(self, manager: Any, gate: Gate, operands: list[Any]) -> Iterator[Any]:
         """Partial results, the last being the gate's function."""
+        if gate.kind in ("not", "xor"):
+            yield ~operands[0] if gate.kind == "not" else operands[0] ^ operands[1]
+            return
         if gate.kind != "network":
             by_level = sorted(range(len(operands)), key=lambda i: operands[i].node_level() or 0)
             operands = [operands[i] for i in by_level]

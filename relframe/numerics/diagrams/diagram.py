@@ -91,10 +91,11 @@ class Diagram:
         spend(len(self) * (r.shape[1] + 2) / 50)
         result = np.empty((2, r.shape[1]))
         for block in column_blocks(2 * len(self), r.shape[1], 8 * len(self.variables)):
-            result[:, block] = self._upward(r[:, block], q[:, block])[self.root]
+            result[:, block] = self.upward(r[:, block], q[:, block])[self.root]
         return result[0], result[1]
 
-    def _upward(self, r: Array, q: Array) -> Array:
+    def upward(self, r: Array, q: Array) -> Array:
+        """Each node's R and Q (nodes x 2 x columns)."""
         values = np.zeros((len(self), 2, r.shape[1]), r.dtype)
         values[WORKING, 0] = values[FAILED, 1] = 1
         for variable, span in self.levels():
@@ -105,13 +106,22 @@ class Diagram:
             np.add(up, down, out=values[span])
         return values
 
+    def downward(self, r: Array, q: Array) -> Array:
+        """The probability of passing through each node, for one column of inputs or for many."""
+        reach = np.zeros((len(self), *r.shape[1:]), r.dtype)
+        reach[self.root] = 1
+        for variable, span in reversed(list(self.levels())):
+            np.add.at(reach, self.high[span], reach[span] * r[variable])
+            np.add.at(reach, self.low[span], reach[span] * q[variable])
+        return reach
+
     def conditional(self, r: Array, q: Array) -> Conditional:
         """For one column of inputs, by one pass up and one down."""
         spend(2 * len(self))
         values, reach = self._passes(r, q)
         birnbaum, size = self._differences(values, reach, len(r))
         for digits in (60, 400):
-            if np.all(birnbaum >= _CANCELLED * size):
+            if np.all(np.abs(birnbaum) >= _CANCELLED * size):
                 break
             spend(len(self) * (10 + digits / 10))
             with localcontext(prec=digits):
@@ -128,16 +138,11 @@ class Diagram:
             given[0, variable] = skipping[level] + reach[span] @ values[self.high[span]]
             given[1, variable] = skipping[level] + reach[span] @ values[self.low[span]]
         (r1, q1), (r0, q0) = given.transpose(0, 2, 1)
-        return Conditional(r1, q1, r0, q0, np.maximum(birnbaum, 0))
+        return Conditional(r1, q1, r0, q0, birnbaum + 0.0)  # + 0.0 turns -0.0 into 0.0
 
     def _passes(self, r: Array, q: Array) -> tuple[Array, Array]:
         """Each node's (R, Q), and the probability of passing through it."""
-        reach = np.zeros(len(self), r.dtype)
-        reach[self.root] = 1
-        for variable, span in reversed(list(self.levels())):
-            np.add.at(reach, self.high[span], reach[span] * r[variable])
-            np.add.at(reach, self.low[span], reach[span] * q[variable])
-        return self._upward(r[:, None], q[:, None])[:, :, 0], reach
+        return self.upward(r[:, None], q[:, None])[:, :, 0], self.downward(r, q)
 
     def _differences(self, values: Array, reach: Array, inputs: int) -> tuple[Array, Array]:
         """Birnbaum's measures, and the size of the terms whose difference each is."""
@@ -145,12 +150,13 @@ class Diagram:
         if self.variables:
             r_high, q_high = values[self.high[2:]].T
             r_low, q_low = values[self.low[2:]].T
-            rare = q_low < r_high
+            most_r, most_q = np.maximum(r_high, r_low), np.maximum(q_high, q_low)
+            rare = most_q < most_r
             weight = np.where(self.high[2:] == self.low[2:], 0, reach[2:])
             starts = np.array(self.bounds[:-1]) - 2
             terms: Any = (
                 np.where(rare, q_low - q_high, r_high - r_low),
-                np.where(rare, q_low, r_high),
+                np.where(rare, most_q, most_r),
             )
             birnbaum[self.variables] = np.add.reduceat(weight * terms[0], starts)
             size[self.variables] = np.add.reduceat(weight * terms[1], starts)

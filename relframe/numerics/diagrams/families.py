@@ -13,7 +13,7 @@ import numpy as np
 from relframe.arrays import Array
 from relframe.numerics.diagrams import effort
 from relframe.numerics.diagrams.bdd import export, new_manager, with_stack
-from relframe.numerics.diagrams.diagram import WORKING, Diagram, over_budget
+from relframe.numerics.diagrams.diagram import FAILED, WORKING, Diagram, over_budget
 from relframe.progress import advance
 
 
@@ -54,6 +54,14 @@ class Family:
     def of(cls, diagram: Diagram, terminal: int, max_nodes: int) -> Family:
         return cls(
             with_stack(len(diagram.variables), lambda: _minimal(diagram, terminal, max_nodes))
+        )
+
+    @classmethod
+    def cuts_with_negation(cls, diagram: Diagram, max_nodes: int) -> Family:
+        """For any diagram: the minimal sets whose failure fails it while all others work."""
+        levels = len(diagram.variables)
+        return cls.of(
+            with_stack(levels, lambda: _never_mended(diagram, max_nodes)), FAILED, max_nodes
         )
 
     @classmethod
@@ -168,6 +176,29 @@ def _members(chosen: _Chosen | None) -> list[int]:
         member, chosen = chosen
         members.append(member)
     return members
+
+
+def _never_mended(diagram: Diagram, max_nodes: int) -> Diagram:
+    """Works only if it would also with any of the failed variables mended. That is monotone, and
+    has the same minimal cut sets."""
+    from oxidd.bdd import BDDManager
+
+    variables = diagram.variables[::-1]
+    effort.spend(8 * len(diagram))
+    try:
+        capacity = effort.room(max_nodes)
+        manager = new_manager(BDDManager, capacity, 32 * len(diagram), len(variables))
+        made, nodes = [manager.false(), manager.true()], 0
+        for depth, (_, span) in enumerate(diagram.levels()):
+            choose = manager.var(len(variables) - 1 - depth).ite
+            edges = zip(diagram.high[span].tolist(), diagram.low[span].tolist(), strict=True)
+            made += [choose(made[high], made[high] & made[low]) for high, low in edges]
+            before, nodes = nodes, manager.approx_num_inner_nodes()
+            effort.spend(3 * max(nodes - before, 0))
+            advance("minimal sets", span.stop, len(diagram))
+        return export(manager, made[diagram.root], variables)
+    except MemoryError:
+        raise over_budget(max_nodes) from None
 
 
 def _minimal(diagram: Diagram, terminal: int, max_nodes: int) -> Diagram:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 
 class Gate(NamedTuple):
-    """`kind` is "series", "parallel", "vote" with `detail` = (whole weights, need), or "network"
-    with `detail` = (source, target, links)."""
+    """`kind` is "series", "parallel", "not", "xor", "vote" with `detail` = (whole weights, need),
+    or "network" with `detail` = (source, target, links)."""
 
     kind: str
     items: tuple[int, ...]
@@ -27,3 +27,23 @@ class SharedModule(NamedTuple):
     def is_one_gate(self) -> bool:
         """Whether nothing is shared or nested after all."""
         return len(self.gates) == 1 and self.gates[0].items == tuple(range(self.inputs))
+
+    @property
+    def monotone(self) -> bool:
+        """Whether no input's failure can help."""
+        return not any(gate.kind in ("not", "xor") for gate in self.gates)
+
+    def directions(self) -> tuple[set[int], set[int]]:
+        """The inputs whose failure may hurt, and those whose failure may help, going by the number
+        of negations on the ways from the root to each."""
+        hurting, helping = {self.inputs + len(self.gates) - 1}, set[int]()
+        for index, gate in reversed(list(enumerate(self.gates, self.inputs))):
+            hurts, helps = index in hurting, index in helping
+            if gate.kind == "not":
+                hurts, helps = helps, hurts
+            if hurts or gate.kind == "xor":
+                hurting.update(gate.items)
+            if helps or gate.kind == "xor":
+                helping.update(gate.items)
+        inputs = set(range(self.inputs))
+        return hurting & inputs, helping & inputs

@@ -70,6 +70,10 @@ def _outcome(gate: Gate, items: list[Array], never: Array) -> Array:
     if gate.kind == "network":
         source, target, links = gate.detail
         return _network(source, target, links, items, never)
+    if gate.kind == "not":
+        return ~items[0]
+    if gate.kind == "xor":
+        return np.asarray(items[0] ^ items[1])
     return reduce(np.bitwise_and if gate.kind == "series" else np.bitwise_or, items)
 
 
