@@ -36,6 +36,7 @@ from relframe.structures.consecutive import consecutive, ring
 from relframe.structures.demand import flow, task
 from relframe.structures.expressions import Item, Template, Value
 from relframe.structures.kofn import kofn
+from relframe.structures.negation import not_, xor
 from relframe.structures.network import network
 from relframe.structures.series_parallel import parallel, series
 from relframe.structures.standby import cold, standby
@@ -93,6 +94,7 @@ __all__ = [
     "measured",
     "network",
     "never",
+    "not_",
     "parallel",
     "parts_list",
     "register",
@@ -104,4 +106,5 @@ __all__ = [
     "theories",
     "unregister",
     "wkn",
+    "xor",
 ]

@@ -22,6 +22,7 @@ from relframe.model.system import (
 )
 from relframe.structures.contract import Count, Piece, Rewriter, StructureRule
 from relframe.structures.derived import Derived
+from relframe.structures.negation import Not, Xor
 from relframe.structures.upkeep import Upkeep
 from relframe.theory.contract import Level, MultiStateTheory, StateArrays, Theory
 from relframe.theory.hooks import hookimpl
@@ -44,6 +45,7 @@ __all__ = [
     "MultiStateTheory",
     "Network",
     "Node",
+    "Not",
     "Option",
     "Parallel",
     "Parameter",
@@ -62,6 +64,7 @@ __all__ = [
     "Timeless",
     "Upkeep",
     "Weighted",
+    "Xor",
     "evaluate",
     "hookimpl",
     "nominal",

@@ -34,6 +34,7 @@ def importance(
         engine = engine.variant(system, count)
     found = _by_passes(engine, at, passed) if passed else {}
     unreliability = engine(at)[1].mean()
+    least = 0 if system.monotone else -1  # under not and xor, a failure can help
     for done, node in enumerate(forced):
         advance("items", done, len(forced))
         (r1, q1), (r0, q0) = (
@@ -41,7 +42,8 @@ def importance(
             for up in (True, False)
         )
         birnbaum = q0 - q1 if q0 < r1 else r1 - r0  # from the side that has the digits
-        found[node] = np.array([r1, q1, r0, q0, max(birnbaum, 0), max(unreliability - q1, 0)])
+        gains = max(birnbaum, least), max(unreliability - q1, least)
+        found[node] = np.array([r1, q1, r0, q0, *gains])
     works, q_works, fails, q_fails, birnbaum, lost = np.transpose([found[node] for node in nodes])
     if unreliability == 0:
         note(

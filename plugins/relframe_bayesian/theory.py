@@ -27,6 +27,7 @@ class Bayesian(Theory):
     name = "bayesian"
     summary = "the mean probability, with imprecise values as random variables"
     options: ClassVar[Sequence[Option]] = (*OPTIONS, NODE_BUDGET, TERM_BUDGET, WORK_BUDGET)
+    node_kinds = frozenset((*Theory.node_kinds, "not", "xor"))
     multistate = MultiStateBayesian
     probabilistic = True
     band = "lower"

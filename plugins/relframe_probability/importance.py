@@ -22,11 +22,12 @@ def importance(
     }
     conditional, lost = whole.structure.given(r, q, nodes, list(groups))
     given, columns = np.array(conditional), {node: column for column, node in enumerate(nodes)}
+    least = 0 if engine.system.monotone else -1  # under not and xor, a failure can help
     for column, (group, row) in enumerate(groups.items(), len(nodes)):
         outer = Conditional(*given[:, column])
         for node, inner in _inside(engine, group, at, columns):
             given[:, columns[node]] = outer.through(inner)
-            lost[columns[node]] = outer.birnbaum * max(q[row] - float(inner.q1), 0)
+            lost[columns[node]] = outer.birnbaum * max(q[row] - float(inner.q1), least)
     works, q_works, fails, q_fails, birnbaum = given[:, : len(nodes)]
     if unreliability == 0:
         note(
@@ -57,4 +58,7 @@ def _inside(
             )
             (r1, q1), (r0, q0) = (np.ravel(variant.whole(at)) for variant in forced)
             birnbaum = q0 - q1 if q0 < r1 else r1 - r0  # from the side that has the digits
-            yield node, Conditional(r1, q1, r0, q0, np.maximum(birnbaum, 0))
+            yield (
+                node,
+                Conditional(r1, q1, r0, q0, np.maximum(birnbaum, 0 if alone.monotone else -1)),
+            )

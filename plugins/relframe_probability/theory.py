@@ -33,6 +33,7 @@ class Probability(Theory):
     name = "probability"
     summary = "a probability with independent components, so every redundant item helps"
     options: ClassVar[Sequence[Option]] = (NODE_BUDGET, TERM_BUDGET, WORK_BUDGET)
+    node_kinds = frozenset((*Theory.node_kinds, "not", "xor"))
     multistate = MultiStateProbability
     probabilistic = True
 
@@ -82,6 +83,7 @@ class Probability(Theory):
 
     def extreme_cases(self, alphas: Sequence[Fraction]) -> Iterator[tuple[Theory, Theory]]:
         """They share the diagrams, the standby groups that are precise, and one budget of work."""
+        self.system.require_monotone("a range over imprecise values")
         nominal = self._engine  # first, so that precise groups get their full accuracy
         budget = self._budget(2 * sum(alpha < 1 for alpha in alphas), _RANGE_ACCURACY)
         budget.spent, dearest = self._groups.budget.spent / 2, 0.0

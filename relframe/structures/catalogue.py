@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from relframe.structures import demand, kofn, network, series_parallel, standby, weighted
+from relframe.structures import demand, kofn, negation, network, series_parallel, standby, weighted
 from relframe.structures.consecutive import Consecutive, Ring
 from relframe.structures.contract import StructureRule
 
@@ -14,6 +14,7 @@ WORDS = (
     *standby.WORDS,
     *network.WORDS,
     *demand.WORDS,
+    *negation.WORDS,
 )
 
 # Those that are written as a plugin's are.

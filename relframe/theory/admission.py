@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from relframe.model.negations import require_timeless_negations, with_negations_for
 from relframe.model.system import System
 from relframe.theory.contract import Theory
+from relframe.theory.repair import RepairTheory
 
 
 def admit(theory: type[Theory], system: System) -> tuple[type[Theory], System]:
@@ -21,4 +23,8 @@ def admit(theory: type[Theory], system: System) -> tuple[type[Theory], System]:
                 message = f"{taker} does not support {node.kind}"
                 reason = chosen.unsupported[node.kind]
                 raise system.error(node, f"{message}: {reason}" if reason else message)
-    return chosen, system.simplified(set(chosen.node_kinds) - set(chosen.unsupported), taker)
+    kinds = set(chosen.node_kinds) - set(chosen.unsupported)
+    system = with_negations_for(system, kinds, taker)
+    if not issubclass(chosen, RepairTheory):
+        require_timeless_negations(system)
+    return chosen, system.simplified(kinds, taker)
