@@ -3,39 +3,58 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from attrs import define
 
-from relframe.errors import suggest
-from relframe.importers.open_psa.elements import Element, Refusal
+from relframe.errors import misspelt, suggest
+from relframe.importers.draft import free_name
+from relframe.importers.open_psa.elements import Element
+from relframe.importers.open_psa.includes import Files
+from relframe.importers.refusals import Refusal
 from relframe.syntax.names import name_fault
 from relframe.syntax.source import tidy
 
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
-_KINDS = {f"define-{kind}": kind for kind in ("gate", "basic-event", "house-event", "parameter")}
+_KINDS = {
+    f"define-{kind}": kind
+    for kind in ("gate", "basic-event", "house-event", "parameter", "CCF-group")
+}
+_SPACES = {"parameter": "parameter", "CCF-group": "CCF-group"}  # all else is an event
 _DEEPEST = 100
-_WHY = {
-    "define-CCF-group": "CCF groups make components dependent",
-    "define-substitution": "a substitution rewrites cut sets",
-    "define-event-tree": "only fault trees are read",
-    "define-initiating-event": "it belongs to an event-tree model, and only fault trees are read",
+_MOST_SPELLINGS = 50
+_WHY = {"define-substitution": "a substitution rewrites cut sets"}
+_LEFT_OUT = {
+    "define-event-tree": "event tree",
+    "define-initiating-event": "event tree",
+    "define-initiating-event-group": "event tree",
+    "define-consequence": "event tree",
+    "define-consequence-group": "event tree",
+    "define-rule": "event tree",
+    "define-alignment": "alignment",
 }
 
 
 @define(eq=False)
 class Definition:
+    """A basic event that is a member of a CCF group, or never defined, has for its `element` the
+    one that names it."""
+
     kind: str
     path: tuple[str, ...]  # its containers, and then its own name
     private: bool
     element: Element
     name: str = ""
     used: bool = False
+    group: Definition | None = None
+
+    @property
+    def space(self) -> str:
+        return _SPACES.get(self.kind, "event")
 
 
 class _Key(NamedTuple):
-    is_parameter: bool
+    space: str
     path: tuple[str, ...]
 
 
@@ -48,17 +67,25 @@ class _Waiting(NamedTuple):
 
 
 class Catalogue:
-    """Events share one namespace, and parameters have another."""
+    """Events share one namespace; parameters and CCF groups each have another.
 
-    def __init__(self, roots: Sequence[Element]) -> None:
+    `left_out` has the elements of event trees and alignments, under those words.
+    """
+
+    def __init__(self, files: Files) -> None:
         self.definitions: list[Definition] = []
-        self.refusals: list[Refusal] = []
+        self.undefined: list[Definition] = []
+        self.members: dict[Definition, list[Definition]] = {}
+        self.left_out: dict[str, list[Element]] = {}
+        self.refusals = list(files.refusals)
         self.remarks: list[str] = []
         self._by_path: dict[_Key, Definition] = {}
         self._public: dict[_Key, Definition] = {}
-        self.incomplete = False  # something refused may have defined a name
+        self._found: dict[tuple[tuple[str, ...], str, str], Definition] = {}
+        self._taken: set[str] = set()
+        self.incomplete = files.incomplete  # something refused may have defined a name
         stack: list[_Waiting] = []
-        for root in roots:
+        for root in files.roots:
             self.remarks += root.remarks()
             stack += [_Waiting(child, (), False) for child in reversed(root.content())]
             while stack:
@@ -67,16 +94,26 @@ class Catalogue:
                 except Refusal as refusal:
                     self.refusals.append(refusal)
                     self.incomplete = True
+        self._last_names = {(d.space, d.path[-1]) for d in self.definitions}
         self._choose_names()
+
+    def free_name(self, wanted: str) -> str:
+        return free_name(wanted, self._taken)
 
     def find(self, reference: Element, scope: Definition, kind: str) -> Definition:
         """By local path, then by public name or full path. `kind` "event" is any event."""
-        name = tidy(reference.attribute("name"))
-        is_parameter = kind == "parameter"
         if reference.children:
             raise reference.children[0].outside(f"it stands inside <{reference.tag}>")
+        key = (scope.path[:-1], reference.attribute("name"), kind)
+        if key not in self._found:
+            self._found[key] = self._search(reference, scope, kind)
+            self._found[key].used = True
+        return self._found[key]
+
+    def _search(self, reference: Element, scope: Definition, kind: str) -> Definition:
+        name, space = tidy(reference.attribute("name")), _SPACES.get(kind, "event")
         candidates = [
-            table.get(_Key(is_parameter, (*base, *parts)))
+            table.get(_Key(space, (*base, *parts)))
             for parts in dict.fromkeys([tuple(name.split(".")), (name,)])
             for table, base in (
                 (self._by_path, scope.path[:-1]),
@@ -87,61 +124,90 @@ class Catalogue:
         known = [candidate for candidate in candidates if candidate]
         for found in known:
             if kind in ("event", found.kind):
-                found.used = True
                 return found
         if known:
             raise reference.fault(f"'{name}' is a {known[0].kind}, not a {kind}")
         if self.incomplete:
             raise Refusal
-        if name in self._first_names(10_000, is_parameter):
-            hint = "it is private to another container, so give its path"
-        else:
-            others = self._first_names(300, is_parameter)
-            hint = suggest(name, others, "give every file of the model, its data too")
-        raise reference.fault(f"the {kind} '{name}' is not defined", hint)
+        missing = f"the {kind} '{name}' is not defined"
+        if (space, name) in self._last_names:
+            raise reference.fault(missing, "it is private to another container, so give its path")
+        # Only so many definitions are searched, to keep a hint cheap in a huge tree.
+        is_early = len(self.undefined) + len(self.refusals) < _MOST_SPELLINGS
+        others = [d.path[-1] for d in self.definitions[:300] if is_early and d.space == space]
+        if kind == "basic-event" and not name_fault(name) and not misspelt(name, others):
+            return self._undefined(name, reference)
+        raise reference.fault(
+            missing, suggest(name, others, "give every file of the model, its data too")
+        )
 
-    def _first_names(self, count: int, is_parameter: bool) -> list[str]:
-        """Only so many definitions are searched, to keep a hint cheap in a huge tree."""
-        searched = self.definitions[:count]
-        return [d.path[-1] for d in searched if (d.kind == "parameter") == is_parameter]
+    def _undefined(self, name: str, reference: Element) -> Definition:
+        """The format does not require a basic event to be defined."""
+        event = Definition("basic-event", (name,), False, reference, self.free_name(name))
+        self._public[_Key("event", event.path)] = event
+        self.undefined.append(event)
+        return event
 
     def _enter(self, element: Element, path: tuple[str, ...], private: bool) -> list[_Waiting]:
-        if element.tag not in (*_CONTAINERS, *_KINDS):
+        if element.tag in _LEFT_OUT:
+            self.left_out.setdefault(_LEFT_OUT[element.tag], []).append(element)
+            return []
+        if element.tag not in _KINDS and element.tag not in _CONTAINERS:
             raise element.outside(_WHY.get(element.tag, "only fault trees and their data are read"))
         role = element.attributes.get("role", "private" if private else "public").strip()
         if role not in ("private", "public"):
             raise element.fault(f"a role is private or public, not '{role}'")
         if element.tag != "model-data":
-            name = tidy(element.attribute("name"))
-            if reason := name_fault(name):
-                raise element.fault(reason)
-            path = (*path, name)
+            path = (*path, _name_of(element))
         if len(path) > _DEEPEST:
             raise element.fault(f"containers nest deeper than the limit of {_DEEPEST}")
         if element.tag in _CONTAINERS:
             self.remarks += [f"{'.'.join(path)}: {remark}" for remark in element.remarks()]
             return [_Waiting(child, path, role == "private") for child in element.content()]
         definition = Definition(_KINDS[element.tag], path, role == "private", element)
-        is_parameter = definition.kind == "parameter"
-        places = [(self._by_path, _Key(is_parameter, path))]
+        self._define(definition)
+        if definition.kind == "CCF-group":
+            self._define_members(definition)
+        return []
+
+    def _define_members(self, group: Definition) -> None:
+        self.members[group] = []
+        for members in (child for child in group.element.children if child.tag == "members"):
+            for element in members.children:
+                if element.tag != "basic-event" or element.children:
+                    raise element.outside("the members of a CCF group are plain basic events")
+                path = (*group.path[:-1], _name_of(element))
+                member = Definition("basic-event", path, group.private, element, group=group)
+                self._define(member)
+                self.members[group].append(member)
+
+    def _define(self, definition: Definition) -> None:
+        element, path = definition.element, definition.path
+        places = [(self._by_path, _Key(definition.space, path))]
         if not definition.private:
-            places.append((self._public, _Key(is_parameter, path[-1:])))
+            places.append((self._public, _Key(definition.space, path[-1:])))
         for table, key in places:
             first = table.setdefault(key, definition).element
             if first is not element:
                 raise element.fault(f"'{path[-1]}' is already defined at {first.file}:{first.line}")
         self.definitions.append(definition)
-        return []
 
     def _choose_names(self) -> None:
         """Its own name where that is free; else its path. Public events choose first."""
         counts = Counter(d.path[-1] for d in self.definitions)
-        taken: set[str] = set()
-        for d in sorted(self.definitions, key=lambda d: (d.private, d.kind == "parameter")):
+        taken = self._taken
+        for d in sorted(self.definitions, key=lambda d: (d.private, d.space != "event")):
             start = 2 if d.private and counts[d.path[-1]] > 1 else 1
             lengths = range(start, len(d.path) + 1) if d.private else [1]
             paths = (".".join(d.path[-length:]) for length in lengths)
             d.name = next((name for name in paths if name not in taken), d.path[-1])
             while d.name in taken:
-                d.name += "_" + d.kind.replace("-", "_")
+                d.name += "_" + d.kind.replace("-", "_").lower()
             taken.add(d.name)
+
+
+def _name_of(element: Element) -> str:
+    name = tidy(element.attribute("name"))
+    if reason := name_fault(name):
+        raise element.fault(reason)
+    return name

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 import io
-import os
 import re
 from typing import Any
 from xml.sax import SAXParseException
-from xml.sax.handler import ContentHandler
 from xml.sax.xmlreader import InputSource
 
 from attrs import Factory, define
 from defusedxml import DefusedXmlException
-from defusedxml.sax import make_parser
+from defusedxml.expatreader import DefusedExpatParser
 
 from relframe import limits
-from relframe.errors import Diagnostic, ModelError, RelframeError
+from relframe.errors import Diagnostic, ModelError, RelframeError, listing
+from relframe.importers.open_psa.attributes import ATTRIBUTES, is_for_xml_itself
+from relframe.importers.refusals import Refusal
 from relframe.syntax.decoding import ENCODING_HINT, check_encoding, decode, marked_encoding
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
+_DOCUMENTATION = ("label", "attributes")
 
 
 @define(eq=False, repr=False)
@@ -48,9 +49,15 @@ class Element:
             raise self.fault(f"<{self.tag}> is true or false, not '{value}'")
         return value in ("true", "1")
 
+    def whole_number(self, key: str, most: int, of_what: str) -> int:
+        text = self.attribute(key)
+        if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) <= most):
+            raise self.fault(f"'{key}' must be a whole number up to {of_what}, not '{text}'")
+        return int(text)
+
     def content(self) -> list[Element]:
         """The children that are not documentation."""
-        return [child for child in self.children if child.tag not in ("label", "attributes")]
+        return [child for child in self.children if child.tag not in _DOCUMENTATION]
 
     def remarks(self) -> list[str]:
         """Its label and attributes, each as one line."""
@@ -59,45 +66,96 @@ class Element:
             if child.tag == "label":
                 lines.append(child.text)
             elif child.tag == "attributes":
-                lines += [
-                    f"{a.attributes.get('name')}: {a.attributes.get('value')}"
-                    for a in child.children
-                ]
+                lines += map(_attribute_remark, child.children)
         return lines
 
 
-class Refusal(Exception):
-    """Without a diagnostic, it follows from a fault that is already recorded."""
+def _attribute_remark(attribute: Element) -> str:
+    name, value, kind = (attribute.attributes.get(key, "") for key in ("name", "value", "type"))
+    return f"{name}: {value} ({kind})" if kind else f"{name}: {value}"
 
-    def __init__(self, diagnostic: Diagnostic | None = None) -> None:
+
+class Document(DefusedExpatParser):
+    """One file. `includes` has each of its includes with the element that holds it, and
+    `refusals` the faults that do not stop the reading.
+
+    It takes the parser's calls itself, which is twice as quick as a SAX handler.
+    """
+
+    _parser: Any
+
+    def __init__(self, file: str, data: bytes, encoding: str | None) -> None:
         super().__init__()
-        self.diagnostic = diagnostic
+        self._file = file
+        self._open = [Element("", {}, file, 0, 0)]
+        self.includes: dict[Element, Element] = {}
+        self.refusals: list[Refusal] = []
+        self._read(data, encoding)
+        self.root = self._open[0].children[0]
 
+    def _read(self, data: bytes, encoding: str | None) -> None:
+        file = self._file
+        try:
+            self.parse(_as_utf8(data, file, encoding))
+            return
+        except Refusal as refusal:
+            problem = refusal.diagnostic or Diagnostic("cannot be read", file)
+        except SAXParseException as error:
+            place = error.getLineNumber() or 1, (error.getColumnNumber() or 0) + 1
+            problem = Diagnostic(f"the XML is malformed: {error.getMessage()}", file, *place)
+        except DefusedXmlException:
+            message = "XML entities and external definitions are not read"
+            line = self.getLineNumber() or 1
+            problem = Diagnostic(message, file, line, 1, hint="remove the DOCTYPE")
+        except (ValueError, LookupError) as error:
+            problem = Diagnostic(f"cannot read the file: {error}", file)
+        raise ModelError([problem])
 
-class _Handler(ContentHandler):
-    def __init__(self, file: str, parser: Any) -> None:
-        super().__init__()
-        self._file, self._parser = file, parser
-        self.open = [Element("", {}, file, 0, 0)]
-        self._texts: list[list[str]] = [[]]
+    def reset(self) -> None:
+        super().reset()
+        self._parser.buffer_text = True
+        self._parser.CharacterDataHandler = self._characters
 
-    def startElement(self, name: str, attrs: Any) -> None:
-        line, column = self._parser.getLineNumber(), self._parser.getColumnNumber() + 1
-        element = Element(name, dict(attrs.items()), self._file, line, column)
-        if len(self.open) > limits.NESTING:
+    def start_element(self, name: str, attrs: Any) -> None:
+        parser, parent = self._parser, self._open[-1]
+        line, column = parser.CurrentLineNumber, parser.CurrentColumnNumber + 1
+        element = Element(name, attrs, self._file, line, column)
+        if len(self._open) > limits.NESTING:
             raise element.fault(limits.NESTING_MESSAGE)
-        self.open[-1].children.append(element)
-        self.open.append(element)
-        self._texts.append([])
+        if attrs and name in ATTRIBUTES and not attrs.keys() <= ATTRIBUTES[name]:
+            self._refuse_unknown_attributes(element)
+        if name.endswith("include") and name.rpartition(":")[2] == "include":
+            self._note_include(element, parent)
+        elif parent.tag in ("label", "attribute") or (
+            parent.tag == "attributes" and name != "attribute"
+        ):
+            self.refusals.append(element.outside(f"it stands inside <{parent.tag}>"))
+        parent.children.append(element)
+        self._open.append(element)
 
-    def endElement(self, name: str) -> None:
-        element = self.open.pop()
-        element.text = "".join(self._texts.pop()).strip()
-        if element.text and element.tag != "label":
-            raise element.fault(f"<{name}> cannot hold the text '{element.text[:30]}'")
+    def end_element(self, name: str) -> None:
+        self._open.pop()
 
-    def characters(self, content: str) -> None:
-        self._texts[-1].append(content)
+    def _characters(self, text: str) -> None:
+        element = self._open[-1]
+        if element.tag == "label":
+            element.text += text
+        elif not text.isspace():
+            raise element.fault(f"<{element.tag}> cannot hold the text '{text.strip()[:30]}'")
+
+    def _note_include(self, element: Element, parent: Element) -> None:
+        if any("xml:base" in outer.attributes for outer in (*self._open, element)):
+            self.refusals.append(element.outside("xml:base is not followed"))
+        self.includes[element] = parent
+
+    def _refuse_unknown_attributes(self, element: Element) -> None:
+        known = ATTRIBUTES[element.tag]
+        for key in element.attributes:
+            if key not in known and not is_for_xml_itself(key):
+                hint = listing(sorted(known), "attributes")
+                self.refusals.append(
+                    element.fault(f"<{element.tag}> has no attribute '{key}'", hint)
+                )
 
 
 def _as_utf8(data: bytes, file: str, encoding: str | None) -> InputSource:
@@ -120,38 +178,3 @@ def _as_utf8(data: bytes, file: str, encoding: str | None) -> InputSource:
     source.setByteStream(io.BytesIO(text.encode("utf-8", "replace")))
     source.setEncoding("utf-8")
     return source
-
-
-def read_elements(path: str | os.PathLike[str], encoding: str | None = None) -> Element:
-    file = os.fspath(path)
-    parser: Any = make_parser()
-    handler = _Handler(file, parser)
-    parser.setContentHandler(handler)
-    try:
-        with open(file, "rb") as stream:
-            data = stream.read(limits.TEXT_BYTES + 1)
-        if len(data) > limits.TEXT_BYTES:
-            raise Refusal(Diagnostic(limits.TEXT_MESSAGE, file))
-        parser.parse(_as_utf8(data, file, encoding))
-        root = handler.open[0].children[0]
-        if root.tag != "opsa-mef":
-            raise root.fault(
-                f"this is not an Open-PSA file: its root is <{root.tag}>, not <opsa-mef>"
-            )
-        return root
-    except Refusal as refusal:
-        problem = refusal.diagnostic or Diagnostic("cannot be read", file)
-    except SAXParseException as error:
-        place = error.getLineNumber() or 1, (error.getColumnNumber() or 0) + 1
-        message = f"the XML is malformed: {error.getMessage()}"
-        problem = Diagnostic(message, file, *place)
-    except DefusedXmlException:
-        message = "XML entities and external definitions are not read"
-        problem = Diagnostic(
-            message, file, parser.getLineNumber() or 1, 1, hint="remove the DOCTYPE"
-        )
-    except (OSError, ValueError, LookupError) as error:
-        problem = Diagnostic(
-            f"cannot read the file: {getattr(error, 'strerror', None) or error}", file
-        )
-    raise ModelError([problem])

@@ -6,17 +6,15 @@ import math
 import re
 import sys
 from collections.abc import Callable, Sequence
-from functools import reduce
-from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, NamedTuple
 
-from attrs import frozen
-
+from relframe.importers.open_psa import lifetimes
 from relframe.importers.open_psa.catalogue import Catalogue, Definition
-from relframe.importers.open_psa.elements import Element, Refusal
-from relframe.laws.imprecise import calculate, nominal
+from relframe.importers.open_psa.deviates import deviate, histogram_mean_in_scram
+from relframe.importers.open_psa.elements import Element
+from relframe.importers.open_psa.terms import ONE, Term, combine, combine_all, constant, function
+from relframe.importers.refusals import Refusal
 from relframe.numerics import exact
-from relframe.numerics.exact import Scalar
 from relframe.syntax import nodes
 from relframe.syntax.numbers import literal
 from relframe.syntax.source import COMMA_HINT, Fault
@@ -44,6 +42,7 @@ _FOLDED: dict[str, Callable[..., Any]] = {
     "min": lambda *values: min(values),
     "max": lambda *values: max(values),
 }
+_MISSION_TIME = ("system-mission-time", "mission-time")
 _ONE_OR_MORE = range(1, sys.maxsize)
 # How many arguments each element may have.
 _COUNTS = {
@@ -51,70 +50,43 @@ _COUNTS = {
     **dict.fromkeys(("add", "sub", "mul", "div", "min", "max", "mean", "histogram"), _ONE_OR_MORE),
     **dict.fromkeys(("pow", "mod", "exponential", "uniform-deviate", "normal-deviate"), (2,)),
     **dict.fromkeys(("gamma-deviate", "beta-deviate"), (2,)),
-    **dict.fromkeys(("float", "int", "bool", "pi", "parameter", "system-mission-time"), (0,)),
+    **dict.fromkeys(("float", "int", "bool", "pi", "parameter", *_MISSION_TIME), (0,)),
     "lognormal-deviate": (2, 3),
     "Weibull": (4,),
+    "GLM": (4,),
+    "periodic-test": (4, 5),
 }
-_REPAIR = "it models repair, and components here do not get repaired"
-_WHY = {"GLM": _REPAIR, "periodic-test": _REPAIR}
+_PLAIN_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands")
+_OF_TIME = "exponential, Weibull, GLM and periodic-test"
+ONLY_LIFETIMES = f"of the mission time, only {_OF_TIME} are read"
+_NOT_FOLLOWED = "A repair rate or a time factor of 0 does not follow its parameter."
+_FOLDED_NOTE = "Functions that a model lacks are replaced by their values."
 
 
-@frozen(eq=False)
-class Term:
-    """A "number" x; the "time" x·t; the "survival" exp(x·t); or a "law". Of a law, `value` is 1."""
+class Spread(NamedTuple):
+    """The law that a deviate stands for, and the definition that has it."""
 
-    expression: nodes.Expr
-    value: Scalar
-    kind: Literal["number", "time", "survival", "law"] = "number"
-
-
-def _constant(value: Scalar) -> Term:
-    if value >= 0:
-        return Term(nodes.Number(value), value)
-    return Term(nodes.Negation(nodes.Number(-value)), value)
-
-
-_ONE = _constant(1)
-
-
-def _combine(operator: str, a: Term, b: Term) -> Term:
-    """The numbers in two terms, whatever their kinds."""
-    value = nominal(calculate(operator, a.value, b.value))
-    if b.expression is _ONE.expression and operator in ("*", "/"):
-        return Term(a.expression, value)
-    if a.expression is _ONE.expression and operator == "*":
-        return Term(b.expression, value)
-    return Term(nodes.Binary(operator, a.expression, b.expression), value)
-
-
-def _function(name: str, a: Term) -> Term:
-    value = nominal(calculate(name, a.value))
-    if name != "negate":
-        return Term(nodes.Call(name, (a.expression,), {}), value)
-    if isinstance(a.expression, nodes.Negation):
-        return Term(a.expression.operand, value)
-    return Term(nodes.Negation(a.expression), value)
-
-
-def _total(terms: Sequence[Term]) -> Term:
-    return reduce(lambda a, b: _combine("+", a, b), terms)
-
-
-def _law(name: str, **named: Term) -> Term:
-    return Term(
-        nodes.Call(name, (), {key: term.expression for key, term in named.items()}), 1, "law"
-    )
+    law: nodes.Expr
+    owner: Definition
 
 
 class Expressions:
-    """`remarks` has what to say beside each definition, and `notes` what to say of the whole."""
+    """`remarks` has what to say beside each definition, and `notes` what to say of the whole.
+
+    `spreads` is keyed by the expression of each deviate's mean. `zeros` are the lets of 0 that
+    stand for rates, and `has_upkeep` says that some event is repaired or tested.
+    """
 
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
         self._terms: dict[Definition, Term | None] = {}
         self._open: set[Definition] = set()
+        self._units: dict[Definition | None, Element] = {}  # None is the mission time
         self.remarks: dict[Definition, list[str]] = {}
         self.notes: dict[str, None] = {}
+        self.spreads: dict[nodes.Expr, Spread] = {}
+        self.zeros: dict[str, Definition] = {}
+        self.has_upkeep = False
 
     def of(self, definition: Definition) -> Walk[Term]:
         if definition not in self._terms:
@@ -127,8 +99,8 @@ class Expressions:
                         f"the {definition.kind} '{definition.path[-1]}' needs exactly one value"
                     )
                     raise definition.element.fault(message)
-                self._unit(definition.element, definition)
-                self._terms[definition] = yield self._term(content[0], definition)
+                self._unit(definition.element, definition, definition)
+                self._terms[definition] = yield self.term(content[0], definition)
             finally:
                 self._open.remove(definition)
         term = self._terms[definition]
@@ -136,43 +108,32 @@ class Expressions:
             raise Refusal
         return term
 
-    def _say(self, owner: Definition, remark: str, note: str = "") -> None:
-        self.remarks.setdefault(owner, []).append(remark)
+    def say(self, owner: Definition, remark: str, note: str = "") -> None:
+        remarks = self.remarks.setdefault(owner, [])
+        if remark not in remarks[-10:]:
+            remarks.append(remark)
         if note:
             self.notes[note] = None
 
-    def _say_what_is_fixed(self, shift: Term, time: Term, owner: Definition) -> None:
-        """A Weibull lifetime has no shift, and no form in which its time stands still."""
-        for term in (shift, time):
-            names = ", ".join(dict.fromkeys(nodes.names_in(term.expression)))
-            if names and term.value == 0:
-                note = "A Weibull law's shift or time factor of 0 does not follow its parameter."
-                self._say(owner, f"does not follow {names}", note)
-
-    def _unit(self, element: Element, owner: Definition) -> None:
-        if unit := element.attributes.get("unit"):
-            self._say(owner, f"unit: {unit}")
-            if unit in ("years", "years-1", "fit"):
-                self.notes["Units are kept as comments and not converted."] = None
-
-    def _term(self, element: Element, owner: Definition) -> Walk[Term]:
+    def term(self, element: Element, owner: Definition) -> Walk[Term]:
         tag, children = element.tag, element.children
         if tag not in _COUNTS:
-            raise element.outside(
-                _WHY.get(
-                    tag,
-                    "only numbers, arithmetic, deviates, and exponential and Weibull laws are read",
-                )
-            )
+            raise element.outside(f"only numbers, arithmetic, deviates, {_OF_TIME} are read")
+        if tag == "periodic-test" and len(children) not in _COUNTS[tag]:
+            raise element.outside(f"it is read with 4 or 5 arguments, not with {len(children)}")
         if len(children) not in _COUNTS[tag]:
             raise element.fault(f"<{tag}> cannot have {len(children)} arguments")
-        self._unit(element, owner)
         if tag == "parameter":
             parameter = self._catalogue.find(element, owner, "parameter")
             if parameter in self._open:
                 raise element.fault(f"the parameter '{parameter.path[-1]}' is defined in a cycle")
-            term = yield self.of(parameter)
-            return Term(nodes.Name(parameter.name), term.value, term.kind)
+            term: Term = yield self.of(parameter)
+            self._unit(element, owner, parameter)
+            return term._replace(expression=nodes.Name(parameter.name))
+        if not children:
+            if tag in _MISSION_TIME:
+                self._unit(element, owner, None)
+            return _leaf(element)
         if tag == "histogram":
             if len(children) < 2 or any(
                 b.tag != "bin" or len(b.children) != 2 for b in children[1:]
@@ -181,46 +142,120 @@ class Expressions:
             children = [children[0], *(side for bin_ in children[1:] for side in bin_.children)]
         terms = []
         for child in children:
-            terms.append((yield self._term(child, owner)))
+            try:
+                terms.append((yield self.term(child, owner)))
+            except Refusal as refusal:
+                self._catalogue.refusals.append(refusal)
+        if len(terms) < len(children):
+            raise Refusal
         try:
             return self._apply(element, terms, owner)
         except (ArithmeticError, ValueError) as problem:
             raise element.fault(f"<{tag}> has no value: {problem}") from None
 
+    def _unit(self, element: Element, owner: Definition, of: Definition | None) -> None:
+        """All that give a unit to one parameter, or to the mission time, must agree."""
+        if not (unit := element.attributes.get("unit", "").strip()):
+            return
+        first = self._units.setdefault(of, element)
+        if unit != first.attribute("unit"):
+            what = f"the parameter '{of.path[-1]}'" if of else "the mission time"
+            raise element.fault(
+                f"{what} is in {unit} here, but in {first.attribute('unit')} at "
+                f"{first.file}:{first.line}",
+                "units are not converted, so give one unit throughout",
+            )
+        note = "" if unit in _PLAIN_UNITS else "Units are kept as comments and not converted."
+        self.say(owner, f"unit: {unit}", note)
+
     def _apply(self, element: Element, terms: list[Term], owner: Definition) -> Term:
         tag = element.tag
-        if not terms:
-            return _leaf(element)
-        if tag in ("exponential", "Weibull"):
-            if tag == "Weibull" and terms[3].kind == "time":
-                self._say_what_is_fixed(terms[2], terms[3], owner)
-            return _lifetime(element, terms)
+        if tag in lifetimes.LIFETIMES:
+            return self._lifetime(element, terms, owner)
         if any(term.kind != "number" for term in terms):
             return _of_time(element, terms)
         if tag in _OPERATORS:
-            return reduce(lambda a, b: _combine(_OPERATORS[tag], a, b), terms)
+            return combine_all(_OPERATORS[tag], terms)
         if tag in _FUNCTIONS:
-            return _function(_FUNCTIONS[tag], terms[0])
+            return function(_FUNCTIONS[tag], terms[0])
         if tag == "mean":
-            return _combine("/", _total(terms), _constant(len(terms)))
-        arguments = ", ".join(exact.show(term.value) for term in terms[:12])
-        if len(terms) > 12:
-            arguments += ", ..."
-        if tag in _FOLDED:
-            note = "Functions that a model lacks are replaced by their values."
-            self._say(owner, f"has the value of {tag}({arguments})", note)
-            return _constant(_FOLDED[tag](*(float(term.value) for term in terms)))
-        self._say(
-            owner, f"at the mean of {tag}({arguments})", "Random deviates are taken at their mean."
-        )
-        return _mean(tag, terms)
+            return combine("/", combine_all("+", terms), constant(len(terms)))
+        if tag not in _FOLDED:
+            return self._deviate(element, terms, owner)
+        self.say(owner, f"has the value of {_call_text(tag, terms)}", _FOLDED_NOTE)
+        values = [float(term.value) for term in terms]
+        value = _FOLDED[tag](*values)
+        if tag == "mod" and not (int(values[1]) and math.fmod(*map(int, values)) == value):
+            note = (
+                "SCRAM cuts the arguments of mod to whole numbers. Here they keep their fractions."
+            )
+            self.notes[note] = None
+        return constant(value)
+
+    def _deviate(self, element: Element, terms: list[Term], owner: Definition) -> Term:
+        tag = element.tag
+        try:
+            mean, law = deviate(tag, terms)
+        except ValueError as problem:
+            raise element.fault(f"<{tag}> is impossible: {problem}") from None
+        note = "Random deviates are taken at their mean."
+        self.say(owner, f"at the mean of {_call_text(tag, terms)}", note)
+        if tag == "histogram":
+            theirs = histogram_mean_in_scram(terms)
+            if theirs is not None and not math.isclose(theirs, mean.value, rel_tol=1e-9):
+                note = (
+                    "A histogram is read as the format defines it: a bin is a bound and a value. "
+                    "SCRAM reads a value and a weight, and gets another mean."
+                )
+                self.say(owner, f"SCRAM's mean is {theirs:.6g}", note)
+        if law is not None:
+            self.spreads[mean.expression] = Spread(law, owner)
+        return mean
+
+    def _lifetime(self, element: Element, terms: list[Term], owner: Definition) -> Term:
+        lifetimes.check_lifetime(element, terms)
+        tag, time = element.tag, terms[-1]
+        if tag == "exponential":
+            return lifetimes.exponential_at(*terms)
+        self._say_what_is_fixed(time if time.kind == "time" else None, owner)
+        if tag == "Weibull":
+            return lifetimes.weibull_at(*terms)
+        if tag == "GLM":
+            down, rate, mending, _ = terms
+            self._say_what_is_fixed(mending, owner)
+            term = lifetimes.glm_at(down, rate, mending, time, lambda: self._zero(owner))
+        else:
+            repair = terms[1] if len(terms) == 5 else None
+            arguments = (terms[0], repair, terms[-3], terms[-2], time)
+            if time.kind == "number":
+                self.say(owner, f"has the value of {_call_text(tag, terms)}", _FOLDED_NOTE)
+                return constant(lifetimes.periodic_test_value(*arguments))
+            self._say_what_is_fixed(repair, owner)
+            term = lifetimes.periodic_test(*arguments)
+        self.has_upkeep |= term.kind == "law"
+        return term
+
+    def _say_what_is_fixed(self, term: Term | None, owner: Definition) -> None:
+        """A model has no form of a repair that never ends, or of a clock that stands still."""
+        if term and term.value == 0 and term.parameters:
+            self.say(owner, f"does not follow {', '.join(term.parameters)}", _NOT_FOLLOWED)
+
+    def _zero(self, owner: Definition) -> Term:
+        name = self._catalogue.free_name(f"{owner.name}_rate")
+        self.zeros[name] = owner
+        return Term(nodes.Name(name), 0)
+
+
+def _call_text(tag: str, terms: Sequence[Term]) -> str:
+    arguments = ", ".join(exact.show(term.value) for term in terms[:12])
+    return f"{tag}({arguments}, ...)" if len(terms) > 12 else f"{tag}({arguments})"
 
 
 def _leaf(element: Element) -> Term:
-    if element.tag == "system-mission-time":
-        return Term(_ONE.expression, 1, "time")
+    if element.tag in _MISSION_TIME:
+        return Term(ONE.expression, 1, "time")
     if element.tag in ("pi", "bool"):
-        return _constant(math.pi if element.tag == "pi" else int(element.boolean()))
+        return constant(math.pi if element.tag == "pi" else int(element.boolean()))
     text = element.attribute("value")
     if not (found := _NUMBER.fullmatch(text)):
         raise element.fault(f"'{text}' is not a number", COMMA_HINT if "," in text else "")
@@ -228,65 +263,7 @@ def _leaf(element: Element) -> Term:
         size = literal(found.group(2), nodes.NOWHERE)
     except Fault as fault:
         raise element.fault(fault.message) from None
-    return _constant(-size if found.group(1) == "-" else size)
-
-
-def _mean(tag: str, terms: list[Term]) -> Term:
-    first, second = terms[:2]
-    if tag == "uniform-deviate":
-        return _combine("/", _total(terms), _constant(2))
-    if tag == "gamma-deviate":
-        return _combine("*", first, second)
-    if tag == "beta-deviate":
-        return _combine("/", first, _total(terms))
-    if tag == "histogram":  # as the format defines it: each bin's value, weighted by its width
-        bounds = [first, *terms[1::2]]
-        widths = [_combine("-", high, low) for low, high in pairwise(bounds)]
-        if any(width.value <= 0 for width in widths):
-            raise ValueError("its bounds must rise")
-        weighted = [_combine("*", *pair) for pair in zip(widths, terms[2::2], strict=True)]
-        return _combine("/", _total(weighted), _combine("-", bounds[-1], first))
-    if tag == "lognormal-deviate" and len(terms) == 2:  # mu and sigma, not mean and error factor
-        half_variance = _combine("/", _combine("^", second, _constant(2)), _constant(2))
-        return _function("exp", _combine("+", first, half_variance))
-    return first
-
-
-def _lifetime(element: Element, terms: list[Term]) -> Term:
-    *parameters, time = terms
-    if any(term.kind != "number" for term in parameters) or time.kind not in ("number", "time"):
-        raise element.outside("the mission time may only be its last argument")
-    zero_scale_or_shape = element.tag == "Weibull" and 0 in (terms[0].value, terms[1].value)
-    if zero_scale_or_shape or any(term.value < 0 for term in terms):
-        raise element.fault(f"the arguments of <{element.tag}> must be positive")
-    if element.tag == "exponential":
-        hazard = _combine("*", parameters[0], time)
-        if time.kind == "time":
-            return _exponential(hazard)
-    else:
-        scale, shape, shift = parameters
-        if time.kind == "time" and shift.value != 0:
-            raise element.outside("its time shift is not 0")
-        if time.kind == "time":
-            if time.value == 0:
-                return _constant(0)
-            return _law("weibull", scale=_combine("/", scale, time), shape=shape)
-        age = _combine("-", time, shift)
-        if age.value <= 0:
-            if not _has_parameter(age):
-                return _constant(0)
-            size = _function("sqrt", _combine("^", age, _constant(2)))
-            age = _combine("/", _combine("+", age, size), _constant(2))  # the larger of it and 0
-        hazard = _combine("^", _combine("/", age, scale), shape)
-    return _combine("-", _ONE, _function("exp", _function("negate", hazard)))
-
-
-def _has_parameter(term: Term) -> bool:
-    return any(nodes.names_in(term.expression))
-
-
-def _exponential(rate: Term) -> Term:
-    return _law("exponential", rate=rate) if rate.value or _has_parameter(rate) else _constant(0)
+    return constant(-size if found.group(1) == "-" else size)
 
 
 def _of_time(element: Element, terms: list[Term]) -> Term:
@@ -296,12 +273,12 @@ def _of_time(element: Element, terms: list[Term]) -> Term:
     is_scaled = once and (tag == "mul" or (tag == "div" and first.kind == "time"))
     is_sum_of_times = tag in ("add", "sub") and set(kinds) == {"time"}
     if is_scaled or is_sum_of_times:
-        factor = reduce(lambda a, b: _combine(_OPERATORS[tag], a, b), terms)
+        factor = combine_all(_OPERATORS[tag], terms)
         return Term(factor.expression, factor.value, "time")
     if once and tag == "neg":
-        return Term(_function("negate", first).expression, -first.value, "time")
+        return Term(function("negate", first).expression, -first.value, "time")
     if once and tag == "exp" and first.value <= 0:
         return Term(first.expression, first.value, "survival")
     if tag == "sub" and kinds == ["number", "survival"] and first.value == 1:
-        return _exponential(_function("negate", terms[1]))
-    raise element.outside("of the mission time, only exponential and Weibull laws are read")
+        return lifetimes.exponential(function("negate", terms[1]))
+    raise element.outside(ONLY_LIFETIMES)

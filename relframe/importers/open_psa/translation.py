@@ -1,228 +1,193 @@
-"""A fault tree as a model. A gate occurs when its block fails, so `or` is a series."""
+"""The definitions of Open-PSA files as the statements of a model."""
 
 from __future__ import annotations
 
-import os
-import textwrap
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from attrs import evolve
-
-from relframe import limits
-from relframe.errors import Diagnostic, ModelError, printable
+from relframe.errors import Diagnostic, ModelError
+from relframe.importers import logic
+from relframe.importers.draft import Draft, Entry, Section, Translated, some_of
 from relframe.importers.open_psa.catalogue import Catalogue, Definition
-from relframe.importers.open_psa.elements import Element, Refusal, read_elements
-from relframe.importers.open_psa.expressions import Expressions
-from relframe.model.doubts import identity
+from relframe.importers.open_psa.elements import Element
+from relframe.importers.open_psa.expressions import ONLY_LIFETIMES, Expressions
+from relframe.importers.open_psa.gates import Gates
+from relframe.importers.open_psa.groups import read_group
+from relframe.importers.open_psa.includes import Files
+from relframe.importers.open_psa.spreads import with_laws
+from relframe.importers.open_psa.terms import Term
+from relframe.importers.refusals import Refusal, raise_together
 from relframe.numerics import exact
 from relframe.syntax import nodes
-from relframe.syntax.printing import statement_text
-from relframe.walk import Walk, run
+from relframe.walk import run
 
-_REFERENCES = ("event", "gate", "basic-event", "house-event")
-_INCOHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
 _SECTIONS = {
     "gate": "Gates. A gate's event occurs when its block fails: or is series, and is parallel.",
     "house-event": "House events. never() is one that has occurred, and always() one that has not.",
     "basic-event": "Basic events. Each is the failure of its component.",
+    "CCF-group": "CCF groups. Each shares out its members' probability of failing among causes.",
     "parameter": "Parameters.",
 }
-_EACH_FAULT = 3  # a tree with a thousand <not> needs only a few of them pointed out
+_UNAVAILABILITY = (
+    "{}, so the top event's probability is the unavailability that 'relframe availability' gives."
+)
 
 
-class _Formula(NamedTuple):
-    expression: nodes.Expr
-    depth: int  # how deep it nests
+def translate_open_psa(contents: Mapping[str, bytes], encoding: str | None) -> Translated:
+    return _Translation(Files(contents, encoding)).finished()
+
+
+class _Translation:
+    def __init__(self, files: Files) -> None:
+        self._files = files.names
+        self._catalogue = catalogue = Catalogue(files)
+        self._gates, self._expressions = Gates(catalogue), Expressions(catalogue)
+        self._entries: dict[str, list[Entry]] = {kind: [] for kind in _SECTIONS}
+        gates = [d for d in catalogue.definitions if d.kind == "gate"]
+        for definition in gates:  # first, since they show which gates are top events
+            try:
+                run(self._gates.of(definition))
+            except Refusal as refusal:
+                catalogue.refusals.append(refusal)
+        for definition in (*catalogue.definitions, *catalogue.undefined):
+            try:
+                self._add(definition)
+            except Refusal as refusal:
+                catalogue.refusals.append(refusal)
+        for name, owner in self._expressions.zeros.items():
+            self._entries["parameter"].append(Entry(nodes.Let(nodes.Name(name), 0), owner.element))
+        raise_together(catalogue.refusals, self._files)
+        if not gates:
+            hint = "event trees are left out; give the files with their fault trees too"
+            raise ModelError(
+                [
+                    Diagnostic(
+                        "no gate is defined, so there is no fault tree",
+                        self._files[0],
+                        1,
+                        1,
+                        hint=hint if "event tree" in catalogue.left_out else "",
+                    )
+                ]
+            )
+
+    def finished(self) -> Translated:
+        why = self._why_unavailability()
+        measure = "unavailability" if why else "unreliability"
+        notes = [_UNAVAILABILITY.format(why)] if why else []
+        draft = Draft(
+            self._files,
+            f"A system's {measure} is the probability of its top event.",
+            [Section(heading, self._entries[kind]) for kind, heading in _SECTIONS.items()],
+            [*notes, *self._notes_on_what_is_missing(), *self._expressions.notes],
+            self._catalogue.remarks,
+        )
+        spreads = self._expressions.spreads
+        return with_laws(draft, spreads) if spreads else draft.finished()
+
+    def _components(self) -> list[nodes.Component]:
+        entries = (*self._entries["basic-event"], *self._entries["CCF-group"])
+        return [e.statement for e in entries if isinstance(e.statement, nodes.Component)]
+
+    def _why_unavailability(self) -> str:
+        if self._expressions.has_upkeep:
+            return "The tree has GLM or periodic-test"
+        timed = {name.text for c in self._components() if c.form == "~" for name in c.names}
+        blocks = [
+            e.statement for e in self._entries["gate"] if isinstance(e.statement, nodes.Block)
+        ]
+        if timed and timed & self._gates.negated_names(blocks):
+            return "The tree negates an event that depends on time"
+        return ""
+
+    def _notes_on_what_is_missing(self) -> list[str]:
+        notes = []
+        for kind, elements in self._catalogue.left_out.items():
+            main = [e for e in elements if e.tag == f"define-{kind}".replace(" ", "-")] or elements
+            names = some_of(element.attributes.get("name", element.tag) for element in main)
+            notes.append(
+                f"{kind.capitalize()}s are left out ({names}). The fault trees are read with their "
+                "house events as declared."
+            )
+        if undefined := self._catalogue.undefined:
+            first = undefined[0].element
+            notes.append(
+                f"No file defines {some_of(event.name for event in undefined)} (first used at "
+                f"{first.file}:{first.line}:{first.column}). If a file has the data, give it too."
+            )
+        if without := some_of(c.names[0].text for c in self._components() if not c.form):
+            notes.append(f"There is no probability for {without}. cuts, paths and draw need none.")
+        return notes
+
+    def _add(self, definition: Definition) -> None:
+        kind, element = definition.kind, definition.element
+        name = nodes.Name(definition.name)
+        if kind == "gate":
+            expression = run(self._gates.of(definition)).expression
+            self._enter(definition, nodes.Block(name, expression, is_system=not definition.used))
+            self._entries[kind] += self._gates.extra.get(definition, ())
+        elif kind == "house-event":
+            self._enter(definition, nodes.Block(name, _flag(element), is_system=False))
+        elif kind == "parameter":
+            self._add_parameter(definition)
+        elif kind == "CCF-group":
+            self._add_group(definition)
+        elif content := element.content():
+            term = run(self._expressions.of(definition))
+            self._enter(definition, _component([definition], term, content[0]))
+        elif not definition.group:
+            self._enter(definition, nodes.Component((name,), "", None))
+
+    def _enter(self, definition: Definition, statement: nodes.Statement) -> None:
+        remarks = [*definition.element.remarks(), *self._expressions.remarks.get(definition, ())]
+        self._entries[definition.kind].append(Entry(statement, definition.element, remarks))
+
+    def _add_parameter(self, parameter: Definition) -> None:
+        term = run(self._expressions.of(parameter))
+        if term.kind in ("time", "survival"):
+            meaning = "x * t" if term.kind == "time" else "exp(x * t)"
+            self._expressions.say(parameter, f"the x of {meaning}, t being the mission time")
+        self._enter(parameter, nodes.Let(nodes.Name(parameter.name), term.expression))
+
+    def _add_group(self, definition: Definition) -> None:
+        group = read_group(definition, self._catalogue, self._expressions)
+        members = self._catalogue.members[definition]
+        self._enter(definition, _component(members, group.data, group.distribution))
+        self._entries["CCF-group"].append(Entry(group.statement, definition.element))
+        self._entries["parameter"] += group.lets
+
+
+def _flag(element: Element) -> nodes.Structure:
+    content = element.content()
+    if len(content) > 1 or (content and (content[0].tag != "constant" or content[0].children)):
+        raise content[-1].outside("a house event holds one <constant>")
+    return logic.constant(content[0].boolean() if content else False)
+
+
+def _component(events: Sequence[Definition], term: Term, value: Element) -> nodes.Component:
+    if term.kind not in ("number", "law"):
+        raise value.outside(ONLY_LIFETIMES)
+    if not 0 <= term.value <= 1:
+        raise value.fault(
+            f"the probability of '{events[0].path[-1]}' must be between 0 and 1, not "
+            f"{exact.show(term.value)}"
+        )
+    return nodes.Component(
+        tuple(nodes.Name(event.name) for event in events),
+        "~" if term.kind == "law" else "fails",
+        term.expression,
+        attributes=tuple((nodes.Name(key), expression) for key, expression in term.upkeep),
+    )
 
 
 class Translation:
-    def __init__(
-        self, paths: Sequence[str | os.PathLike[str]], encoding: str | None = None
-    ) -> None:
-        self._files = [os.fspath(path) for path in paths]
-        self._catalogue = catalogue = Catalogue([read_elements(path, encoding) for path in paths])
-        self._expressions = Expressions(catalogue)
-        self._formulas: dict[Definition, _Formula | None] = {}
-        self._open: set[Definition] = set()
-        self._statements: dict[Definition, nodes.Statement | None] = {}
-        gates = [d for d in catalogue.definitions if d.kind == "gate"]
-        others = [d for d in catalogue.definitions if d.kind != "gate"]
-        for definition in gates + others:  # gates first: they show which events are used
-            try:
-                self._statements[definition] = self._statement(definition)
-            except Refusal as refusal:
-                catalogue.refusals.append(refusal)
-        self._raise_faults()
-        for gate in gates:
-            block = self._statements[gate]
-            if isinstance(block, nodes.Block) and not gate.used:  # a top event
-                self._statements[gate] = evolve(block, is_system=True)
+    """For `import_mef`."""
 
-    @property
-    def statements(self) -> list[nodes.Statement]:
-        return [
-            s for kind in _SECTIONS for d, s in self._statements.items() if s and d.kind == kind
-        ]
+    def __init__(self, paths: Sequence[Any], encoding: str | None) -> None:
+        from relframe.importers.formats import translate
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return tuple(self._expressions.notes)
+        self._done = translate(paths, encoding)
+        self.statements, self.notes = self._done.loaded.declarations.statements, self._done.notes
 
     def text(self) -> str:
-        files = ", ".join(map(os.path.basename, self._files))
-        opening = (
-            f"Imported from {files}. A system's unreliability is the probability of its top event."
-        )
-        lines = _comments([opening, *self.notes, *self._catalogue.remarks])
-        for kind, heading in _SECTIONS.items():
-            section = {d: s for d, s in self._statements.items() if d.kind == kind}
-            if section:
-                lines += ["", *_comments([heading]), ""]
-            for definition, statement in section.items():
-                lines += _comments(
-                    [*definition.element.remarks(), *self._expressions.remarks.get(definition, ())]
-                )
-                if statement:
-                    lines.append(statement_text(statement))
-                else:
-                    unused = f"{definition.name} has no probability, and no gate uses it."
-                    lines += _comments([unused])
-        return "\n".join(lines) + "\n"
-
-    def _raise_faults(self) -> None:
-        seen: Counter[str] = Counter()
-        faults = []
-        for fault in (r.diagnostic for r in self._catalogue.refusals if r.diagnostic):
-            seen[fault.message] += 1
-            if seen[fault.message] <= _EACH_FAULT:
-                faults.append(fault)
-        if not faults and not any(d.kind == "gate" for d in self._catalogue.definitions):
-            faults.append(
-                Diagnostic("no gate is defined, so there is no fault tree", self._files[0], 1, 1)
-            )
-        if faults:
-            raise ModelError(
-                sorted(faults, key=lambda f: (self._files.index(f.file), f.line, f.column))
-            )
-
-    def _statement(self, definition: Definition) -> nodes.Statement | None:
-        name, element = nodes.Name(definition.name), definition.element
-        if definition.kind == "gate":
-            return nodes.Block(name, run(self._gate(definition)).expression, is_system=False)
-        content = element.content()
-        if definition.kind == "house-event":
-            if len(content) > 1 or (content and content[0].tag != "constant"):
-                raise content[-1].outside("a house event holds one <constant>")
-            occurred = content[0].boolean() if content else False
-            return nodes.Block(name, _constant(occurred), is_system=False)
-        if definition.kind == "basic-event" and not content and not definition.used:
-            return None
-        term = run(self._expressions.of(definition))
-        if definition.kind == "parameter":
-            if term.kind in ("time", "survival"):
-                meaning = "x * t" if term.kind == "time" else "exp(x * t)"
-                self._expressions.remarks.setdefault(definition, []).append(
-                    f"the x of {meaning}, t being the mission time"
-                )
-            return nodes.Let(name, term.expression)
-        if term.kind not in ("number", "law"):
-            raise content[0].outside(
-                "of the mission time, only exponential and Weibull laws are read"
-            )
-        if not 0 <= term.value <= 1:
-            message = (
-                f"the probability of '{definition.path[-1]}' must be between 0 and 1, not "
-                f"{exact.show(term.value)}"
-            )
-            raise content[0].fault(message)
-        return nodes.Component((name,), "~" if term.kind == "law" else "fails", term.expression)
-
-    def _gate(self, gate: Definition) -> Walk[_Formula]:
-        if gate not in self._formulas:
-            self._formulas[gate] = None
-            content = gate.element.content()
-            if len(content) != 1:
-                raise gate.element.fault(f"the gate '{gate.path[-1]}' needs exactly one formula")
-            self._open.add(gate)
-            try:
-                expression, depth = yield self._formula(content[0], gate)
-            finally:
-                self._open.remove(gate)
-            if isinstance(expression, nodes.Name):  # a block of one item is a level too
-                depth += 1
-            if depth > limits.NESTING:
-                raise gate.element.fault(limits.NESTING_MESSAGE)
-            self._formulas[gate] = _Formula(expression, depth)
-        formula = self._formulas[gate]
-        if formula is None:
-            raise Refusal
-        return formula
-
-    def _formula(self, element: Element, owner: Definition) -> Walk[_Formula]:
-        tag = element.tag
-        if tag in _REFERENCES:
-            kind = element.attributes.get("type", tag).strip() if tag == "event" else tag
-            event = self._catalogue.find(element, owner, kind if kind in _REFERENCES else "event")
-            if event in self._open:
-                raise element.fault(f"the gate '{event.path[-1]}' is defined in a cycle")
-            if event.kind == "gate":
-                formula = yield self._gate(event)
-                depth = formula.depth
-            else:
-                depth = 1 if event.kind == "house-event" else 0
-            return _Formula(nodes.Name(event.name), depth)
-        if tag == "constant" and not element.children:
-            return _Formula(_constant(element.boolean()), 1)
-        if tag not in ("and", "or", "atleast"):
-            why = "with it a failure could mend the system, and every structure here is coherent"
-            raise element.outside(
-                why if tag in _INCOHERENT else "the gates read are and, or and atleast"
-            )
-        if not element.children:
-            raise element.fault(f"<{tag}> needs at least one argument")
-        parts: list[_Formula] = []
-        for child in element.children:
-            try:
-                parts.append((yield self._formula(child, owner)))
-            except Refusal as refusal:
-                self._catalogue.refusals.append(refusal)
-        if len(parts) < len(element.children):
-            raise Refusal
-        items = tuple(part.expression for part in parts)
-        depth = 1 + max(part.depth for part in parts)
-        if tag == "atleast":
-            return _Formula(_at_least(element, items), depth)
-        distinct = tuple({identity(item): item for item in items}.values())  # a or a is a
-        word = "series" if tag == "or" else "parallel"
-        return _Formula(nodes.Structure(word, distinct, {}), depth)
-
-
-def _constant(occurred: bool) -> nodes.Structure:
-    return nodes.Structure("never" if occurred else "always", (), {})
-
-
-def _at_least(element: Element, items: Sequence[nodes.Expr]) -> nodes.Structure:
-    text = element.attribute("min")
-    if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) <= len(items)):
-        raise element.fault(
-            f"'min' must be a whole number up to the {len(items)} arguments, not '{text}'"
-        )
-    least = int(text)
-    counts = Counter(item.text if isinstance(item, nodes.Name) else item for item in items)
-    if least and len(counts) == len(items):
-        return nodes.Structure("kofn", (len(items) - least + 1, *items), {})
-    # An event that is listed twice counts twice.
-    pairs = (nodes.Pair(nodes.Name(k) if isinstance(k, str) else k, n) for k, n in counts.items())
-    return nodes.Structure("wkn", tuple(pairs), {"fail": least})
-
-
-def _comments(remarks: Iterable[str]) -> list[str]:
-    """However a label is laid out, it stays a comment."""
-    texts = (printable(" ".join(remark.split())) for remark in remarks)
-    return [
-        f"# {line}"
-        for text in texts
-        for line in textwrap.wrap(text, 98, break_long_words=False, break_on_hyphens=False)
-    ]
+        return self._done.text
