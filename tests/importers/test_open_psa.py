@@ -58,7 +58,7 @@ def test_a_tree_in_two_files_keeps_names_labels_and_parameters(root):
         "source: estimate",
     ):
         assert f"# {comment}\n" in imported.text
-    assert imported.notes == ("Random deviates are taken at their mean.",)
+    assert imported.notes[0] == "Random deviates are taken at their mean."
 
 
 @pytest.mark.parametrize(
@@ -125,15 +125,9 @@ def test_formulas(read, formula, probability, cuts):
 @pytest.mark.parametrize(
     ("text", "line", "said"),
     [
-        (tree('<not><event name="a"/></not>'), 3, "<not>"),
-        (tree('<xor><event name="a"/><event name="b"/></xor>'), 3, "<xor>"),
-        (tree(value=f"<GLM>{numbers(0, 1, 1)}{TIME}</GLM>"), 4, "<GLM>"),
-        (tree(value=f"<Weibull>{numbers(1, 1, 5)}{TIME}</Weibull>"), 4, "time shift"),
         (tree(value=f"<mul>{numbers(1e-6)}{TIME}</mul>"), 4, "mission time"),
         (tree(more='<define-CCF-group name="g"/>'), 6, "CCF"),
         (tree(more='<define-substitution name="g"/>'), 6, "substitution"),
-        (tree(more='<define-event-tree name="g"/>'), 6, "event-tree"),
-        (tree(more='<include file="other.xml"/>'), 6, "<include>"),
         (
             tree(
                 more=f'<define-parameter name="unused"><ite>{numbers(1, 2, 3)}</ite></define-parameter>'
@@ -148,7 +142,7 @@ def test_formulas(read, formula, probability, cuts):
         (tree('<atleast min="3"><event name="a"/></atleast>'), 3, "'min'"),
         (tree(value=numbers(1.5)), 4, "between 0 and 1"),
         (tree(value=numbers("0,1")), 4, "not a number"),
-        (tree(value="<label>none</label>"), 4, "needs exactly one value"),
+        (tree(value=numbers(0.1, 0.2)), 4, "needs exactly one value"),
         (tree()[:-5], 7, "malformed"),
         ('<!DOCTYPE opsa-mef [<!ENTITY x "0.1">]>\n' + tree(value=numbers("&x;")), 1, "entities"),
         ("<html/>", 1, "not an Open-PSA file"),
@@ -172,7 +166,7 @@ def test_a_deep_tree(read):
 
 
 def test_a_failed_import_leaves_the_output_alone(cli):
-    Path("t.xml").write_text(tree('<not><event name="a"/></not>'))
+    Path("t.xml").write_text(tree('<pand><event name="a"/></pand>'))
     Path("out.rel").write_text("precious")
     assert cli("import", "t.xml", "-o", "out.rel").status == 1
     assert Path("out.rel").read_text() == "precious"

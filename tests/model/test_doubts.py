@@ -302,7 +302,9 @@ def test_a_label_keeps_its_joiners(tmp_path):
 
 
 def test_a_link_that_import_cannot_keep_has_a_note(tmp_path):
-    (tmp_path / "t.xml").write_text(tree(A, f"<Weibull>{ONE}{TWO}{P}{TIME}</Weibull>"))
+    (tmp_path / "t.xml").write_text(
+        tree(A, f"<Weibull>{ONE}{TWO}{ONE}<mul>{P}{TIME}</mul></Weibull>")
+    )
     assert "does not follow its parameter" in rf.import_mef(tmp_path / "t.xml").notes[0]
 
 
