@@ -11,7 +11,7 @@ from relframe.analysis.importance import Importance, ItemImportance
 from relframe.analysis.minimal_sets import MinimalSets
 from relframe.analysis.states import State, StateTable
 from relframe.analysis.study import Failure, Study
-from relframe.api import Imported, Model, check, dumps, import_mef, load, loads
+from relframe.api import Imported, Model, check, dumps, import_mef, import_tree, load, loads
 from relframe.errors import (
     BudgetError,
     Diagnostic,
@@ -86,6 +86,7 @@ __all__ = [
     "fit",
     "flow",
     "import_mef",
+    "import_tree",
     "kofn",
     "law",
     "let",

@@ -295,21 +295,29 @@ class Imported:
     notes: tuple[str, ...]
 
 
+def import_tree(
+    path: str | os.PathLike[str], *more: str | os.PathLike[str], encoding: str | None = None
+) -> Imported:
+    """Read a fault tree: one Galileo file, or the Open-PSA files that together make one model.
+
+    The format is told by what is in the files. `encoding` takes the place of the one that they
+    declare. A ModelError lists every place whose meaning a model cannot have.
+    """
+    from relframe.importers.formats import translate
+
+    if not all(isinstance(file, str | os.PathLike) for file in (path, *more)):
+        raise RelframeError("a fault tree is imported from the paths of its files")
+    with building(), step("importing"):
+        translated = translate([path, *more], encoding)
+        model_warnings.warn_of_model(translated.loaded)
+    return Imported(translated.text, _face_of(translated.loaded), translated.notes)
+
+
 def import_mef(
     path: str | os.PathLike[str], *more: str | os.PathLike[str], encoding: str | None = None
 ) -> Imported:
-    """Read Open-PSA MEF files that together make one model. What it cannot read, it refuses.
-
-    `encoding` takes the place of the one that the files declare.
-    """
-    from relframe.importers.open_psa.translation import Translation
-
-    if not all(isinstance(file, str | os.PathLike) for file in (path, *more)):
-        raise RelframeError("import_mef takes the paths of XML files")
-    with building(), step("importing"):
-        translation = Translation([path, *more], encoding)
-        model = _face_of(_verified(LoadedModel(Source("", BUILT), translation.statements)))
-        return Imported(translation.text(), model, translation.notes)
+    """Another name for `import_tree`."""
+    return import_tree(path, *more, encoding=encoding)
 
 
 def read_model(file: File, encoding: str | None) -> LoadedModel:

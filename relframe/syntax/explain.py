@@ -78,8 +78,8 @@ def explain(unexpected: UnexpectedInput, text: str, source: Source) -> Fault:
         hint = suggest(found, _KEYWORDS, "a statement starts with " + ", ".join(_KEYWORDS))
         if not found.isidentifier():
             hint = mend(text, at) or hint
-        if re.match(r"<\?xml|<opsa-mef", text[at:]):
-            hint = "turn an Open-PSA fault tree into a model with 'relframe import'"
+        if re.match(r"<\?xml|<opsa-mef|<open-psa|toplevel\s", text[at:]):
+            hint = "turn an Open-PSA or Galileo fault tree into a model with 'relframe import'"
         return Fault(f"'{found[:40]}' does not start a statement", span, hint)
     if found == ")" and not opened:
         return Fault("this ')' closes nothing", span, "remove it, or add the '(' that it needs")

@@ -9,7 +9,12 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel has the grammar inside the package, and a checkout beside it.
 _ROOT = _PACKAGE if (_PACKAGE / "grammar").is_dir() else _PACKAGE.parent
 
-GRAMMAR = (_ROOT / "grammar" / "relframe.lark").read_text(encoding="utf-8")
+
+def grammar_text(name: str) -> str:
+    return (_ROOT / "grammar" / f"{name}.lark").read_text(encoding="utf-8")
+
+
+GRAMMAR = grammar_text("relframe")
 
 
 def _pattern_of(terminal: str) -> str:
