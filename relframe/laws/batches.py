@@ -14,7 +14,7 @@ import numpy as np
 from relframe.arrays import Array
 from relframe.errors import PluginError
 from relframe.laws.base import Law, Parameter, Reading, as_written
-from relframe.laws.composite import Mixture, Moved, crossings, read_through
+from relframe.laws.composite import Mixture, Moved, Share, crossings, read_through
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise, nominal
 from relframe.laws.piecewise import Piecewise
 from relframe.laws.polylines import Polylines, is_long
@@ -48,6 +48,8 @@ _SEARCH_STEPS = 64
 def _cost(law: Law, parameters: int, rows: int, inverse: bool) -> Cost:
     if isinstance(law, Moved):
         return _cost(law.law, parameters - 2, rows, inverse) + Cost(2, 2 * rows)
+    if isinstance(law, Share):
+        return _cost(law.law, parameters - law.shares, rows, inverse) + Cost(5, 5 * rows)
     if isinstance(law, Mixture):
         once = sum((_cost(p.law, p.count, rows, False) for p in law.parts), Cost(10, 20 * rows))
         return once * _SEARCH_STEPS if inverse else once

@@ -1,4 +1,4 @@
-"""Laws that are made of other laws: one that is scaled and shifted, and a mixture."""
+"""Laws that are made of other laws: one that is scaled and shifted, a mixture, and a share."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from types import MethodType
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from attrs import evolve, frozen
@@ -20,6 +20,7 @@ from relframe.numerics.search import least
 
 _FACTOR, _SHIFT = Parameter("a factor", 0, strict=True), Parameter("a shift")
 _WEIGHT = Parameter("a weight", 0, 1)
+_SHARE = Parameter("a share", 0, effect="shorter")
 _ROUNDING = 1e-15  # a plateau counts as reached, though its weights add up to a hair less
 _FEW = 200  # numbers, for which a search in fewer and larger steps is faster
 _NEIGHBOURS = 4
@@ -33,8 +34,8 @@ _CROSSINGS: dict[str, Callable[[float], float]] = {
 
 
 class Composite(Law):
-    """Its parameters include those of the laws inside it. It nests two deep at most, since a
-    mixture holds no mixture, and a moved law holds no composite."""
+    """Its parameters include those of the laws inside it. It nests three deep at most, since
+    nothing holds a share, a mixture holds no mixture, and a moved law holds no composite."""
 
     @property
     def inner(self) -> tuple[Law, ...]:
@@ -178,10 +179,106 @@ class Mixture(Composite):
         return [kink for law, own, _ in self.split(parameters) for kink in law.kinks(*own)]
 
 
+@frozen(repr=False)
+class Share(Composite):
+    """The life of a common cause. Its parameters are those of `law`, and then the shares."""
+
+    name = "share"
+    of: ClassVar[str]  # what is shared out
+
+    law: Law
+
+    @property
+    def inner(self) -> tuple[Law, ...]:
+        return self.law.inner if isinstance(self.law, Composite) else (self.law,)
+
+    @property
+    def shares(self) -> int:
+        return 1
+
+    def read_by(self, read: Reading) -> Law:
+        return evolve(self, law=read_through(read, self.law))
+
+    def split(self, parameters: Sequence[Any]) -> tuple[Sequence[Any], Sequence[Any]]:
+        """The parameters of `law`, and the shares."""
+        return parameters[: -self.shares], parameters[-self.shares :]
+
+    def parameters_for(self, count: int) -> Sequence[Parameter]:
+        return (*self.law.parameters_for(count - self.shares), *[_SHARE] * self.shares)
+
+    def kinks(self, *parameters: float) -> Sequence[float]:
+        return self.law.kinks(*self.split(parameters)[0])
+
+
+@frozen(repr=False)
+class HazardShare(Share):
+    """A share of another law's cumulative hazard."""
+
+    of = "hazard"
+
+    def cumulative_hazard(self, x: Array, *parameters: Array) -> Array:
+        *own, share = parameters
+        return np.where(share > 0, self.law.cumulative_hazard(x, *own) * share, 0.0)
+
+    def inverse_hazard(self, h: Array, *parameters: Array) -> Array:
+        *own, share = parameters
+        life = self.law.inverse_hazard(h / np.where(share > 0, share, 1.0), *own)
+        return np.where(share > 0, life, np.inf)
+
+
+@frozen(repr=False)
+class ProbabilityShare(Share):
+    """The first of some independent lives, each with a share of another law's distribution, so it
+    may never end. `counts` says how many have each share."""
+
+    of = "distribution"
+
+    counts: tuple[int, ...]
+
+    @property
+    def shares(self) -> int:
+        return len(self.counts)
+
+    def cumulative_hazard(self, x: Array, *parameters: Array) -> Array:
+        own, shares = self.split(parameters)
+        return self._hazard(self.law.cumulative_hazard(x, *own), shares)
+
+    def at_last(self, *parameters: Any) -> Array:
+        """The cumulative hazard once the other law has ended."""
+        with np.errstate(all="ignore"):
+            return self._hazard(np.array(np.inf), self.split(parameters)[1])
+
+    def _hazard(self, whole: Array, shares: Sequence[Array]) -> Array:
+        cdf, hazard = -np.expm1(-whole), np.zeros(())
+        for share, count in zip(shares, self.counts, strict=True):
+            late = np.logaddexp(np.log1p(-share), np.log(share) - whole)
+            hazard = hazard - float(count) * np.where(
+                share * cdf < 0.5, np.log1p(-share * cdf), late
+            )
+        return hazard
+
+    def inverse_hazard(self, h: Array, *parameters: Array) -> Array:
+        own, shares = self.split(parameters)
+        if self.shares == 1:
+            cdf = -np.expm1(-h / float(self.counts[0])) / np.maximum(shares[0], 1e-300)
+            whole = -np.log1p(-np.minimum(cdf, 1))
+        else:
+            wanted = np.atleast_1d(np.broadcast_arrays(h, *shares)[0])
+            whole = least(
+                lambda trial: self._hazard(trial, shares) >= wanted,
+                np.zeros(wanted.shape),
+                np.full(wanted.shape, np.inf),
+            ).reshape(np.broadcast(h, *shares).shape)
+        never = h > self.at_last(*parameters)
+        return np.where(never, np.inf, self.law.inverse_hazard(whole, *own))
+
+
 def crossings(law: Law, parameters: Sequence[float]) -> list[float]:
     """The times at which the best or worst curve over a range of spreads or shapes may bend."""
     if isinstance(law, Mixture):
         return [x for part, own, _ in law.split(parameters) for x in crossings(part, own)]
+    if isinstance(law, Share):
+        return crossings(law.law, law.split(parameters)[0])
     if isinstance(law, Moved):
         *own, factor, shift = parameters
         return [x * factor + shift for x in crossings(law.law, own)]
@@ -209,5 +306,7 @@ class ReachingInside:
 
 def has_end(law: Law) -> bool:
     """Whether a law with precise parameters is known to have a greatest value."""
+    if isinstance(law, ProbabilityShare):
+        return False
     parts = law.inner if isinstance(law, Composite) else [law]
     return all(isinstance(part, Piecewise | Beta) for part in parts)

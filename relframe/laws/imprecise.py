@@ -13,12 +13,24 @@ import numpy as np
 
 from relframe.arrays import Array
 from relframe.laws.base import Law, Range, Reading, as_written
-from relframe.laws.composite import Composite, Mixture, Moved, read_through
+from relframe.laws.composite import Composite, Mixture, Moved, Share, read_through
 from relframe.laws.evidence import onisawa
 from relframe.laws.piecewise import Piecewise
 from relframe.numerics import exact
 from relframe.numerics.exact import Scalar
 
+
+def _part(own: Any, rest: Any) -> Any:
+    return np.where(own > 0, np.divide(own, own + rest), 0.0)
+
+
+def _any(chance: Any, count: Any) -> Any:
+    with np.errstate(divide="ignore"):
+        return -np.expm1(count * np.log1p(-np.minimum(chance, 1.0)))
+
+
+# The last three serve common causes: a / (a + b), and the chance that at least one of two
+# independent events happens, or one of b with the chance a each.
 _EXACT: dict[str, Callable[..., Scalar]] = {
     "+": exact.add,
     "-": exact.subtract,
@@ -31,6 +43,9 @@ _EXACT: dict[str, Callable[..., Scalar]] = {
     "sqrt": exact.sqrt,
     "cap": lambda a: min(a, 1),
     "onisawa": lambda a: float(onisawa(float(a))),
+    "part": lambda a, b: exact.divide(a, exact.add(a, b)) if a else 0,
+    "either": lambda a, b: exact.subtract(exact.add(a, b), exact.multiply(a, b)),
+    "any": lambda a, b: float(_any(float(a), float(b))),
 }
 # At the open end of a range, such as a lognormal's 0, these have a limit though no value.
 _LIMITS: dict[str, Callable[..., Scalar]] = {
@@ -51,6 +66,9 @@ ROUNDED: dict[str, Callable[..., Any]] = {
     "sqrt": np.sqrt,
     "cap": lambda a: np.minimum(a, 1),
     "onisawa": lambda a: onisawa(np.clip(a, 0, 1)),
+    "part": _part,
+    "either": lambda a, b: a + b * (1 - a),
+    "any": _any,
 }
 FUNCTIONS = ("ln", "exp", "sqrt")
 
@@ -64,10 +82,16 @@ class Imprecise:
 
     __slots__ = ("_nominal", "closed", "high", "law", "low", "operands", "operator", "straight")
 
-    def __init__(self, operator: str, operands: Sequence[Quantity], law: Law | None = None) -> None:
+    def __init__(
+        self,
+        operator: str,
+        operands: Sequence[Quantity],
+        law: Law | None = None,
+        nominal: Scalar | None = None,
+    ) -> None:
         self.operator, self.law = operator, law
         self.operands: tuple[Any, ...] = tuple(operands)
-        self._nominal: Scalar | None = None
+        self._nominal = nominal
         self.closed: bool
         self.straight: bool
         self.low: Scalar
@@ -141,7 +165,12 @@ class Imprecise:
         # A flat list, so that pickle never has to go deep.
         index = {step: i for i, step in enumerate(steps_of([self]))}
         flat = [
-            (s.operator, [[index[x]] if isinstance(x, Imprecise) else x for x in s.operands], s.law)
+            (
+                s.operator,
+                [[index[x]] if isinstance(x, Imprecise) else x for x in s.operands],
+                s.law,
+                s._nominal,  # noqa: SLF001
+            )
             for s in index
         ]
         return _unflatten, (flat,)
@@ -185,11 +214,11 @@ def _bends(step: Imprecise) -> Sequence[Any]:
     return ()
 
 
-def _unflatten(flat: Sequence[tuple[str, Sequence[Any], Law | None]]) -> Imprecise:
+def _unflatten(flat: Sequence[tuple[str, Sequence[Any], Law | None, Scalar | None]]) -> Imprecise:
     steps: list[Imprecise] = []
-    for operator, operands, law in flat:
+    for operator, operands, law, middle in flat:
         values = [steps[x[0]] if isinstance(x, list) else x for x in operands]
-        steps.append(Imprecise(operator, values, law))
+        steps.append(Imprecise(operator, values, law, middle))
     return steps[-1]
 
 
@@ -210,6 +239,17 @@ def calculate(operator: str, *operands: Quantity) -> Quantity:
     if any(isinstance(operand, Imprecise) for operand in operands):
         return Imprecise(operator, operands)
     return _EXACT[operator](*operands)
+
+
+def derive(operator: str, *operands: Quantity) -> Quantity:
+    """As `calculate`, for what a model leaves to us to work out. The result's nominal value is
+    that which the operands' nominal values give, since those are the ones that the user knows."""
+    if operator == "*" and 0 in operands:
+        return 0
+    if operator in ("*", "/") and operands[1] == 1:
+        return operands[0]
+    middle = _EXACT[operator](*map(nominal, operands))
+    return Imprecise(operator, operands, nominal=middle) if any_imprecise(operands) else middle
 
 
 def nominal(value: Quantity) -> Scalar:
@@ -238,10 +278,14 @@ def law_text(law: Law, parameters: Sequence[Quantity]) -> str:
         parts = (f"{law_text(p, own)}: {exact.show(w)}" for p, own, w in law.split(parameters))
         return f"mixture({', '.join(parts)})"
     if isinstance(law, Moved):
-        *own, factor, shift = parameters
+        *moved, factor, shift = parameters
         before = f"{quantity_text(shift)} + " if shift else ""
         before += f"{quantity_text(factor)} * " if factor != 1 else ""
-        return before + law_text(law.law, own)
+        return before + law_text(law.law, moved)
+    if isinstance(law, Share):
+        own, shares = law.split(parameters)
+        listed = ", ".join(map(quantity_text, shares))
+        return f"{listed} of the {law.of} of {law_text(law.law, own)}"
     texts = [quantity_text(parameter) for parameter in parameters]
     if law.name == "triangular":
         return f"<{', '.join(texts)}>"

@@ -7,6 +7,9 @@ from contextlib import suppress
 from functools import cached_property
 
 from relframe.errors import EvaluationError, ModelError
+from relframe.model.common.doubts import group_doubts
+from relframe.model.common.members import members_in, require_alike
+from relframe.model.common.reading import read_groups
 from relframe.model.components import Components
 from relframe.model.declarations import Declarations
 from relframe.model.doubts import copy_doubts
@@ -46,6 +49,7 @@ class Checked:
             self._components = Components(declarations, self.values, self._overrides)
             self._check_values()
             self._mission = self.values.mission()
+            self._groups = read_groups(declarations, self.values)
             self._declared = frozenset(
                 n for n, d in namespace.items() if type(d) is nodes.Component
             )
@@ -59,6 +63,10 @@ class Checked:
             for name in declarations.systems:
                 try:
                     self._expand(name)
+                    if self._groups and name in self._systems:
+                        membership = members_in(self._systems[name].nodes, self._groups)
+                        if not theory:  # another may leave the groups out, and have unlike data
+                            require_alike(membership)
                 except Fault as fault:
                     self.faults.append(fault)
 
@@ -90,6 +98,9 @@ class Checked:
                 for name in self._declarations.systems:
                     if isinstance(root := self._items.named[name], Blueprint):
                         found += copy_doubts(root)
+            if self._groups and not self.faults:
+                systems = [self._systems[name].nodes for name in self._declarations.systems]
+                found += group_doubts(self._groups, systems)
         return found
 
     def in_context(self, fault: Fault) -> Fault:
@@ -117,6 +128,7 @@ class Checked:
                 self._declared,
                 unit=self.values.time_unit,
                 mission=self._mission,
+                common=self._groups,
             )
 
     def _error(self, faults: list[Fault]) -> ModelError:

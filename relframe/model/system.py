@@ -11,6 +11,9 @@ from attrs import evolve
 from relframe.errors import ModelError
 from relframe.laws.base import Law
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise
+from relframe.model.common.groups import Group
+from relframe.model.common.members import Membership, members_in, require_alike
+from relframe.model.common.rewriting import with_causes
 from relframe.model.simplification import simplify
 from relframe.numerics.graphs import Link, below
 from relframe.structures.base import Node, Structure
@@ -65,6 +68,9 @@ class System:
 
     `declared` has the name of every component in the model, in this system or not. `unit` is
     that of its times ("hours", "years", …) and `mission` the model's mission time, or None.
+
+    `common` has the model's common-cause groups until they are rewritten or left out, so a theory
+    sees none. `notes` are for every result: they say what was done to the system on its way.
     """
 
     def __init__(
@@ -76,7 +82,10 @@ class System:
         *,
         unit: str | None = None,
         mission: float | None = None,
+        common: Sequence[Group] = (),
+        notes: Sequence[str] = (),
     ) -> None:
+        self.common, self.notes = tuple(common), tuple(notes)
         self.unit, self.mission = unit, mission
         self.name, self.nodes, self.declared = name, tuple(nodes), declared
         self._source = source
@@ -143,18 +152,64 @@ class System:
 
     def with_nodes(self, nodes: Sequence[Node]) -> System:
         """A system of the same model with these nodes, each after its items and the root last."""
+        return self._like(nodes, self.common, self.notes)
+
+    def _like(self, nodes: Sequence[Node], common: Sequence[Group], notes: Sequence[str]) -> System:
         return System(
-            self.name, nodes, self._source, self.declared, unit=self.unit, mission=self.mission
+            self.name,
+            nodes,
+            self._source,
+            self.declared,
+            unit=self.unit,
+            mission=self.mission,
+            common=common,
+            notes=notes,
         )
+
+    def noted(self, note: str) -> System:
+        """This system with one more note."""
+        return self._like(self.nodes, self.common, [*self.notes, note])
+
+    @cached_property
+    def members(self) -> Membership:
+        """Each common-cause group that has members here, with those components by their indices.
+        Raises a ModelError if one has too many."""
+        try:
+            return members_in(self.nodes, self.common) if self.common else {}
+        except Fault as fault:
+            raise self._source.error([fault]) from None
+
+    def with_causes(self) -> System:
+        """This system with each member of a common-cause group as its own part in series with
+        its causes, which are shared components. Raises a ModelError if a group does not fit."""
+        return self._with_causes if self.common else self
+
+    @cached_property
+    def _with_causes(self) -> System:
+        if not self.members:
+            return self.without_causes()
+        try:
+            with building():
+                require_alike(self.members)
+                return self._like(with_causes(self.nodes, self.members), (), self.notes)
+        except Fault as fault:
+            raise self._source.error([fault]) from None
+
+    def without_causes(self) -> System:
+        """This system as if the model had no common-cause groups."""
+        return self._like(self.nodes, (), self.notes) if self.common else self
 
     def simplified(
         self, kinds: Collection[str] = BASIC_KINDS, taker: str = "this analysis"
     ) -> System:
-        """This system with only these kinds of structure and data, the others being rewritten.
+        """This system with only these kinds of structure and data, the others being rewritten,
+        as common-cause groups are.
 
         Components and blocks keep their names, but not their indices, and new nodes have no name.
         What cannot be rewritten is a ModelError, which says that `taker` does not support it.
         """
+        if self.common:
+            return self.with_causes().simplified(kinds, taker)
         if self._kinds.issubset(kinds):
             return self
         key = frozenset(kinds)

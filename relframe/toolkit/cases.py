@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -11,8 +12,9 @@ from attrs import field, frozen
 from relframe.arrays import Array
 from relframe.laws.base import Reading, as_written
 from relframe.laws.batches import LifeBatch
-from relframe.laws.composite import read_through
+from relframe.laws.composite import HazardShare, ProbabilityShare, read_through
 from relframe.laws.imprecise import Imprecise, Quantity, nominal
+from relframe.laws.smooth import Exponential
 from relframe.model.system import Lifetime, Timeless
 from relframe.numerics import exact
 
@@ -78,6 +80,7 @@ class Survivals:
             self._lives = batch.nominal()
         else:
             self._lives = batch.extreme(np.array([float(case.alpha)]), case.best)
+        self._lifetimes, self._case = lifetimes, case
         self._fixed = [row for row, each in enumerate(data) if type(each) is Timeless]
         timeless = [each for each in data if isinstance(each, Timeless)]
         self._stated = _stated(timeless, case)[:, :, None]
@@ -90,8 +93,9 @@ class Survivals:
         return self._with_timeless(np.exp(logs), np.negative(np.expm1(logs, out=logs), out=logs))
 
     def in_the_end(self) -> tuple[Array, Array]:
-        """The same, as one column, once every lifetime has ended."""
-        return self._with_timeless(np.zeros((len(self._timed), 1)), np.ones((len(self._timed), 1)))
+        """The same, as one column, once every lifetime has ended that ever will."""
+        hazards = np.array([_hazard_at_last(life, self._case) for life in self._lifetimes])[:, None]
+        return self._with_timeless(np.exp(-hazards), -np.expm1(-hazards))
 
     def kinks(self) -> set[float]:
         """The times at which some lifetime's law says that it bends or steps."""
@@ -104,6 +108,16 @@ class Survivals:
         r[self._timed], q[self._timed] = works, fails
         r[self._fixed], q[self._fixed] = self._stated
         return r, q
+
+
+def _hazard_at_last(life: Lifetime, case: Case) -> float:
+    """Only the life of a common cause may never end."""
+    numbers = (float(case.value(value, helps=False)) for value in life.parameters)
+    if isinstance(life.law, ProbabilityShare):
+        return float(life.law.at_last(*numbers))
+    if isinstance(life.law, HazardShare | Exponential) and list(numbers)[-1] == 0:
+        return 0.0
+    return math.inf
 
 
 def _stated(timeless: Sequence[Timeless], case: Case) -> Array:

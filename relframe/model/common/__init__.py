@@ -1,0 +1,1 @@
+"""Common-cause groups: their checks, and their rewriting into independent components."""
