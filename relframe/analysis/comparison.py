@@ -9,10 +9,12 @@ from typing import Any, TypeVar
 
 from attrs import evolve
 
-from relframe.analysis.curve import Curve, checked_targets, curve_of
+from relframe.analysis.availability import availability_of, traceable
+from relframe.analysis.curve import curve_of
 from relframe.analysis.evaluator import Evaluator
 from relframe.analysis.loaded_model import LoadedModel, Request
-from relframe.analysis.study import Failure, Study
+from relframe.analysis.repair_times import repair_times
+from relframe.analysis.study import AvailabilityStudy, Failure, Study, lives_asked
 from relframe.analysis.times import default_times
 from relframe.arrays import Array
 from relframe.errors import EvaluationError, RelframeError, choices
@@ -31,7 +33,8 @@ class Comparison:
     def __init__(
         self, loaded: LoadedModel, request: Request, chosen: Iterable[str] | None = None
     ) -> None:
-        self._own_theory = loaded.theory
+        self._loaded, self._availability = loaded, request.availability
+        self._requests: dict[tuple[str, str], Request] = {}
         theories = registry().theories
         broken = [failure.name for failure in registry().failures if failure.name not in theories]
         if chosen is not None:
@@ -48,23 +51,35 @@ class Comparison:
         for system, name in counted("preparing", pairs):
             own = request.for_options(theories[name].options if name in theories else ())
             outcomes = self._outcomes.setdefault(system, {})
+            own = self._requests[system, name] = evolve(own, theory=name, system=system)
             try:
-                outcomes[name] = loaded.evaluator(evolve(own, theory=name, system=system))
+                outcomes[name] = loaded.evaluator(own)
             except RelframeError as error:
                 outcomes[name] = Failure(system=system, theory=name, error=str(error))
 
-    def at(self, times: Any, only: str | None = None, life: Any = ()) -> Study:
+    def at(self, times: Any, only: str | None = None, life: Any = ()) -> Study[Any]:
         """Every system, or `only` one."""
-        targets = checked_targets(life)
-        entries: list[Curve | Failure] = []
+        targets = lives_asked(life, self._availability)
+        entries: list[Any] = []
         for system in counted("systems", self._outcomes if only is None else [only]):
             shared = self._times(system, times)
-            curves = self._each(system, partial(curve_of, times=shared, life=targets))
+            curves: dict[str, Any]
+            if self._availability:
+                found = self._each(system, partial(availability_of, times=shared))
+                curves = {
+                    name: traceable(result, self._loaded, self._requests[system, name])
+                    for name, result in found.items()
+                }
+            else:
+                curves = self._each(system, partial(curve_of, times=shared, life=targets))
             entries += [
                 outcome if isinstance(outcome, Failure) else curves[name]
                 for name, outcome in self._outcomes[system].items()
             ]
-        return Study(tuple(entries), own_theory=self._own_theory)
+        own = self._loaded.theory
+        if self._availability:
+            return AvailabilityStudy(tuple(entries), own_theory=own, over_time=times is not None)
+        return Study(tuple(entries), own_theory=own)
 
     def _times(self, system: str, given: Any) -> Array | None:
         outcomes = self._outcomes[system].values()
@@ -73,6 +88,8 @@ class Comparison:
             return None
         if given is not None:
             return first.times(given)
+        if self._availability:
+            return repair_times([each.system for each in outcomes if isinstance(each, Evaluator)])
         falls = self._each(system, Evaluator.fall).values()
         return default_times(list(falls), first.system.mission)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, overload
 
 from numpy.typing import ArrayLike
@@ -38,6 +39,7 @@ class Evaluation:
         self.system, self.theory = system.name, theory.name
         self._evaluator, self._remake = Evaluator(theory, system, settings), remake
         self._system, self._theory = self._evaluator.system, self._evaluator.theory
+        self._under_repair = partial(Evaluator, theory, system, settings, availability=True)
 
     @property
     def notes(self) -> list[str]:
@@ -101,11 +103,18 @@ class Evaluation:
         return curve_of(self._evaluator, times, life, hazard=hazard, given=given)
 
     def importance(
-        self, time: Time | None = None, *, blocks: bool = True, sort: str = "birnbaum"
+        self,
+        time: Time | None = None,
+        *,
+        blocks: bool = True,
+        sort: str = "birnbaum",
+        availability: bool = False,
     ) -> Importance:
         """Of each component and, with `blocks`, each named block. Without a time, the mission or
-        else a round one about halfway down the curve. `sort` names the measure that orders them."""
-        return importance_of(self._evaluator, time, blocks, sort)
+        else a round one about halfway down the curve. `sort` names the measure that orders them.
+        With `availability`, the long-run availability takes the place of the reliability."""
+        evaluator = self._under_repair() if availability else self._evaluator
+        return importance_of(evaluator, time, blocks, sort)
 
     def states(self) -> StateTable:
         """The states of a multi-state system."""

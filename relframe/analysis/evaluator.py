@@ -26,6 +26,8 @@ POINTS_OF_A_LIFE = 20
 
 _RESERVED = {"system", "theory", "notes", "values", "time", "times", "error"}
 _RESERVED |= {"reliability", "unreliability", "mttf", "life", "levels", "name", "kind"}
+_RESERVED_WITH_REPAIR = {"availability", "unavailability", "average_unavailability", "long_run"}
+_RESERVED_WITH_REPAIR |= {"frequency", "up_time", "down_time", "first_failure", "downtime", "sil"}
 
 
 @contextmanager
@@ -105,7 +107,7 @@ class Evaluator:
         """None for a system with no lifetimes."""
         if self._mttf is None and not self.system.timeless:
             with self.guard():
-                self._mttf = float(self._durations("mttf", self.theory.mttf(), ()))
+                self._mttf = float(self.durations("mttf", self.theory.mttf(), ()))
         return self._mttf
 
     def lives(self, reliabilities: Array) -> Array:
@@ -114,7 +116,7 @@ class Evaluator:
             return reliabilities
         require_binary(self.system, "a life")
         with self.guard(POINTS_OF_A_LIFE * reliabilities.size):
-            return self._durations("life", self.theory.life(reliabilities), reliabilities.shape)
+            return self.durations("life", self.theory.life(reliabilities), reliabilities.shape)
 
     def fall(self) -> tuple[float, float, float] | None:
         """The times of the start, the middle and the end of the curve's fall, if it has one."""
@@ -159,14 +161,16 @@ class Evaluator:
         self, what: str, given: Mapping[str, Any], shape: tuple[int, ...], nan: bool = False
     ) -> dict[str, Array]:
         """A theory's own further results, checked."""
-        if reserved := given.keys() & _RESERVED:
+        taken = _RESERVED | _RESERVED_WITH_REPAIR if self.availability else _RESERVED
+        if reserved := given.keys() & taken:
             raise self._faulty(f"its {what} use the reserved name '{min(reserved)}'")
         return {
             str(key): as_numbers(self.theory, f"{what} '{key}'", values, shape, nan)
             for key, values in given.items()
         }
 
-    def _durations(self, what: str, result: Any, shape: tuple[int, ...]) -> Array:
+    def durations(self, what: str, result: Any, shape: tuple[int, ...]) -> Array:
+        """A theory's times or rates, checked."""
         values = as_numbers(self.theory, what, result, shape)
         if (values < 0).any():
             raise self._faulty(f"its {what} gave a negative time")

@@ -52,7 +52,7 @@ class ItemImportance:
 @frozen(eq=False, kw_only=True, repr=False)
 class Importance(Result, Plottable):
     """The items, from the one that matters most by the measure `sorted_by`. Index it by an item's
-    name or its rank."""
+    name or its rank. If the `time` is inf, each reliability is a long-run availability."""
 
     time: float
     reliability: float
@@ -115,7 +115,7 @@ def importance_of(
         raise EvaluationError(f"the theory '{theory}' has no measure '{sort}' to sort by; {hint}")
     return Importance(
         **evaluator.head(),
-        time=at,
+        time=math.inf if evaluator.availability else at,
         reliability=float(reliability[0]),
         items=items if sort == "birnbaum" else _sorted(items, sort),
         sorted_by=sort,

@@ -3,12 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Generic
 
 from attrs import field, frozen
 
-from relframe.analysis.curve import Curve
+from relframe.analysis.availability import Availability
+from relframe.analysis.curve import Curve, checked_targets
 from relframe.analysis.presentation import Plottable
 from relframe.analysis.result import Result, Row, as_dict, as_rows, filled
+from relframe.arrays import Array
+from relframe.errors import RelframeError
+
+if TYPE_CHECKING:  # a default needs Python 3.13
+    from typing_extensions import TypeVar
+
+    Entry = TypeVar("Entry", bound=Result, default=Curve)
+else:
+    from typing import TypeVar
+
+    Entry = TypeVar("Entry", bound=Result)
 
 
 @frozen(eq=False, kw_only=True)
@@ -27,24 +40,25 @@ class Failure(Result):
 
 
 @frozen(eq=False, repr=False)
-class Study(Plottable):
-    """The outcome of a comparison or a sweep. Iterating gives the curves. In a comparison,
-    `own_theory` is the one that the model itself chooses."""
+class Study(Plottable, Generic[Entry]):
+    """The outcome of a comparison or a sweep. Iterating gives the curves: each a `Curve` or, if
+    that was asked for, an `Availability`. In a comparison, `own_theory` is the one that the model
+    itself chooses."""
 
-    entries: tuple[Curve | Failure, ...]
+    entries: tuple[Entry | Failure, ...]
     own_theory: str = field(default="", kw_only=True)
 
     @property
-    def curves(self) -> list[Curve]:
+    def curves(self) -> list[Entry]:
         """The entries that gave a result, in order."""
-        return [entry for entry in self.entries if isinstance(entry, Curve)]
+        return [entry for entry in self.entries if not isinstance(entry, Failure)]
 
     @property
     def failures(self) -> list[Failure]:
         """The entries that gave none, in order."""
         return [entry for entry in self.entries if isinstance(entry, Failure)]
 
-    def __iter__(self) -> Iterator[Curve]:
+    def __iter__(self) -> Iterator[Entry]:
         return iter(self.curves)
 
     def __len__(self) -> int:
@@ -60,3 +74,18 @@ class Study(Plottable):
 
     def __repr__(self) -> str:
         return f"<Study: {len(self.curves)} curves, {len(self.failures)} failures>"
+
+
+@frozen(eq=False, repr=False)
+class AvailabilityStudy(Study[Availability]):
+    """It is shown by its long runs and, if times were asked for, `over_time` as well."""
+
+    over_time: bool = field(default=False, kw_only=True)
+
+
+def lives_asked(life: Any, availability: bool) -> Array:
+    """The reliabilities whose lives a study is to give."""
+    targets = checked_targets(life)
+    if availability and targets.size:
+        raise RelframeError("a life is that with no repair, so it cannot go with availability")
+    return targets

@@ -15,9 +15,11 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from relframe.analysis import model_warnings
-from relframe.analysis.curve import Curve, checked_targets, curve_of
+from relframe.analysis.availability import Availability, availability_of, traceable
+from relframe.analysis.curve import Curve, curve_of
 from relframe.analysis.loaded_model import LoadedModel, Request
-from relframe.analysis.study import Failure, Study
+from relframe.analysis.repair_times import repair_times
+from relframe.analysis.study import AvailabilityStudy, Failure, Study, lives_asked
 from relframe.analysis.times import as_text, default_times, times_in
 from relframe.arrays import Array, refuse_times
 from relframe.errors import BudgetError, RelframeError
@@ -41,7 +43,7 @@ _WHAT_TO_VARY = (
 class _Outcome:
     """The warnings come back with a point's result, so that the sweep can give each once."""
 
-    entry: Curve | Failure
+    entry: Curve | Availability | Failure
     warnings: model_warnings.Warnings = field(factory=dict)
 
 
@@ -61,7 +63,12 @@ class _Point:
             for extension in self.extensions:
                 if extension not in registry().scripted.values():
                     registry().add(extension)
-            curve = curve_of(self.loaded.evaluator(self.request), self.times, self.life)
+            evaluator = self.loaded.evaluator(self.request)
+            curve = (
+                availability_of(evaluator, self.times)
+                if evaluator.availability
+                else curve_of(evaluator, self.times, self.life)
+            )
             theory = model_warnings.theory_of(self.loaded, self.request)
             warnings = model_warnings.caused_by_values(self.loaded, self.request, theory)
             return _Outcome(evolve(curve, values=self.shown), warnings)
@@ -83,7 +90,7 @@ def sweep(
     executor: Executor | None,
     progress: Progress | None,
     max_points: int,
-) -> Study:
+) -> Study[Any]:
     """Every system at every point of the grid. The arguments are those of `Model.sweep`."""
     theory = loaded.find_theory(request)
     loaded.theory_settings(request)  # a wrong option or name is the user's fault, not every point's
@@ -100,7 +107,7 @@ def sweep(
         grid = _scenarios(loaded, vary, max_points)
         names = dict.fromkeys(name for point in grid for name in point)
         axes = {name: [point[name] for point in grid if name in point] for name in names}
-    targets = checked_targets(life)
+    targets = lives_asked(life, request.availability)
     given = {name: [value] for name, value in request.values.items()} | axes
     model_warnings.announce(
         model_warnings.of_given(loaded, request, given, [model_warnings.theory_of(loaded, request)])
@@ -111,24 +118,30 @@ def sweep(
     points = []
     for system in loaded.system_names(request):
         requests = [
-            Request(theory.name, system, request.values | point, request.options) for point in grid
+            evolve(request, theory=theory.name, system=system, values=request.values | point)
+            for point in grid
         ]
         shared = _common_times(loaded, requests, times)
         for own in requests:
             shown = {name: _shown(own.values.get(name, defaults[name])) for name in axes}
             points.append(_Point(loaded, own, shown, shared, targets, extensions))
-    entries: dict[int, Curve | Failure] = {}
+    entries: dict[int, Any] = {}
     warnings: model_warnings.Warnings = {}
     with _pool(min(jobs, len(points)), executor) as pool:
         advance("points", 0, len(points))
         for index, outcome in _run(points, pool):
             entries[index] = outcome.entry
+            if isinstance(outcome.entry, Availability):  # here, so that no worker sends the model
+                entries[index] = traceable(outcome.entry, loaded, points[index].request)
             warnings = outcome.warnings | warnings
             advance("points", len(entries), len(points))
             if progress:
                 progress(len(entries), len(points))
     model_warnings.announce(warnings.values())
-    return Study(tuple(entries[index] for index in range(len(points))))
+    ordered = tuple(entries[index] for index in range(len(points)))
+    if request.availability:
+        return AvailabilityStudy(ordered, over_time=times is not None)
+    return Study(ordered)
 
 
 def _axes(
@@ -206,15 +219,19 @@ def _common_times(loaded: LoadedModel, requests: Sequence[Request], given: Any) 
     evaluated. Where the mission itself is varied, each point has its own."""
     if given is not None:
         return times_in(given, loaded.system(Request(requests[0].theory, requests[0].system)).unit)
-    falls, missions = [], set()
+    falls, systems = [], []
     for direction in (requests, reversed(requests[1:])):
         for request in direction:
             with suppress(RelframeError):
                 evaluator = loaded.evaluator(request)
-                falls.append(evaluator.fall())
-                missions.add(evaluator.system.mission)
+                falls.append(None if request.availability else evaluator.fall())
+                systems.append(evaluator.system)
                 break
-    return default_times(falls, missions.pop()) if len(missions) == 1 else None
+    if len({system.mission for system in systems}) != 1:
+        return None
+    if requests[0].availability:
+        return repair_times(systems)
+    return default_times(falls, systems[0].mission)
 
 
 @contextmanager

@@ -240,6 +240,22 @@ times = click.option(
     help="100, or 10,20, or '6 months,2 years', or START:STOP:COUNT. "
     "Default: round times up to the mission, or over which the curve falls.",
 )
+repair_times = click.option(
+    "--at",
+    "times",
+    metavar="TIMES",
+    callback=_through(_times),
+    help="100, or 10,20, or '6 months,2 years', or START:STOP:COUNT. "
+    "Default: round times up to the mission, or that show the tests or the repairs.",
+)
+availability = click.option(
+    "--availability", is_flag=True, help="With repairs and tests, as 'relframe availability'."
+)
+long_run = click.option(
+    "--availability",
+    is_flag=True,
+    help="Use the long-run availability, with repairs and tests, in the place of reliability.",
+)
 time = click.option(
     "--at",
     "time",

@@ -6,9 +6,12 @@ from itertools import chain
 
 from relframe.laws.evidence import ObservedRate, ObservedShare
 from relframe.laws.imprecise import Imprecise
-from relframe.model.system import System
+from relframe.model.system import Lifetime, System
 
 _MOST_MEANS = 4
+_NO_REPAIR = (
+    "This leaves out repairs and tests. 'relframe availability', or --availability, takes them in."
+)
 _CAPPED = (
     "A probability whose law has no upper end is capped at 1: the part of its tail beyond that, "
     "under 5% of the law, counts as 1."
@@ -26,6 +29,8 @@ def value_notes(system: System, with_repair: bool = False) -> list[str]:
                 seen.add(operand)
                 parts.append(operand)
     notes = [_CAPPED] if any(part.operator == "cap" for part in parts) else []
+    if not with_repair and any(c.upkeep and type(c.data) is Lifetime for c in system.components):
+        notes.append(_NO_REPAIR)
     laws = {(part.law, part.operands): part for part in parts if part.law}
     observed = [part for part in laws.values() if type(part.law) in (ObservedRate, ObservedShare)]
     if observed:

@@ -118,7 +118,7 @@ def _comparison_tables(system: str, study: Study, own: str | None) -> list[Table
     summaries = {curve.theory: legend_of(curve).summary for curve in curves}
     facts = [*tables[-1].facts, ""]
     facts += [f"{theory}: {summary}" for theory, summary in summaries.items() if summary]
-    facts += _reasons(study.failures)
+    facts += failure_reasons(study.failures)
     facts.append(_CHOOSING)
     owners: dict[str, list[str]] = {}
     for curve in curves:
@@ -131,7 +131,7 @@ def _comparison_tables(system: str, study: Study, own: str | None) -> list[Table
     return tables
 
 
-def _reasons(failures: Sequence[Failure]) -> list[str]:
+def failure_reasons(failures: Sequence[Failure]) -> list[str]:
     """Theories that fail for one reason share a line."""
     theories: dict[str, list[str]] = {}
     for failure in failures:

@@ -5,6 +5,8 @@ Each class of result registers its tables with `tables_of`. One that does not is
 
 from __future__ import annotations
 
+import math
+
 from relframe.analysis.bounds import Bounds
 from relframe.analysis.curve import Curve
 from relframe.analysis.importance import Importance, ItemImportance, grouped
@@ -14,6 +16,7 @@ from relframe.analysis.result import Result, filled
 from relframe.analysis.states import StateTable
 from relframe.analysis.study import Study
 from relframe.errors import counted
+from relframe.output import availability_tables  # noqa: F401  (registers its tables)
 from relframe.output.curve_tables import curve_tables, study_tables
 from relframe.output.text import tables_text
 from relframe.output.wording import cell, measure, moment, number, point_text
@@ -59,7 +62,8 @@ def _importance_tables(result: Importance) -> list[Table]:
     title = f"{result.system} under {result.theory}, {moment(result.time, result.unit)}"
     if result.sorted_by != "birnbaum":
         title += f", by {result.sorted_by}"
-    facts = [f"reliability: {measure(result.reliability)}"]
+    noun = "availability" if result.time == math.inf else "reliability"
+    facts = [f"{noun}: {measure(result.reliability)}"]
     if any(item.kind == "block" for item in items):
         facts.append("* a block, taken as a whole")
     if len(items) < len(result):

@@ -75,7 +75,9 @@ def duration(figure: str, unit: str | None) -> str:
 
 
 def moment(time: float, unit: str | None) -> str:
-    """`at 5 years`, or `at time 5`."""
+    """`at 5 years`, `at time 5`, or `in the long run`."""
+    if time == math.inf:
+        return "in the long run"
     return f"at {duration(time_text(time), unit)}" if unit else f"at time {time_text(time)}"
 
 

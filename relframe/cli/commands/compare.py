@@ -28,6 +28,7 @@ from relframe.output.plots.figures import Plotter
 @arguments.options
 @arguments.times
 @arguments.life
+@arguments.availability
 @arguments.style
 @arguments.plot
 @arguments.plot_scale

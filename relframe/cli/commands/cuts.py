@@ -22,12 +22,13 @@ from relframe.cli.selection import Selection
     type=click.FloatRange(0, 1),
     help="List no set that is less likely than this.",
 )
+@arguments.long_run
 @arguments.listing
 @arguments.style
 def command(
     time: Any, cutoff: float | None, limit: int, max_order: int | None, style: str, **request: Any
 ) -> None:
-    """The minimal cut sets, smallest first; with --at or --cutoff, likeliest first."""
+    """The minimal cut sets, smallest first or, with --at, likeliest first."""
     analysis = partial(
         minimal_sets, kind="cut", limit=limit, max_order=max_order, time=time, cutoff=cutoff
     )

@@ -17,6 +17,7 @@ from relframe.progress import counted
 @click.command("importance")
 @arguments.selection
 @arguments.time
+@arguments.long_run
 @click.option(
     "--no-blocks", is_flag=True, help="Components only, which is faster in a large fault tree."
 )

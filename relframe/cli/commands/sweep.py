@@ -21,6 +21,7 @@ from relframe.output.tables import point_text
 @arguments.max_points
 @arguments.times
 @arguments.life
+@arguments.availability
 @click.option("--jobs", type=click.IntRange(1), default=1, help="Run in this many processes.")
 @arguments.style
 @arguments.plot

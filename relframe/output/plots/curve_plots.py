@@ -15,7 +15,7 @@ from relframe.analysis.presentation import Scale
 from relframe.analysis.study import Failure, Study
 from relframe.arrays import Array
 from relframe.output.plots.lettering import heading, lettered
-from relframe.output.plots.scales import Reading, reading_of
+from relframe.output.plots.scales import RELIABILITY, Reading, reading_of
 from relframe.output.wording import condition, headed, measure, moment, number, point_text
 
 if TYPE_CHECKING:
@@ -31,8 +31,14 @@ _MOST_LINES, _MOST_BANDS, _MOST_SCENARIOS = 40, 3, 25
 _WITH_UNIT = re.compile(r"([-+]?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?+) *([A-Za-z][A-Za-z ]*)")
 
 
-def draw_study(study: Study, ax: Axes, marks: Sequence[float], scale: Scale) -> None:
-    first, reading = study.curves[0], reading_of(study.curves, scale, ax)
+def draw_study(
+    study: Study,
+    ax: Axes,
+    marks: Sequence[float],
+    scale: Scale,
+    nouns: tuple[str, str] = RELIABILITY,
+) -> None:
+    first, reading = study.curves[0], reading_of(study.curves, scale, ax, nouns)
     systems = list(dict.fromkeys(entry.system for entry in study.entries))
     theories = {entry.theory for entry in study.entries}
     entitle(ax, heading(", ".join(systems), first.theory if len(theories) == 1 else ""))

@@ -7,19 +7,21 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import groupby
+from typing import Any
 
 import click
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
+from relframe.analysis.availability import Availability
 from relframe.analysis.curve import Curve, wide_cuts
 from relframe.analysis.importance import Importance, grouped
 from relframe.analysis.presentation import Plottable, Scale, draw_scaled
-from relframe.analysis.study import Study
+from relframe.analysis.study import AvailabilityStudy, Study
 from relframe.arrays import Array
 from relframe.errors import RelframeError
 from relframe.output.files import write_whole
-from relframe.output.plots import result_plots
+from relframe.output.plots import availability_plots, result_plots
 from relframe.output.plots.curve_plots import SMOOTH, is_logarithmic
 from relframe.output.plots.lettering import DRAWING, font_families, require
 from relframe.progress import step
@@ -50,13 +52,17 @@ class Plotter:
         if path is not None:  # before any long evaluation
             require("--plot", "matplotlib")
 
-    def study(self, study: Study, times: object, again: Again) -> None:
+    def study(self, study: Study[Any], times: object, again: Again) -> None:
         """`times` are the user's, or None. `again` is called to smooth a coarse curve."""
         if self._path is None:
             return
         groups = groupby(study.entries, key=lambda entry: entry.system)
-        parts = [part for _, entries in groups if (part := Study(tuple(entries))).curves]
-        if parts:  # otherwise the command has failures to report
+        parts: list[Study[Any]] = [evolve(study, entries=tuple(entries)) for _, entries in groups]
+        parts = [part for part in parts if part.curves]
+        if repaired := [part for part in parts if isinstance(part, AvailabilityStudy)]:
+            plots = map(availability_plots.panels_of, repaired[:_MOST_PANELS])
+            self._write([Panel(plot) for own in plots for plot in own], len(parts))
+        elif parts:  # otherwise the command has failures to report
             panels = [smoothed(part, times is not None, again) for part in parts[:_MOST_PANELS]]
             self._write([each for panel in panels for each in _with_hazard(panel)], len(parts))
 
@@ -152,6 +158,10 @@ def _columns(panels: int) -> int:
 def _height(result: Plottable) -> float:
     if isinstance(result, Importance):
         return 1.2 + 0.24 * min(max(len(grouped(result)), 3), result_plots.MOST_BARS + 1)
+    if isinstance(result, Availability | availability_plots.CurvesOverTime):
+        return 4.4
+    if isinstance(result, AvailabilityStudy):
+        return 4.4 if result.entries[0].values else 1.2 + 0.4 * len(result.entries)
     if not isinstance(result, Curve | Study):
         return 3.6
     curves = [result] if isinstance(result, Curve) else result.curves

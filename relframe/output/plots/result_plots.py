@@ -53,7 +53,7 @@ def _draw_study(
     if not any(curve.times.size for curve in study):
         reasons = [failure.error for failure in study.failures[:1]]
         raise RelframeError(": ".join(["there is no result to plot", *reasons]))
-    with _drawing_on(ax) as axes:
+    with drawing_on(ax) as axes:
         curve_plots.draw_study(study, axes, marks, scale)
     return axes
 
@@ -62,14 +62,14 @@ def _draw_study(
 def _draw_importance(
     result: Importance, scale: Scale, ax: Axes | None = None, marks: Sequence[float] = ()
 ) -> Axes:
-    with _drawing_on(ax) as axes:
+    with drawing_on(ax) as axes:
         _importance(result, axes, scale)
     return axes
 
 
 @draw.register(StateTable)
 def _draw_states(result: StateTable, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
-    with _drawing_on(ax) as axes:
+    with drawing_on(ax) as axes:
         _states(result, axes)
     return axes
 
@@ -85,7 +85,7 @@ class HazardPlot(Plottable):
 @draw.register(HazardPlot)
 def _draw_hazard(plot: HazardPlot, ax: Axes | None = None, marks: Sequence[float] = ()) -> Axes:
     curve = plot.curve
-    with _drawing_on(ax) as axes:
+    with drawing_on(ax) as axes:
         curve_plots.draw_column(curve, np.where(np.isinf(plot.hazard), np.nan, plot.hazard), axes)
         axes.set(
             title=heading(curve.system, curve.theory),
@@ -165,7 +165,7 @@ def _place(curve: Curve, time: float | None) -> int:
 
 
 @contextmanager
-def _drawing_on(ax: Axes | None) -> Iterator[Axes]:
+def drawing_on(ax: Axes | None) -> Iterator[Axes]:
     """These axes, or new ones, while no other thread draws."""
     with DRAWING:
         yield axes_for(ax)

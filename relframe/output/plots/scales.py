@@ -17,6 +17,8 @@ from relframe.output.wording import ROUNDING
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+RELIABILITY = ("reliability", "unreliability")
+
 _MOST_SHADES = 5
 _ALL_HUG, _ONE_HUGS = 1e-2, 1e-3  # the unreliabilities below which curves hug 1
 _MOST_DECADES = 8  # of one curve's rise from nothing
@@ -37,10 +39,11 @@ class Reading:
 
     is_log: bool = False
     floor: float = 0
+    nouns: tuple[str, str] = RELIABILITY
 
     @property
     def quantity(self) -> str:
-        return "unreliability" if self.is_log else "reliability"
+        return self.nouns[1] if self.is_log else self.nouns[0]
 
     def values(self, curve: Curve) -> Array:
         """NaN for a zero, which a logarithmic axis has no place for."""
@@ -82,19 +85,23 @@ def hugs_one(unreliabilities: Array) -> bool:
     return bool(0 < unreliabilities.max() <= _ALL_HUG)
 
 
-def reading_of(curves: Sequence[Curve], scale: Scale, ax: Axes) -> Reading:
-    """With "auto", axes that hold a curve already keep their scale."""
+def reading_of(
+    curves: Sequence[Curve], scale: Scale, ax: Axes, nouns: tuple[str, str] = RELIABILITY
+) -> Reading:
+    """With "auto", axes that hold a curve already keep their scale. `nouns` are what the axis calls
+    the curves' two measures."""
     positive = [lack for c in curves if (lack := c.unreliability[c.unreliability > 0]).size]
     peaks = [float(lack.max()) for lack in positive]
     if scale != "auto":
         is_log = scale == "log"
     elif ax.lines:
-        is_log = ax.get_ylabel().startswith("unreliability")
+        is_log = ax.get_ylabel().startswith(nouns[1])
     else:
         is_log = bool(peaks) and (max(peaks) <= _ALL_HUG or min(peaks) <= _ONE_HUGS)
     if not is_log:
-        return Reading()
+        return Reading(nouns=nouns)
     ends = [1 - cut.upper for curve in curves for cut in wide_cuts(curve)[:1]]
     positive += [lack[lack > ROUNDING] for lack in ends if (lack > ROUNDING).any()]
     least = min((max(q.min(), q.max() / 10**_MOST_DECADES) for q in positive), default=1e-6)
-    return Reading(is_log=True, floor=10.0 ** math.floor(math.log10(max(least, 1e-300))))
+    floor = 10.0 ** math.floor(math.log10(max(least, 1e-300)))
+    return Reading(is_log=True, floor=floor, nouns=nouns)

@@ -14,6 +14,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 from relframe.analysis import model_warnings
+from relframe.analysis.availability import Availability, availability
 from relframe.analysis.comparison import Comparison
 from relframe.analysis.importance import Importance, grouped, importance_of
 from relframe.analysis.loaded_model import LoadedModel, Request
@@ -25,7 +26,7 @@ from relframe.model.system import System
 from relframe.output.diagram.blocks import systems_svg
 from relframe.output.plots.figures import Panel, picture, smoothed
 from relframe.output.plots.lettering import require
-from relframe.output.report import answer
+from relframe.output.report import answer, repair
 from relframe.output.report.answer import Finding, Labels, When
 from relframe.output.report.inputs import inputs_table
 from relframe.output.wording import duration, time_text
@@ -134,6 +135,9 @@ class _Chapter:
             self.sections.append(_attempt("States", self._states))
         else:
             self.sections += [_attempt("Importance", self._importance), self._cuts()]
+        self._repaired: Availability | RelframeError | None = None
+        if any(component.upkeep for component in self._system.components):
+            self.sections += self._under_repair()
         inputs = inputs_table(loaded, request, self._system)
         self.sections.append(_Section("Inputs", [_shortened(inputs, _MOST_ROWS)]))
         self.findings = list(self._findings())
@@ -162,6 +166,10 @@ class _Chapter:
         return When(0.0)
 
     def _findings(self) -> Iterator[Finding]:
+        if isinstance(self._repaired, Availability):
+            yield repair.long_run_finding(self._repaired)
+        elif self._repaired:
+            yield Finding(repair.QUESTION, remarks=[f"Not computed: {self._repaired}"])
         yield from answer.figures(self._comparison.at(self._when.time), self._theory, self._when)
         if self._system.multistate:
             return
@@ -183,11 +191,26 @@ class _Chapter:
             plot = _plot(smoothed(study, asked, self._comparison.at) if small else Panel(study))
         return _Section("Comparison of theories", tables, plot)
 
-    def _importance(self) -> tuple[list[Table], str]:
-        evaluator = self._loaded.evaluator(self._under(self._request.theory))
+    def _under_repair(self) -> list[_Section]:
+        heading, request = "Availability, with repairs and tests", self._under(self._request.theory)
+        try:
+            result = self._repaired = availability(self._loaded, request, self._times)
+        except RelframeError as error:
+            self._repaired = error
+            return [_Section(heading, problem=str(error))]
+        return [
+            _Section(heading, _first_rows(result), _plot(Panel(result))),
+            _attempt("Importance for availability", partial(self._importance, long_run=True)),
+        ]
+
+    def _importance(self, long_run: bool = False) -> tuple[list[Table], str]:
+        request = evolve(self._under(self._request.theory), availability=long_run)
+        evaluator = self._loaded.evaluator(request)
         blocks = sum(bool(node.name and node.items) for node in self._system.nodes) <= _MOST_BLOCKS
-        time = self._when.time
-        result = self._ranking = _by_criticality(importance_of(evaluator, time, blocks))
+        time = None if long_run else self._when.time
+        result = _by_criticality(importance_of(evaluator, time, blocks))
+        if not long_run:
+            self._ranking = result
         table = tables_of(result)[0]
         labels = [self._labels.of(item.name) for item in grouped(result)]
         if any(labels):
