@@ -3,6 +3,7 @@
 This module, `relframe.plugin`, `relframe.toolkit` and `relframe.testing` are the public interface.
 """
 
+from relframe.analysis.availability import Availability, LongRun
 from relframe.analysis.bounds import Bounds
 from relframe.analysis.curve import Curve
 from relframe.analysis.evaluation import Evaluation
@@ -46,6 +47,7 @@ from relframe.theory.registry import TheoryInfo, register, theories, unregister
 from relframe.version import __version__
 
 __all__ = [
+    "Availability",
     "Bounds",
     "BudgetError",
     "Curve",
@@ -60,6 +62,7 @@ __all__ = [
     "Item",
     "ItemImportance",
     "Level",
+    "LongRun",
     "MinimalSets",
     "Model",
     "ModelError",

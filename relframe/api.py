@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 from attrs import evolve, field, frozen
 
 from relframe.analysis import model_warnings
+from relframe.analysis.availability import Availability, availability
 from relframe.analysis.bounds import Bounds, bounds
 from relframe.analysis.comparison import Comparison
 from relframe.analysis.evaluation import Evaluation, Many
@@ -22,7 +23,11 @@ from relframe.analysis.times import as_text
 from relframe.errors import Diagnostic, ModelError, RelframeError
 from relframe.model.builders import Item, Number, Value, statements_of
 from relframe.output import tables  # noqa: F401  (registers each result's tables)
-from relframe.output.plots import fit_plots, result_plots  # noqa: F401  (register the plots)
+from relframe.output.plots import (  # noqa: F401  (register the plots)
+    availability_plots,
+    fit_plots,
+    result_plots,
+)
 from relframe.progress import step
 from relframe.structures.expressions import Template
 from relframe.syntax import nodes
@@ -117,6 +122,20 @@ class Model:
         """One system under one theory. `system` may be left out if there is only one."""
         return self._loaded.evaluate(self._reviewed(Request(theory, system, values, options)))
 
+    def availability(
+        self,
+        times: Times | None = None,
+        *,
+        theory: str | None = None,
+        system: str | None = None,
+        values: Values | None = None,
+        options: Options | None = None,
+    ) -> Availability:
+        """One system with its repairs and proof tests: at these times, and in the long run.
+        Without times, round ones up to the mission, or that show the tests or the repairs."""
+        request = self._reviewed(Request(theory, system, values, options))
+        return availability(self._loaded, request, times)
+
     def compare(
         self,
         times: Times | None = None,
@@ -126,10 +145,12 @@ class Model:
         values: Values | None = None,
         options: Options | None = None,
         theories: Iterable[str] | None = None,
-    ) -> Study:
+        availability: bool = False,
+    ) -> Study[Any]:
         """Every system under every installed theory, or just `theories` in that order. An option
-        reaches those that have it."""
-        request = self._reviewed(Request(None, system, values, options), every_theory=True)
+        reaches those that have it. With `availability`, each result is an `Availability`."""
+        request = Request(None, system, values, options, availability)
+        request = self._reviewed(request, every_theory=True)
         return Comparison(self._loaded, request, theories).at(times, life=life)
 
     def sweep(
@@ -146,14 +167,16 @@ class Model:
         executor: Executor | None = None,
         progress: Callable[[int, int], None] | None = None,
         max_points: int = MAX_POINTS,
-    ) -> Study:
+        availability: bool = False,
+    ) -> Study[Any]:
         """Every system at every combination of the lets' values or, if `vary` is a list (or a
         DataFrame) of scenarios, at each of those. A point that fails is recorded.
 
         It runs here, in `jobs` processes, or on an executor. `progress` gets (done, total).
         A grid of more than `max_points` raises BudgetError before any work is done.
+        With `availability`, each result is an `Availability`.
         """
-        request = _with_texts(Request(theory, system, values, options))
+        request = _with_texts(Request(theory, system, values, options, availability))
         return sweep(self._loaded, request, vary, times, life, jobs, executor, progress, max_points)
 
     def cuts(
@@ -167,10 +190,12 @@ class Model:
         options: Options | None = None,
         time: Time | None = None,
         cutoff: float | None = None,
+        availability: bool = False,
     ) -> MinimalSets:
         """The minimal cut sets. All are counted, and the `limit` smallest are listed. With a
-        `time`, the likeliest are listed instead, down to the probability `cutoff`."""
-        request = self._reviewed(Request(theory, system, values, options))
+        `time`, the likeliest are listed instead, down to the probability `cutoff`. With
+        `availability`, the likeliest are those that are down for most of the long run."""
+        request = self._reviewed(Request(theory, system, values, options, availability))
         return minimal_sets(
             self._loaded, request, "cut", limit, max_order, time=time, cutoff=cutoff
         )

@@ -15,6 +15,7 @@ from attrs import field, frozen
 from relframe.analysis.evaluator import guarded, require_binary
 from relframe.analysis.likeliest import Ranking
 from relframe.analysis.loaded_model import LoadedModel, Request
+from relframe.analysis.long_run_sets import LongRunRanking
 from relframe.analysis.result import Result, Row, as_dict, as_rows
 from relframe.analysis.structure_diagram import as_gates, structure_diagram
 from relframe.arrays import refuse_times
@@ -97,7 +98,11 @@ def minimal_sets(
     for what, number in (("limit", limit), ("max_order", max_order or 0)):
         if not isinstance(number, int | np.integer) or number < 0:
             raise RelframeError(f"{what} must be a whole number, at least 0")
-    ranking = None if time is None and cutoff is None else Ranking(loaded, request, time, cutoff)
+    ranking: Ranking | None = None
+    if request.availability:
+        ranking = LongRunRanking(loaded, request, time, cutoff)
+    elif time is not None or cutoff is not None:
+        ranking = Ranking(loaded, request, time, cutoff)
     system = loaded.system(request) if ranking is None else ranking.evaluator.system
     require_binary(system, f"a {kind} set")
     system = as_gates(system, "the search for path sets" if kind == "path" else "")
