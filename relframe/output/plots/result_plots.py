@@ -205,7 +205,9 @@ def _importance(result: Importance, ax: Axes, scale: Scale) -> None:
         least = finite[finite > 0].min() / 3
         ax.set(xscale="log", xlim=(least, largest * (largest / least) ** 0.2))
     else:
-        ax.set_xlim(1.18 * finite.min(initial=0), 1.18 * largest)
+        lowest = finite.min(initial=0)
+        room = 0.18 * (largest - lowest)  # for a bar's label
+        ax.set_xlim(lowest - room if lowest else 0, largest + room)
     ax.set_xlabel("Birnbaum importance" if measure == "birnbaum" else lettered(measure))
     ax.set_title(f"{heading(result.system, result.theory)}, {moment(result.time, result.unit)}")
     if any(item.kind == "block" for item in items):
