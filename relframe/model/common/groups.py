@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import comb
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from attrs import field, frozen
 
 from relframe.laws.imprecise import Quantity, any_imprecise, derive
 from relframe.model.common.factors import BETA, Levels
+from relframe.structures.component import Component
 from relframe.syntax.spans import Span
 
 
@@ -68,6 +69,10 @@ class Group:
         """The numbers of the members present that some such cause fails."""
         possible = [present] if self.size is None else range(1, present + 1)
         return [struck for struck in possible if self.causes(struck, present)]
+
+
+def cause_name(group: Group, struck: Iterable[Component]) -> str:
+    return f"{group.name}({', '.join(member.name for member in struck)})"
 
 
 def beta_shares(beta: Quantity) -> Levels:

@@ -10,7 +10,7 @@ from math import comb
 from attrs import Factory, define, evolve
 
 from relframe import limits
-from relframe.model.common.groups import Causes, Group
+from relframe.model.common.groups import Causes, Group, cause_name
 from relframe.model.common.members import Membership
 from relframe.model.common.shares import data_of, upkeep_of
 from relframe.numerics.graphs import below
@@ -95,7 +95,7 @@ class _Splitting:
             causes = tuple(group.causes(size, len(present)))
             for struck in combinations(present, size):
                 if size > 1 or struck[0] in self._may_wait:
-                    name = f"{group.name}({', '.join(present[index].name for index in struck)})"
+                    name = cause_name(group, (present[index] for index in struck))
                     data, upkeep = self._shared_out(causes, struck)
                     cause = Component(name, group.name, data, group.at, shared=True, upkeep=upkeep)
                     yield struck, cause

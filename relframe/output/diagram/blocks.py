@@ -13,6 +13,7 @@ from relframe.errors import counted
 from relframe.model.system import System
 from relframe.numerics.graphs import below
 from relframe.output.diagram import networks, svg
+from relframe.output.diagram.causes import cause_panels, member_lines
 from relframe.output.diagram.folding import Part, is_copy, outline
 from relframe.output.diagram.parts_list import Entry, listing
 from relframe.output.diagram.svg import Sketch, box, frame, gate, row, stack, wrapped
@@ -30,6 +31,10 @@ _BARE_RATE = re.compile(r"exponential\((?:rate=|lambda=)?([^=]* (?:FIT|FPMH))\)"
 _COPIES = "n × stands for n independent copies."
 _SHARED = "A shared item is one physical item, wherever it appears."
 _FOLDED = "A dashed box is folded. To open a named block, draw it as the system."
+_CAUSES = (
+    "A common cause fails several members of its group at once, which are otherwise independent. "
+    "Its share is that of each one's failures."
+)
 _ONE_WAY = "A link with an arrow is one-way; the others are two-way."
 
 
@@ -48,10 +53,16 @@ def diagram(loaded: LoadedModel, request: Request) -> str:
 def systems_svg(systems: Sequence[System], remarks: Sequence[str] = ()) -> str:
     used: set[str] = set()
     sections = [
-        (system.name, run(_Drawing(system, used).part(outline(system), _WIDTH)))
+        svg.Section(
+            system.name,
+            run(_Drawing(system, used).part(outline(system), _WIDTH)),
+            list(cause_panels(system, _WIDTH)),
+        )
         for system in systems
     ]
     general = [line for line in (_COPIES, _SHARED, _FOLDED) if line in used]
+    if any(system.members for system in systems):
+        general.append(_CAUSES)
     of_structures = sorted(used - {*general, _ONE_WAY})
     last = [_ONE_WAY] if _ONE_WAY in used else []
     if unit := next((s.unit for s in systems if not s.timeless), None):
@@ -64,6 +75,7 @@ class _Drawing:
 
     def __init__(self, system: System, used: set[str]) -> None:
         self._system, self._used = system, used
+        self._member_lines = member_lines(system)
 
     def part(self, part: Part, room: float, parent: Structure | None = None) -> Walk[Sketch]:
         node = self._system.nodes[part.index]
@@ -77,6 +89,7 @@ class _Drawing:
         joined = [f"copies in {parent.kind}"] if several and parent and not parent.caption() else []
         if isinstance(node, Component):
             lines = [*wrapped(node.label, most=2), *wrapped(_data_text(node)), *joined]
+            lines += wrapped(self._member_lines.get(part.index, ""), most=2)
             kind = "blank" if isinstance(node.data, NoData) else "component"
             return box(kind, title, lines, _described(node), shared, several)
         caption = node.caption()
@@ -129,9 +142,8 @@ class _Drawing:
             self._used.add(_SHARED)
         if part.count > 1:
             self._used.add(_COPIES)
-        return Entry(
-            _title(node, part.count), _data_text(node), node.label, _described(node), shared
-        )
+        data = ", ".join(filter(None, [_data_text(node), self._member_lines.get(part.index)]))
+        return Entry(_title(node, part.count), data, node.label, _described(node), shared)
 
     def _stack(self, part: Part, node: Structure, room: float) -> Walk[Sketch]:
         sign = node.junction()

@@ -10,6 +10,7 @@ import math
 from collections.abc import Sequence
 from html import escape
 from itertools import pairwise
+from typing import NamedTuple
 
 from attrs import frozen
 
@@ -25,6 +26,7 @@ FILLS = {
     "folded": "#eceff2",
     "more": "#fff",
     "shared": "#ffe9c7",
+    "cause": "#fde4e4",
 }
 _TEXT_WIDTH = 170
 _LONGEST_TIP = 400
@@ -251,10 +253,18 @@ def frame(
     return Sketch(width + behind, height + behind, axis, "".join([*parts, inside.at(x, top)]))
 
 
-def sheet(sections: Sequence[tuple[str, Sketch]], key: Sequence[str]) -> str:
+class Section(NamedTuple):
+    """A titled diagram, and the panels that stand below it, off its wires."""
+
+    title: str
+    diagram: Sketch
+    panels: Sequence[Sketch] = ()
+
+
+def sheet(sections: Sequence[Section], key: Sequence[str]) -> str:
     """A whole SVG of titled diagrams, on a white ground so that a dark page cannot hide it."""
     parts, y, width = [], 0.0, 0.0
-    for title, piece in sections:
+    for title, piece, panels in sections:
         title = clipped(title, max(piece.width, 500), 16, bold=True)
         axis, end = y + 42 + piece.axis, 36 + piece.width
         parts += [text(title, 14, y + 28, 16, bold=True), piece.at(36, y + 42)]
@@ -262,12 +272,15 @@ def sheet(sections: Sequence[tuple[str, Sketch]], key: Sequence[str]) -> str:
         parts += [dot(18, axis), dot(end + 18, axis)]
         y += piece.height + 54
         width = max(width, end + 36, text_width(title, 16, bold=True) + 28)
+        for panel in panels:
+            parts.append(panel.at(36, y))
+            y, width = y + panel.height + 12, max(width, panel.width + 50)
     for line in (line for entry in key for line in wrapped(entry, max(width - 28, 420))):
         y += LINE
         parts.append(text(line, 14, y))
         width = max(width, text_width(line) + 28)
     size = f'width="{width:g}" height="{y + 12:g}"'
-    name = escape(clipped(", ".join(title for title, _ in sections), 600))
+    name = escape(clipped(", ".join(section.title for section in sections), 600))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width:g} {y + 12:g}" '
         f'role="img" aria-label="Reliability block diagram of {name}" '
