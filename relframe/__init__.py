@@ -32,6 +32,7 @@ from relframe.model.builders import (
     measured,
     structure,
 )
+from relframe.model.common.builders import alpha_factor, beta_factor, mgl, phi_factor
 from relframe.model.parts_lists import components_of, parts_list
 from relframe.structures.consecutive import consecutive, ring
 from relframe.structures.demand import flow, task
@@ -76,7 +77,9 @@ __all__ = [
     "TheoryInfo",
     "Value",
     "__version__",
+    "alpha_factor",
     "always",
+    "beta_factor",
     "block",
     "block_template",
     "check",
@@ -96,11 +99,13 @@ __all__ = [
     "load",
     "loads",
     "measured",
+    "mgl",
     "network",
     "never",
     "not_",
     "parallel",
     "parts_list",
+    "phi_factor",
     "register",
     "ring",
     "series",

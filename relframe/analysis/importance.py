@@ -15,9 +15,10 @@ from relframe.analysis.presentation import Plottable
 from relframe.analysis.result import Result, Row, as_dict, as_rows
 from relframe.errors import EvaluationError, RelframeError, choices, suggest
 from relframe.model.system import Component
+from relframe.model.twins import stand_ins
 from relframe.theory.contract import as_measure, as_numbers
 
-_COPY_NUMBER = re.compile(r"\[[0-9]+\](?=\.|$)")
+_COPY_NUMBER = re.compile(r"\[[0-9]+\](?=[.,)]|$)")  # in the name of a common cause too
 _ALIKE = 1e-7  # the share by which rounding and integration may part the measures of like copies
 
 
@@ -177,17 +178,18 @@ def _sorted(items: Iterable[ItemImportance], measure: str) -> tuple[ItemImportan
 
 
 def _ranked(evaluator: Evaluator, at: float, nodes: list[int]) -> tuple[ItemImportance, ...]:
-    theory, shape = evaluator.theory, (len(nodes),)
-    given: dict[str, Any] = dict(theory.importance(at, nodes))
+    asked, places = np.unique(stand_ins(evaluator.system, nodes), return_inverse=True)
+    theory, shape = evaluator.theory, asked.shape
+    given: dict[str, Any] = dict(theory.importance(at, asked.tolist()))
     works = as_measure(theory, "importance 'works'", given.pop("works", None), shape)
     fails = as_measure(theory, "importance 'fails'", given.pop("fails", None), shape)
     birnbaum = given.pop("birnbaum", works - fails)
     birnbaum = as_numbers(theory, "importance 'birnbaum'", birnbaum, shape)
     extra = evaluator.extras("importance", given, shape, nan=True)
     keys = tuple(extra)
-    rows = np.array([works, fails, birnbaum, *extra.values()]).T.tolist()
+    rows = np.array([works, fails, birnbaum, *extra.values()]).T[places].tolist()
     items = []
-    for place in np.argsort(-birnbaum, kind="stable").tolist():
+    for place in np.argsort(-birnbaum[places], kind="stable").tolist():
         node = evaluator.system.nodes[nodes[place]]
         kind = "component" if type(node) is Component else "block"
         if_works, if_fails, difference, *further = rows[place]

@@ -12,6 +12,7 @@ from attrs import evolve
 from relframe.analysis.loaded_model import BUILT, LoadedModel, Request, has_places
 from relframe.errors import Diagnostic, ModelError, RelframeError, warn
 from relframe.laws import units
+from relframe.model.common.reading import factor_lets
 from relframe.model.declarations import Declarations, Namespace
 from relframe.model.dimensions import unit_operand
 from relframe.model.header_units import written_dimension
@@ -224,7 +225,9 @@ def _reached(
             return ()
         return replaced[name] if name in replaced else declarations.names_used(namespace[name])
 
-    return [name for name in breadth_first(roots, used_by) if name in namespace]
+    reached = set(breadth_first(roots, used_by))
+    reached.update(breadth_first(factor_lets(declarations, namespace, reached), used_by))
+    return [name for name in reached if name in namespace]
 
 
 def _place(loaded: LoadedModel, name: str) -> Span:

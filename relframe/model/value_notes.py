@@ -28,7 +28,9 @@ def value_notes(system: System, with_repair: bool = False) -> list[str]:
             if isinstance(operand, Imprecise) and operand not in seen:
                 seen.add(operand)
                 parts.append(operand)
-    notes = [_CAPPED] if any(part.operator == "cap" for part in parts) else []
+    notes = list(system.notes)
+    if any(part.operator == "cap" for part in parts):
+        notes.append(_CAPPED)
     if not with_repair and any(c.upkeep and type(c.data) is Lifetime for c in system.components):
         notes.append(_NO_REPAIR)
     laws = {(part.law, part.operands): part for part in parts if part.law}

@@ -17,6 +17,7 @@ from relframe.analysis.states import StateTable
 from relframe.analysis.study import Study
 from relframe.errors import counted
 from relframe.output import availability_tables  # noqa: F401  (registers its tables)
+from relframe.output.cause_names import abridged
 from relframe.output.curve_tables import curve_tables, study_tables
 from relframe.output.text import tables_text
 from relframe.output.wording import cell, measure, moment, number, point_text
@@ -45,7 +46,7 @@ def _tables_of_rows(result: Result) -> list[Table]:
 
 
 def _item_text(item: ItemImportance) -> str:
-    return f"{item.name}*" if item.kind == "block" else item.name
+    return f"{item.name}*" if item.kind == "block" else abridged(item.name)
 
 
 @tables_of.register
@@ -81,7 +82,7 @@ def _share(value: float) -> str:
 def member_text(name: str, sets: MinimalSets) -> str:
     """A standby group must not pass for one component."""
     if name not in sets.groups:
-        return name
+        return abridged(name)
     return f"{name} (standby group of {counted(sets.groups[name], 'unit')})"
 
 

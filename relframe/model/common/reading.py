@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from relframe import limits
@@ -11,7 +11,7 @@ from relframe.laws.base import Parameter
 from relframe.laws.imprecise import Quantity, any_imprecise, nominal
 from relframe.model.common.factors import BETA, BY_LEVEL, MODELS, Levels, total
 from relframe.model.common.groups import Group, beta_shares
-from relframe.model.declarations import Declarations, noun
+from relframe.model.declarations import Declarations, Namespace, noun
 from relframe.model.values import Reported, Values
 from relframe.numerics import exact
 from relframe.structures.blueprints import Argument
@@ -41,6 +41,18 @@ def read_groups(declarations: Declarations, values: Values) -> tuple[Group, ...]
         except Fault as fault:
             values.faults.append(fault)
     return tuple(groups)
+
+
+def factor_lets(
+    declarations: Declarations, namespace: Namespace, components: Collection[str]
+) -> list[str]:
+    """The lets named by the groups that have a member among these components."""
+    lets = []
+    for group in declarations.commons.values():
+        named = {name: type(namespace.get(name)) for name in declarations.names_used(group)}
+        if any(kind is nodes.Component and name in components for name, kind in named.items()):
+            lets += [name for name, kind in named.items() if kind is nodes.Let]
+    return lets
 
 
 def _in_two_groups(member: str, first: Group, at: Span) -> Fault:

@@ -14,6 +14,7 @@ from relframe.analysis.minimal_sets import MinimalSets
 from relframe.analysis.study import Study
 from relframe.errors import counted
 from relframe.model.system import System
+from relframe.output.cause_names import abridged
 from relframe.output.wording import (
     Spread,
     duration,
@@ -66,7 +67,7 @@ class Labels:
 
     def named(self, name: str) -> str:
         label = self.of(name)
-        return f"{name} ({label})" if label else name
+        return f"{name} ({label})" if label else abridged(name)
 
 
 def figures(study: Study, theory: str, when: When) -> Iterator[Finding]:

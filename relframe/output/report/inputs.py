@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.presentation import Table
+from relframe.model.common.reading import factor_lets
 from relframe.model.declarations import Declaration, Namespace, noun
 from relframe.model.system import System
 from relframe.numerics.graphs import breadth_first
@@ -20,7 +21,8 @@ def inputs_table(loaded: LoadedModel, request: Request, system: System) -> Table
     """A column that would say the same of every row is left out."""
     declarations, given = loaded.declarations, loaded.overrides(request.values)
     spaces = {"": declarations.base, **declarations.under}
-    used = _reached(system.name, spaces, given)
+    used = _reached([system.name], spaces, given)
+    used |= _reached(factor_lets(declarations, declarations.base, used), spaces, given)
     copies = Counter(component.declared for component in system.components)
     labels = {component.declared: component.label for component in system.components}
     rows: list[dict[str, str]] = []
@@ -37,6 +39,9 @@ def inputs_table(loaded: LoadedModel, request: Request, system: System) -> Table
                 if isinstance(declared, nodes.Component):
                     row |= {"label": labels.get(name, ""), "quantity": f"{copies[name]:,}"}
                 rows.append(row)
+    for group in system.members:
+        data = expression_text(declarations.commons[group.name].value)
+        rows.append(_row(group.name, "common cause", data, "probabilistic theories"))
     usual = {"label": {""}, "quantity": {"", "1"}, "applies to": {_EVERY_THEORY}}
     header = [
         key
@@ -54,7 +59,7 @@ def _row(name: str, kind: str, data: str, scope: str) -> dict[str, str]:
 
 
 def _reached(
-    root: str, spaces: Mapping[str, Namespace], given: Mapping[str, nodes.Expr]
+    roots: Iterable[str], spaces: Mapping[str, Namespace], given: Mapping[str, nodes.Expr]
 ) -> set[str]:
     def used_by(name: str) -> Iterable[str]:
         if name in given:
@@ -62,7 +67,7 @@ def _reached(
         declared = (space[name] for space in spaces.values() if name in space)
         return (other for variant in declared for other in _mentioned(variant, spaces[""]))
 
-    return set(breadth_first([root], used_by))
+    return set(breadth_first(roots, used_by))
 
 
 def _mentioned(declared: Declaration, model: Namespace) -> Iterator[str]:
