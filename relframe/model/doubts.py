@@ -88,11 +88,10 @@ class _Scope:
     """What a system, or one copy of a blueprint, names: all that it reaches but through copies.
     What is shared belongs to the whole system, so a copy only lists it."""
 
-    def __init__(self, root: Blueprint, is_whole: bool, in_unit: bool) -> None:
+    def __init__(self, root: Blueprint, is_whole: bool) -> None:
         self.blueprints: dict[Blueprint, None] = {}  # a set that keeps its order
         self.copyings: list[_Copying] = []
         self.shared: list[Blueprint] = []
-        self.in_units: set[Part] = {root} if in_unit else set()  # of standby groups
         self._is_whole = is_whole
         self.add(root)
 
@@ -101,8 +100,6 @@ class _Scope:
         self.blueprints[root] = None
         while stack:
             blueprint = stack.pop()
-            units = blueprint.node.own_clocks(len(blueprint.parts))
-            self.in_units.update(blueprint.parts[: None if blueprint in self.in_units else units])
             for position, part in enumerate(blueprint.parts):
                 if type(part) is Copies:
                     if part.count and type(part.target) is Blueprint:
@@ -143,7 +140,7 @@ def _first_name(block: Blueprint) -> Blueprint:
 
 def copy_doubts(root: Blueprint) -> Iterator[Doubt]:
     """Items that look shared, but of which each copy of a block has its own."""
-    whole = _Scope(root, is_whole=True, in_unit=False)
+    whole = _Scope(root, is_whole=True)
     scopes = _copied_scopes(whole)
     for scope in (whole, *scopes.values()):
         done: set[Blueprint] = set()
@@ -156,48 +153,41 @@ def copy_doubts(root: Blueprint) -> Iterator[Doubt]:
             if scope is not whole:
                 named += whole.also_names(copied)
             for item in dict.fromkeys(named):
-                in_unit = any(item in each.in_units for each in (whole, scope, copied))
-                yield _copied_and_named(copying, item, in_unit)
+                yield _copied_and_named(copying, item)
 
 
 def _copied_scopes(whole: _Scope) -> dict[Blueprint, _Scope]:
     """The scope of each blueprint that is copied. What they share is added to the whole."""
     scopes: dict[Blueprint, _Scope] = {}
-    waiting = [(whole, copying) for copying in whole.copyings]
+    waiting = list(whole.copyings)
     while waiting:
-        scope, copying = waiting.pop()
+        copying = waiting.pop()
         if copying.copied in scopes:
             continue
-        in_unit = copying.holder.parts[copying.position] in scope.in_units
-        copied = scopes[copying.copied] = _Scope(copying.copied, is_whole=False, in_unit=in_unit)
+        copied = scopes[copying.copied] = _Scope(copying.copied, is_whole=False)
         known = len(whole.copyings)
         for block in copied.shared:
             whole.add(block)
-        waiting += [(whole, further) for further in whole.copyings[known:]]
-        waiting += [(copied, further) for further in copied.copyings]
+        waiting += whole.copyings[known:] + copied.copyings
     return scopes
 
 
-def _copied_and_named(copying: _Copying, item: Part, in_unit: bool) -> Doubt:
+def _copied_and_named(copying: _Copying, item: Part) -> Doubt:
     name = node_of(item).name
     what = f"'{name}'" if name else node_of(item).kind
     message = (
         f"each copy of {label(copying.copied)} has its own {what}, which is not the "
         f"{what} that is named outside it"
     )
-    if in_unit:
-        mend = "and every standby unit needs it, put it in series with the group instead"
-    elif is_multistate(item):
+    if is_multistate(item):
         mend = "name it once, outside the copies"
     elif isinstance(item, Copies) or not name:
         mend = "declare it as a shared block, and give that as the argument"
     else:
         keyword = "block" if isinstance(item, Blueprint) else "component"
         mend = f"declare it as shared {keyword} {name_text(name)}"
-    joint = " " if in_unit else ", "
     hint = (
-        f"if there is only one {what}{joint}{mend}; "
-        "if each has its own, declare that under another name"
+        f"if there is only one {what}, {mend}; if each has its own, declare that under another name"
     )
     at = nodes.place(copying.holder.written[copying.position])
     return in_use(Doubt(message, at, hint), copying.holder.use)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from attrs import Factory, define, evolve
 
 from relframe import limits
+from relframe.model.sharing import OUTSIDE, Group, Mention, Place, Sharing, Unit, limit_depth
 from relframe.structures.base import Node
 from relframe.structures.blueprints import (
     Blueprint,
@@ -16,10 +18,10 @@ from relframe.structures.blueprints import (
     count_of,
     is_multistate,
     is_shared,
-    label,
     node_of,
 )
 from relframe.structures.component import Component
+from relframe.structures.standby import Standby
 from relframe.structures.template_use import TemplateUse, in_use
 from relframe.syntax import nodes
 from relframe.syntax.printing import name_text
@@ -41,7 +43,8 @@ def expand(root: Component | Blueprint, has_copies: bool) -> list[Node]:
     if has_copies:  # refuse a billion copies before making any
         run(_Sizes().of(root, is_whole=True))
     expansion = _Expansion()
-    run(expansion.structure(root, expansion.whole, None))
+    run(expansion.structure(root, expansion.whole, OUTSIDE))
+    expansion.rank_pools()
     if len(expansion.nodes) > limits.COMPONENTS:
         components = sum(type(node) is Component for node in expansion.nodes)
         _hold_to_limits(Size(components, len(expansion.nodes) - components), root.node.at)
@@ -118,96 +121,109 @@ class _Expansion:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self.whole = _Scope("")
-        self._unit_of: dict[int, object] = {}  # the standby unit that a node lies directly in
+        self._sharing = Sharing()
+        self._groups: dict[Group, int] = {}  # the index of each standby group
+        self._groups_begun = 0
 
     def structure(
-        self, blueprint: Blueprint, scope: _Scope, unit: object, name: str = ""
+        self, blueprint: Blueprint, scope: _Scope, place: Place, name: str = ""
     ) -> Walk[int]:
-        """Makes a structure, and gives its index. `unit` stands for the standby unit that it lies
-        in, or is None. `name` is that of a copy."""
+        """Makes a structure, and gives its index. `name` is that of a copy."""
         node, items = blueprint.node, list[int]()
-        units = node.own_clocks(len(blueprint.parts))
+        inside, group, units = Place(place.unit) if place.whole else place, None, 0
+        if type(node) is Standby:
+            self._groups_begun += 1
+            group = Group(node, self._groups_begun, place.depth + 1, place.waits)
+            units = len(blueprint.parts) - node.has_switch_item
         for position, part in enumerate(blueprint.parts):
-            inside = object() if position < units else unit
-            if isinstance(part, Copies):
-                if part not in scope.copied:
-                    scope.copied[part] = yield self._copies(part, scope, inside)
-                elif part.count:
-                    self._check_sharing(blueprint, position, scope.copied[part][0], inside)
-                items += scope.copied[part]
-                continue
-            home = scope
-            if part.shared:
-                home = self.whole
-                if inside is not None:
-                    raise _shared_in_unit(blueprint, position)
-            if part in home.made:
-                index = home.made[part]
-                self._check_sharing(blueprint, position, index, inside)
-            elif isinstance(part, Blueprint):
-                index = yield self.structure(part, home, inside)
+            if group and position < units:
+                places = _places_in(group, len(items), count_of(part))
             else:
-                index = len(self.nodes)
-                self.nodes.append(part.copy_named(home.prefix + part.name) if home.prefix else part)
-            home.made[part] = index
-            if inside is not None:
-                self._unit_of[index] = inside
-            items.append(index)
+                places = [inside] * count_of(part)
+            if isinstance(part, Copies):
+                items += yield self._copies(part, scope, places, Mention(blueprint, position))
+                continue
+            here, home = places[0], self.whole if part.shared else scope
+            if here.unit and (part.shared or _has_own_decay(part)):
+                limit_depth(here, Mention(blueprint, position))
+            if part.shared:
+                here = OUTSIDE
+            if part in home.made:
+                self._named_again(home.made[part], here, Mention(blueprint, position))
+            else:
+                if isinstance(part, Blueprint):
+                    yield self.structure(part, home, here)
+                else:
+                    prefix = home.prefix
+                    self.nodes.append(part.copy_named(prefix + part.name) if prefix else part)
+                home.made[part] = len(self.nodes) - 1
+                self._sharing.named_first(home.made[part], here)
+            items.append(home.made[part])
         if node.name and not name:
             name = scope.prefix + node.name
         node = node.for_copies(map(count_of, blueprint.parts))
-        self.nodes.append(evolve(node, items=tuple(items), name=name))
+        self.nodes.append(evolve(node, items=tuple(items), name=name, shared=blueprint.shared))
+        if group:
+            self._groups[group] = len(self.nodes) - 1
         return len(self.nodes) - 1
 
-    def _copies(self, copies: Copies, scope: _Scope, unit: object) -> Walk[list[int]]:
+    def rank_pools(self) -> None:
+        """Only the groups of pools get a rank, so that other groups stay like their copies."""
+        for group in {group for groups in self._sharing.pools.values() for group in groups}:
+            node = self.nodes[self._groups[group]]
+            assert isinstance(node, Standby)
+            self.nodes[self._groups[group]] = evolve(node, rank=group.rank)
+
+    def _copies(
+        self, copies: Copies, scope: _Scope, places: Sequence[Place], mention: Mention
+    ) -> Walk[list[int]]:
+        if copies in scope.copied:
+            for index, place in zip(scope.copied[copies], places, strict=True):
+                self._named_again(index, place, mention)
+            return scope.copied[copies]
         target, node = copies.target, node_of(copies)
+        if places and _has_own_decay(target):
+            limit_depth(places[0], mention)
         word = node.name or node.kind
         first = scope.copies[word] + 1
         scope.copies[word] += copies.count
         made = []
-        for number in range(first, first + copies.count):
+        for number, place in enumerate(places, first):
             name = f"{scope.prefix}{word}[{number}]"
             if isinstance(target, Blueprint):
-                made.append((yield self.structure(target, _Scope(name + "."), unit, name)))
+                yield self.structure(target, _Scope(name + "."), place, name)
             else:
-                made.append(len(self.nodes))
                 self.nodes.append(target.copy_named(name))
-        if made and unit is not None:
-            self._unit_of[made[0]] = unit  # they are named again only all together
+            made.append(len(self.nodes) - 1)
+            self._sharing.named_first(made[-1], place)
+        scope.copied[copies] = made
         return made
 
-    def _check_sharing(self, holder: Blueprint, position: int, index: int, unit: object) -> None:
-        """Of an item that is named again, and was made at `index`."""
-        part, how = holder.parts[position], holder.written[position]
-        in_other_unit = self._unit_of.get(index) is not unit
-        if not in_other_unit and not is_multistate(part):
-            return
-        text = name_text(how.text) if isinstance(how, nodes.Name) else "..."
-        hint = (
-            f"1 * {text} is a copy: a second physical item, which fails independently. "
-            "Write that only if there really are two"
-        )
-        if in_other_unit:
-            message = (
-                f"{label(part)} is in a standby unit and is also named outside that unit; "
-                "a waiting unit ages at its own pace, so nothing in it can be shared"
-            )
-            hint += "; if the units all depend on one, put it in series with the group instead"
-        elif is_shared(part):
-            message = f"{label(part)} is shared, so its performance would count twice"
-            hint = "name it once, outside any copies; if each has its own, leave out 'shared'"
-        else:
-            message = f"{label(part)} is named twice, so its performance would count twice"
-        raise in_use(Fault(message, nodes.place(how), hint), holder.use)
+    def _named_again(self, index: int, place: Place, mention: Mention) -> None:
+        if is_multistate(mention.holder.parts[mention.position]):
+            raise _counted_twice(mention)
+        self._sharing.named_again(index, place, mention)
 
 
-def _shared_in_unit(holder: Blueprint, position: int) -> Fault:
-    message = (
-        f"{label(holder.parts[position])} is shared, so it cannot be in a standby unit, "
-        "where all ages at that unit's pace"
-    )
+def _places_in(group: Group, earlier: int, count: int) -> list[Place]:
+    """Of the next units of a group. Copies share nothing, so they need no unit each."""
+    running = min(max(group.node.active - earlier, 0), count)
+    first, spare = (Place(Unit(group, spare), whole=True) for spare in (False, True))
+    return [first] * running + [spare] * (count - running)
+
+
+def _has_own_decay(part: Part) -> bool:
+    return isinstance(part, Component) and part.decay is not None
+
+
+def _counted_twice(mention: Mention) -> Fault:
+    if is_shared(mention.holder.parts[mention.position]):
+        hint = "name it once, outside any copies; if each has its own, leave out 'shared'"
+        return mention.fault("is shared, so its performance would count twice", hint)
+    how = mention.holder.written[mention.position]
+    text = name_text(how.text) if isinstance(how, nodes.Name) else "..."
     hint = (
-        "if there is just one and every unit needs it, take it out of the units and put it in "
-        "series with the group; leave out 'shared' only if each unit really has its own"
+        f"1 * {text} is a copy: a second physical item, which fails independently. "
+        "Write that only if there really are two"
     )
-    return in_use(Fault(message, nodes.place(holder.written[position]), hint), holder.use)
+    return mention.fault("is named twice, so its performance would count twice", hint)

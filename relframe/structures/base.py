@@ -26,7 +26,8 @@ Settle = Callable[[Quantity, bool], Quantity]
 
 @frozen(eq=False, kw_only=True)
 class Structure:
-    """`items` are indices of earlier nodes. An inline structure has the empty name."""
+    """`items` are indices of earlier nodes. An inline structure has the empty name. A
+    `shared` one is not copied with what holds it, and never waits in a standby group."""
 
     kind: ClassVar[str]
     # Whether an item that fails can never mend the structure.
@@ -44,16 +45,13 @@ class Structure:
     name: str = ""
     declared: str = ""
     at: Span = field(default=NOWHERE, repr=False)
+    shared: bool = field(default=False, repr=False)
 
     # Checking and copying. Here the node has no items yet.
 
     def doubts(self, blueprint: Blueprint, reader: Reader) -> Iterable[Doubt]:
         """What is valid in the way that it is written, but probably not meant."""
         return ()
-
-    def own_clocks(self, parts: int) -> int:
-        """How many of its parts, from the first, age at their own pace and so share nothing."""
-        return 0
 
     def for_copies(self, counts: Iterable[int]) -> Self:
         """With what it holds for each part repeated for each copy of that part."""

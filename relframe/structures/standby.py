@@ -1,8 +1,8 @@
-"""`standby(a, b, ..., decay=d)`, `cold(a, b, ...)`, and their `switch(...)`."""
+"""`standby(a, b, ..., decay=d, active=k)`, `cold(a, b, ...)`, and their `switch(...)`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Self
 
 from attrs import evolve, field, frozen
@@ -11,7 +11,7 @@ from relframe.laws.base import Parameter
 from relframe.laws.imprecise import Quantity, nominal, quantity_text
 from relframe.numerics import exact
 from relframe.structures.base import Attachment, Settle, Structure, numbered, short_text
-from relframe.structures.blueprints import Blueprint, label, node_of, target_of
+from relframe.structures.blueprints import Blueprint, Part, count_of, label, node_of, target_of
 from relframe.structures.component import Component, Timeless
 from relframe.structures.expressions import Item, Number, Uses, call_of
 from relframe.structures.reading import Reader, Word, count_items
@@ -28,7 +28,8 @@ _SWITCH_HINT = "write switch(R) if each changeover works with R, or switch(item)
 @frozen(eq=False, kw_only=True)
 class Standby(Structure):
     """`items` are the units, and then the item of `switch(item)` if there is one.
-    `changeover` is the number of `switch(number)`."""
+    `changeover` is the number of `switch(number)`. `active` units run at a time. Of the groups of
+    a pool that want a spare at the same instant, that with the lowest `rank` gets it."""
 
     kind = "standby"
     ordered = True
@@ -37,6 +38,8 @@ class Standby(Structure):
     changeover: Quantity | None
     has_switch_item: bool
     written: nodes.Expr = field(repr=False)
+    active: int = 1
+    rank: int = field(default=0, repr=False)
 
     @property
     def units(self) -> tuple[int, ...]:
@@ -44,15 +47,19 @@ class Standby(Structure):
         return self.items[:-1] if self.has_switch_item else self.items
 
     @property
+    def spares(self) -> tuple[int, ...]:
+        """The indices of the units that wait at first."""
+        return self.units[self.active :]
+
+    @property
     def switch(self) -> int | None:
         """The index of the item in `switch(item)`, or None."""
         return self.items[-1] if self.has_switch_item else None
 
     def doubts(self, blueprint: Blueprint, reader: Reader) -> Iterable[Doubt]:
-        return _timeless_switch(blueprint, reader) if self.has_switch_item else ()
-
-    def own_clocks(self, parts: int) -> int:
-        return parts - 1 if self.has_switch_item else parts
+        if self.has_switch_item:
+            yield from _timeless_switch(blueprint, reader)
+        yield from _repeated_units(blueprint, self.has_switch_item)
 
     def parameters(self) -> Iterable[Quantity]:
         return () if self.changeover is None else (self.changeover,)
@@ -66,6 +73,8 @@ class Standby(Structure):
 
     def caption(self) -> str:
         rule = "cold standby" if self.decay == 0 else f"standby, decay {short_text(self.decay)}"
+        if self.active > 1:
+            rule += f", {self.active:,} of {len(self.units):,} running"
         if self.changeover is not None:
             return f"{rule}, each changeover works {short_text(self.changeover)}"
         return f"{rule}, {'while its switch works' if self.has_switch_item else 'perfect switch'}"
@@ -79,18 +88,29 @@ class Standby(Structure):
     def attachment(self) -> Attachment | None:
         return None if self.switch is None else Attachment(self.switch, "switch")
 
+    def branch_role(self, position: int) -> Hashable:
+        return self.active > 1 and position < self.active
+
     def branch_label(self, position: int, count: int) -> str:
+        if self.active > 1 and position >= self.active:
+            return numbered("spare", position - self.active, count)
         return numbered("unit", position, count)
 
 
-def standby(*units: Item, decay: Number = 0, switch: Number | Item | None = None) -> Item:
-    """One unit at a time, in order. A waiting unit ages at the rate `decay`."""
-    return call_of("standby", [*units, *_switch(switch)], decay=decay)
+def standby(
+    *units: Item, decay: Number = 0, switch: Number | Item | None = None, active: Number = 1
+) -> Item:
+    """`active` units at a time, in order. A waiting unit ages at the rate `decay`."""
+    return call_of("standby", [*units, *_switch(switch)], **_if_several(active), decay=decay)
 
 
-def cold(*units: Item, switch: Number | Item | None = None) -> Item:
+def cold(*units: Item, switch: Number | Item | None = None, active: Number = 1) -> Item:
     """Standby in which a waiting unit does not age."""
-    return call_of("cold", [*units, *_switch(switch)])
+    return call_of("cold", [*units, *_switch(switch)], **_if_several(active))
+
+
+def _if_several(active: Number) -> dict[str, Number]:
+    return {} if type(active) is int and active == 1 else {"active": active}
 
 
 def _switch(switch: Number | Item | None) -> list[Item]:
@@ -104,7 +124,7 @@ def _read(call: nodes.Call, reader: Reader) -> Walk[Blueprint]:
     switches = [a for a in call.arguments if type(a) is nodes.Structure and a.word == "switch"]
     written = [a for a in call.arguments if a not in switches]
     parts = yield reader.parts(written)
-    count_items(call, parts)
+    active = _active(call, reader, count_items(call, parts))
     if len(switches) > 1:
         raise Fault("a group has only one switch", switches[1].at)
     changeover, has_switch_item = None, False
@@ -126,9 +146,37 @@ def _read(call: nodes.Call, reader: Reader) -> Walk[Blueprint]:
         changeover=changeover,
         has_switch_item=has_switch_item,
         written=reader.written_out(call),
+        active=active,
         at=call.at,
     )
     return reader.blueprint(node, parts, written)
+
+
+def _active(call: nodes.Call, reader: Reader, units: int) -> int:
+    if "active" not in call.named:
+        return 1
+    written = call.named["active"]
+    active = reader.count(written, "active")
+    if not 1 <= active <= units:
+        message = f"active must be from 1 to the number of units, {units:,}, not {active:,}"
+        hint = "active is how many must run; list those units and then the spares"
+        raise Fault(message, nodes.place(written), hint)
+    return active
+
+
+def _repeated_units(group: Blueprint, has_switch_item: bool) -> Iterator[Doubt]:
+    seen: set[Part] = set()
+    for part, written in zip(
+        group.parts[:-1] if has_switch_item else group.parts, group.written, strict=False
+    ):
+        if part in seen and count_of(part):
+            message = (
+                f"{label(part)} is more than one unit of this group, but a name is one physical "
+                "item, so those units fail together"
+            )
+            hint = "if they are separate items, list copies, or declare each under its own name"
+            yield Doubt(message, nodes.place(written), hint, topic=f"repeat of {label(part)}")
+        seen.add(part)
 
 
 def _refuse_lone_switch(call: nodes.Call, reader: Reader) -> Walk[Blueprint]:
@@ -140,6 +188,8 @@ def _key_hint(call: nodes.Call, key: str) -> str:
         return f"write switch({expression_text(call.named[key])})"
     if key == "delay" and call.word == "standby":
         return "a changeover takes no time; decay is the pace at which a spare ages"
+    if key in ("k", "need", "running"):
+        return f"write active={expression_text(call.named[key])} for the units that must run"
     if key == "decay":
         return "a cold unit does not age; use standby(..., decay=...)"
     return ""
@@ -189,7 +239,7 @@ def _works_text(switch: Component, reader: Reader) -> str:
 
 
 WORDS = (
-    Word("standby", _read, keys=("decay",), key_hint=_key_hint),
-    Word("cold", _read, key_hint=_key_hint),
+    Word("standby", _read, keys=("decay", "active"), key_hint=_key_hint),
+    Word("cold", _read, keys=("active",), key_hint=_key_hint),
     Word("switch", _refuse_lone_switch),
 )
