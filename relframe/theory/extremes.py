@@ -80,7 +80,8 @@ def extreme_system(
         if isinstance(node, Component):
             if node.data not in made:
                 made[node.data] = extreme_data(node.data)
-            return evolve(node, data=made[node.data])
+            decay = None if node.decay is None else end(node.decay, False)
+            return evolve(node, data=made[node.data], decay=decay)
         return node.settled(end)
 
     return system.with_nodes([extreme_node(node) for node in system.nodes])
