@@ -43,7 +43,7 @@ class Clocks:
         self.pools = {spare: groups for spare, groups in self.groups_of.items() if len(groups) > 1}
 
     def waits_in(self, node: int) -> tuple[int, ...]:
-        """The spares that a node is or lies in, the outermost first. Without any, it always runs."""
+        """The spares that a node is or lies in, outermost first. Without any, it always runs."""
         spares, spare = [], self._innermost[node]
         while spare is not None:
             spares.append(spare)

@@ -128,8 +128,8 @@ class Sharing:
                 "the groups of a pool never wait"
             )
             hint = (
-                "to pool it, list it as a unit of the outer group, and not of the one that waits; "
-                f"{mention.as_copy}"
+                "the nearest pool has it as a unit of the outer group instead, whose decay and "
+                f"switch then apply to it; {mention.as_copy}"
             )
             raise mention.fault(message, hint)
         if not _same(first.node.decay, group.node.decay):

@@ -11,7 +11,15 @@ from relframe.laws.base import Parameter
 from relframe.laws.imprecise import Quantity, nominal, quantity_text
 from relframe.numerics import exact
 from relframe.structures.base import Attachment, Settle, Structure, numbered, short_text
-from relframe.structures.blueprints import Blueprint, Part, count_of, label, node_of, target_of
+from relframe.structures.blueprints import (
+    Blueprint,
+    Part,
+    count_of,
+    is_shared,
+    label,
+    node_of,
+    target_of,
+)
 from relframe.structures.component import Component, Timeless
 from relframe.structures.expressions import Item, Number, Uses, call_of
 from relframe.structures.reading import Reader, Word, count_items
@@ -59,7 +67,7 @@ class Standby(Structure):
     def doubts(self, blueprint: Blueprint, reader: Reader) -> Iterable[Doubt]:
         if self.has_switch_item:
             yield from _timeless_switch(blueprint, reader)
-        yield from _repeated_units(blueprint, self.has_switch_item)
+        yield from _repeated_units(blueprint, self)
 
     def parameters(self) -> Iterable[Quantity]:
         return () if self.changeover is None else (self.changeover,)
@@ -164,12 +172,13 @@ def _active(call: nodes.Call, reader: Reader, units: int) -> int:
     return active
 
 
-def _repeated_units(group: Blueprint, has_switch_item: bool) -> Iterator[Doubt]:
+def _repeated_units(blueprint: Blueprint, group: Standby) -> Iterator[Doubt]:
+    """Where that is allowed: among the first units, and for a `shared` item."""
     seen: set[Part] = set()
-    for part, written in zip(
-        group.parts[:-1] if has_switch_item else group.parts, group.written, strict=False
-    ):
-        if part in seen and count_of(part):
+    units, listed = blueprint.parts[:-1] if group.has_switch_item else blueprint.parts, 0
+    for part, written in zip(units, blueprint.written, strict=False):
+        listed += count_of(part)
+        if part in seen and count_of(part) and (listed <= group.active or is_shared(part)):
             message = (
                 f"{label(part)} is more than one unit of this group, but a name is one physical "
                 "item, so those units fail together"
