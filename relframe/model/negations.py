@@ -98,7 +98,8 @@ def _plain(node: Structure, outcome: _Outcome, items: Sequence[_Outcome]) -> Str
         plain = Parallel()
     else:
         return None
-    return evolve(plain, items=node.items, name=node.name, declared=node.declared, at=node.at)
+    plain = evolve(plain, items=node.items, shared=node.shared, at=node.at)
+    return evolve(plain, name=node.name, declared=node.declared)
 
 
 def _outcomes(system: System) -> list[_Outcome]:

@@ -66,6 +66,6 @@ class _Simplification:
             step = rewritten[number]
             step = evolve(step, items=tuple([places[item] for item in step.items]), at=node.at)
             if number == rewritten.steps[-1]:
-                step = evolve(step, name=node.name, declared=node.declared)
+                step = evolve(step, name=node.name, declared=node.declared, shared=node.shared)
             places[number] = yield self.structure(step, original)
         return places[rewritten.steps[-1]]

@@ -11,10 +11,12 @@ from attrs import evolve
 from relframe.errors import ModelError
 from relframe.laws.base import Law
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise
+from relframe.model.clocks import Clocks
 from relframe.model.common.groups import Group
 from relframe.model.common.members import Membership, members_in, require_alike
 from relframe.model.common.rewriting import with_causes
 from relframe.model.simplification import simplify
+from relframe.model.standby_rewriting import in_kinds
 from relframe.numerics.graphs import Link, below
 from relframe.structures.base import Node, Structure
 from relframe.structures.catalogue import BASIC_KINDS
@@ -144,8 +146,10 @@ class System:
         nodes = list(self.nodes)
         for index, new in data.items():
             old = nodes[index]
-            label = old.label if isinstance(old, Component) else ""
-            nodes[index] = Component(old.name, old.declared, new, old.at, label=label)
+            label, decay = (old.label, old.decay) if isinstance(old, Component) else ("", None)
+            nodes[index] = Component(
+                old.name, old.declared, new, old.at, label=label, shared=old.shared, decay=decay
+            )
         if all(type(self.nodes[index]) is Component for index in data):
             return self.with_nodes(nodes)
         return self._rooted(nodes, len(nodes) - 1)
@@ -216,7 +220,8 @@ class System:
         if key not in self._simplified:
             try:
                 with building():
-                    self._simplified[key] = self.with_nodes(simplify(self.nodes, key, taker))
+                    nodes = in_kinds(self.nodes, key, taker) if self._clock_kinds else self.nodes
+                    self._simplified[key] = self.with_nodes(simplify(nodes, key, taker))
             except Fault as fault:
                 raise self._source.error([fault]) from None
         return self._simplified[key]
@@ -253,7 +258,19 @@ class System:
     @cached_property
     def _kinds(self) -> set[str]:
         of_data = {component.data.kind for component in self.components} - {NoData.kind}
-        return of_data | {kind for node in self._structures for kind in node.needed_kinds()}
+        of_nodes = {kind for node in self._structures for kind in node.needed_kinds()}
+        return of_data | of_nodes | self._clock_kinds
+
+    @cached_property
+    def clocks(self) -> Clocks:
+        """What waits where in its standby groups, and which of those are tied to other parts."""
+        return Clocks(self.nodes)
+
+    @cached_property
+    def _clock_kinds(self) -> set[str]:
+        if not any(type(node) is Standby for node in self._structures):
+            return set()
+        return {kind for kinds in self.clocks.kinds.values() for kind in kinds}
 
     def part(self, index: int) -> System:
         """The subsystem at a node."""

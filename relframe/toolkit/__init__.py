@@ -2,6 +2,7 @@
 
 from relframe.laws.base import hazard_from
 from relframe.laws.imprecise import any_imprecise, calculate
+from relframe.model.clocks import CLOCK_KINDS, POOL_KIND, Clocks
 from relframe.numerics.curves import mean_life
 from relframe.numerics.diagrams.diagram import Conditional
 from relframe.progress import advance
@@ -11,17 +12,21 @@ from relframe.toolkit.levels import EFFORT, LevelwiseTheory, MeanTheory
 from relframe.toolkit.lookup import installed, law_named
 from relframe.toolkit.ranges import Range
 from relframe.toolkit.sampling import Draws, SampledSurvivals, nodes_visited, over_samples
+from relframe.toolkit.separation import separated
 from relframe.toolkit.states import AlphaCuts, QuantileTerms, StateSpace, Terms
 from relframe.toolkit.structure_function import StructureFunction
 
 __all__ = [
+    "CLOCK_KINDS",
     "EFFORT",
     "LEVELS",
     "NODE_BUDGET",
+    "POOL_KIND",
     "TERM_BUDGET",
     "WORK_BUDGET",
     "AlphaCuts",
     "Case",
+    "Clocks",
     "Conditional",
     "Draws",
     "LevelwiseTheory",
@@ -42,5 +47,6 @@ __all__ = [
     "mean_life",
     "nodes_visited",
     "over_samples",
+    "separated",
     "whole_number",
 ]

@@ -168,7 +168,8 @@ class _Rewriting:
             if cause not in self._cause_at:
                 self._cause_at[cause] = self._add(cause)
         items = (core, *(self._cause_at[cause] for cause in causes))
-        return self._add(Series(items=items, at=self.nodes[core].at))
+        node = self.nodes[core]
+        return self._add(Series(items=items, at=node.at, shared=node.shared))
 
     def _add(self, node: Node) -> int:
         self.nodes.append(node)
