@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-import re
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from relframe.importers.numbers import number
 from relframe.importers.open_psa import lifetimes
 from relframe.importers.open_psa.catalogue import Catalogue, Definition
 from relframe.importers.open_psa.deviates import deviate, histogram_mean_in_scram
@@ -16,11 +16,8 @@ from relframe.importers.open_psa.terms import ONE, Term, combine, combine_all, c
 from relframe.importers.refusals import Refusal
 from relframe.numerics import exact
 from relframe.syntax import nodes
-from relframe.syntax.numbers import literal
-from relframe.syntax.source import COMMA_HINT, Fault
 from relframe.walk import Walk
 
-_NUMBER = re.compile(r"([+-]?)((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)")
 _OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^"}
 _FUNCTIONS = {"exp": "exp", "log": "ln", "sqrt": "sqrt", "neg": "negate"}
 # These have no counterpart in a model, so their value is written.
@@ -256,14 +253,7 @@ def _leaf(element: Element) -> Term:
         return Term(ONE.expression, 1, "time")
     if element.tag in ("pi", "bool"):
         return constant(math.pi if element.tag == "pi" else int(element.boolean()))
-    text = element.attribute("value")
-    if not (found := _NUMBER.fullmatch(text)):
-        raise element.fault(f"'{text}' is not a number", COMMA_HINT if "," in text else "")
-    try:
-        size = literal(found.group(2), nodes.NOWHERE)
-    except Fault as fault:
-        raise element.fault(fault.message) from None
-    return constant(-size if found.group(1) == "-" else size)
+    return constant(number(element.attribute("value"), element))
 
 
 def _of_time(element: Element, terms: list[Term]) -> Term:

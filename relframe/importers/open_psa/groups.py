@@ -21,6 +21,7 @@ _MODELS = {
     "alpha-factor": "alpha_factor",
     "phi-factor": "phi_factor",
 }
+_ROUNDING = 1e-4  # a model takes factors whose sum is this near to 1
 _PARTS = ("members", "distribution", "factors", "factor")
 
 
@@ -126,7 +127,7 @@ def _completed(
     """A factor for each level up to the group's size, as a model needs them."""
     name, highest = group.path[-1], max(shares)
     total = combine_all("+", list(shares.values()))
-    if model != "MGL" and total.value != 1:
+    if model != "MGL" and abs(total.value - 1) > _ROUNDING:
         # Of the α only the ratios count, but the φ are shares as they stand.
         if model == "phi-factor" or total.value == 0:
             message = f"the factors of '{name}' must sum to 1, not {float(total.value):.12g}"

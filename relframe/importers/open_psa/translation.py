@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from relframe.errors import Diagnostic, ModelError
 from relframe.importers import logic
@@ -178,16 +177,3 @@ def _component(events: Sequence[Definition], term: Term, value: Element) -> node
         term.expression,
         attributes=tuple((nodes.Name(key), expression) for key, expression in term.upkeep),
     )
-
-
-class Translation:
-    """For `import_mef`."""
-
-    def __init__(self, paths: Sequence[Any], encoding: str | None) -> None:
-        from relframe.importers.formats import translate
-
-        self._done = translate(paths, encoding)
-        self.statements, self.notes = self._done.loaded.declarations.statements, self._done.notes
-
-    def text(self) -> str:
-        return self._done.text

@@ -1,0 +1,1 @@
+"""Reads dynamic fault trees in the Galileo format, with the meaning that Storm gives them."""
