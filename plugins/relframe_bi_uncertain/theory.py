@@ -7,6 +7,7 @@ Reliability is the expected value of the `uncertain` belief degree. For an uncer
 from __future__ import annotations
 
 from relframe.toolkit import EFFORT, MeanTheory
+from relframe_bi_uncertain.repair import RepairedBiUncertain
 from relframe_uncertain import MultiStateUncertain, Uncertain
 
 
@@ -24,3 +25,4 @@ class BiUncertain(MeanTheory):
     over = Uncertain
     options = (*Uncertain.options, EFFORT)
     multistate = MultiStateBiUncertain
+    repaired = RepairedBiUncertain

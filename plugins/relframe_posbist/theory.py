@@ -15,6 +15,7 @@ from relframe.plugin import Array, Quantity, System, Timeless
 from relframe.toolkit import TERM_BUDGET, LevelwiseTheory, calculate
 from relframe_posbist.measures import columns, possibility
 from relframe_posbist.multistate import MultiStatePosbist
+from relframe_posbist.repair import RepairedPosbist
 
 
 class Posbist(LevelwiseTheory):
@@ -24,6 +25,7 @@ class Posbist(LevelwiseTheory):
     summary = "a possibility: 1 for as long as survival is fully plausible; necessity is its floor"
     options = (TERM_BUDGET,)
     multistate = MultiStatePosbist
+    repaired = RepairedPosbist
     band = "necessity"
 
     # By the extension principle, these hold for each end of each α-cut.

@@ -16,6 +16,7 @@ from relframe.plugin import Array, Imprecise, Law, Option, Quantity, Standby, Sy
 from relframe.toolkit import TERM_BUDGET, LevelwiseTheory, calculate
 from relframe_uncertain.laws import read
 from relframe_uncertain.multistate import MultiStateUncertain
+from relframe_uncertain.repair import RepairedUncertain
 
 SWITCH_RULE = Option(
     "switch_rule",
@@ -32,6 +33,7 @@ class Uncertain(LevelwiseTheory):
     summary = "a belief degree; a series is as good as its worst item, a parallel as its best"
     options: ClassVar[Sequence[Option]] = (SWITCH_RULE, TERM_BUDGET)
     multistate = MultiStateUncertain
+    repaired = RepairedUncertain
 
     series = np.minimum  # T = T₁ ∧ T₂
     parallel = np.maximum  # T = T₁ ∨ T₂

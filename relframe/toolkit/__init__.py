@@ -9,6 +9,7 @@ from relframe.progress import advance
 from relframe.theory.options import LEVELS, NODE_BUDGET, TERM_BUDGET, WORK_BUDGET, whole_number
 from relframe.toolkit.cases import Case, Survivals
 from relframe.toolkit.levels import EFFORT, LevelwiseTheory, MeanTheory
+from relframe.toolkit.levels.repair import LevelwiseRepair
 from relframe.toolkit.lookup import installed, law_named
 from relframe.toolkit.ranges import Range
 from relframe.toolkit.sampling import Draws, SampledSurvivals, nodes_visited, over_samples
@@ -29,6 +30,7 @@ __all__ = [
     "Clocks",
     "Conditional",
     "Draws",
+    "LevelwiseRepair",
     "LevelwiseTheory",
     "MeanTheory",
     "QuantileTerms",
