@@ -30,6 +30,7 @@ class Bayesian(Theory):
     node_kinds = frozenset((*Theory.node_kinds, "not", "xor"))
     multistate = MultiStateBayesian
     probabilistic = True
+    composition = "mean of products"
     band = "lower"
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:

@@ -25,4 +25,5 @@ class BiUncertain(MeanTheory):
     over = Uncertain
     options = (*Uncertain.options, EFFORT)
     multistate = MultiStateBiUncertain
+    composition = "mean of extremes"
     repaired = RepairedBiUncertain

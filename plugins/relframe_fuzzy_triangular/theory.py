@@ -24,6 +24,7 @@ class FuzzyTriangular(Theory):
     options = (LEVELS, NODE_BUDGET, TERM_BUDGET, WORK_BUDGET)
     multistate = MultiStateFuzzy
     probabilistic = True
+    composition = "products"
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)

@@ -25,6 +25,7 @@ class Posbist(LevelwiseTheory):
     summary = "a possibility: 1 for as long as survival is fully plausible; necessity is its floor"
     options = (TERM_BUDGET,)
     multistate = MultiStatePosbist
+    composition = "extremes"
     repaired = RepairedPosbist
     band = "necessity"
 

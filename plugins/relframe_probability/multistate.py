@@ -19,6 +19,7 @@ class MultiStateProbability(MultiStateTheory):
     """Takes every value at its nominal. Raises ModelError unless probabilities sum to 1."""
 
     name = "probability"
+    composition = "products"
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)

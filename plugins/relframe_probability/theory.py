@@ -36,6 +36,7 @@ class Probability(Theory):
     node_kinds = frozenset((*Theory.node_kinds, "not", "xor"))
     multistate = MultiStateProbability
     probabilistic = True
+    composition = "products"
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)

@@ -33,6 +33,7 @@ class Uncertain(LevelwiseTheory):
     summary = "a belief degree; a series is as good as its worst item, a parallel as its best"
     options: ClassVar[Sequence[Option]] = (SWITCH_RULE, TERM_BUDGET)
     multistate = MultiStateUncertain
+    composition = "extremes"
     repaired = RepairedUncertain
 
     series = np.minimum  # T = T₁ ∧ T₂

@@ -53,6 +53,14 @@ class Structure:
         """What is valid in the way that it is written, but probably not meant."""
         return ()
 
+    def stands_for(self) -> range:
+        """The numbers of items that it may be in another structure's list."""
+        return range(1, 2)
+
+    def takes(self, items: int) -> bool:
+        """Whether it is valid with so many items, where a choice leaves their number open."""
+        return items > 0
+
     def for_copies(self, counts: Iterable[int]) -> Self:
         """With what it holds for each part repeated for each copy of that part."""
         return self

@@ -17,7 +17,8 @@ Argument = nodes.Expr | nodes.Pair
 @define(eq=False)
 class Blueprint:
     """`node` lacks its items; `parts` has them, and `written` how each was written. `use` is
-    that of the template in whose body it stands."""
+    that of the template in whose body it stands, and `call` its text, unless it only names
+    another item. `first_choice` is the first `choose` in it, at any depth."""
 
     node: Structure
     parts: Sequence[Part]
@@ -26,6 +27,8 @@ class Blueprint:
     multistate: bool
     use: TemplateUse | None = None
     shared: bool = False
+    call: nodes.Call | nodes.Network | None = None
+    first_choice: Structure | None = None
 
 
 @frozen(eq=False)

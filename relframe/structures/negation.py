@@ -34,6 +34,9 @@ class Xor(Structure):
     kind = "xor"
     monotone = False
 
+    def takes(self, items: int) -> bool:
+        return items == 2
+
     def caption(self) -> str:
         return "exactly 1 of 2 must work"
 

@@ -69,6 +69,9 @@ class Standby(Structure):
             yield from _timeless_switch(blueprint, reader)
         yield from _repeated_units(blueprint, self)
 
+    def takes(self, items: int) -> bool:
+        return items >= self.active + self.has_switch_item
+
     def parameters(self) -> Iterable[Quantity]:
         return () if self.changeover is None else (self.changeover,)
 

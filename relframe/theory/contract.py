@@ -60,6 +60,10 @@ class Theory:
     repaired: ClassVar[type[RepairTheory] | None] = None
     # Whether reliability is a probability, so that bounds under dependence apply.
     probabilistic: ClassVar[bool] = False
+    # How the reliabilities of independent parts make the whole's, which lets `optimize` take
+    # shortcuts: "products", "extremes", "mean of products", "mean of extremes" or "monotone".
+    # A subclass does not inherit it.
+    composition: ClassVar[str] = ""
     # A column that a plot shades up to the column "upper" or, without one, to the reliability.
     band: ClassVar[str] = ""
     # The relative error of the curve, which a life on a plateau must allow for.

@@ -21,7 +21,9 @@ _TOLERANCE = 1e-6
 _JUST_AFTER = 1e-11  # the share by which a time must pass a test to count as after it
 
 # What a subclass of a theory may redefine, and still have the same mathematics.
-_OUTWARD = frozenset(("name", "summary", "options", "band", "columns", "indices", "multistate"))
+_OUTWARD = frozenset(
+    ("name", "summary", "options", "band", "columns", "indices", "multistate", "composition")
+)
 
 
 @frozen(eq=False)
