@@ -89,7 +89,7 @@ class LoadedModel:
         with building():
             given = self._statements
             parsed = parse(self.source, points) if given is None else Parsed(tuple(given))
-            self._whole = with_includes(parsed, self.source, self._files)
+            self._whole = with_includes(parsed, self.source, self._files, registry().laws)
             self.declarations = Declarations(self._whole.parsed, self.source)
         self._own_statements, self._points = parsed.statements, points
         self._checked: dict[str, Checked] = {}

@@ -11,8 +11,11 @@ from attrs import evolve, frozen
 from relframe import limits
 from relframe.errors import Diagnostic, ModelError
 from relframe.laws.units import DEFAULT_UNIT, unit_named
+from relframe.model.attribute_columns import Surroundings
+from relframe.model.attributes import RESOURCES
 from relframe.model.files import File, Files, Identity
 from relframe.model.parts_lists import HEADERS, PartsList
+from relframe.model.vocabulary import Vocabulary
 from relframe.sheets import read_table
 from relframe.syntax import nodes
 from relframe.syntax.decoding import ENCODING_HINT, decode
@@ -48,11 +51,13 @@ class _Listed:
     aliases: dict[str, nodes.Name]
 
 
-def with_includes(parsed: Parsed, source: Source, files: Files) -> Whole:
+def with_includes(
+    parsed: Parsed, source: Source, files: Files, laws: Vocabulary | None = None
+) -> Whole:
     """Raises a ModelError if a file cannot be read, as nothing is then known of its names."""
     if not any(type(statement) is nodes.Include for statement in parsed.statements):
         return Whole(parsed)
-    return _Includes(parsed, source, files).whole()
+    return _Includes(parsed, source, files).whole(laws)
 
 
 class _Includes:
@@ -71,16 +76,18 @@ class _Includes:
         self._doubts: list[Doubt] = []
         self._remarks: list[Fault] = []
 
-    def whole(self) -> Whole:
+    def whole(self, laws: Vocabulary | None) -> Whole:
         self._gather()
         lets = {piece.name.text for piece in self._pieces if type(piece) is nodes.Let}
+        limited = [piece.name.text for piece in self._pieces if type(piece) is nodes.Limit]
+        around = Surroundings(lets, [*RESOURCES, *limited], laws)
         statements: list[nodes.Statement] = []
         for piece in self._pieces:
             if not isinstance(piece, _Listed):
                 statements.append(piece)
                 continue
             try:
-                statements += self._rows(piece, lets)
+                statements += self._rows(piece, around)
             except ModelError as error:
                 self._refusals += error.diagnostics
         if self._refusals:
@@ -180,9 +187,9 @@ class _Includes:
         self._lists[file.identity] = _Listed(PartsList(table, include.at), {})
         self._pieces.append(self._lists[file.identity])
 
-    def _rows(self, listed: _Listed, lets: set[str]) -> list[nodes.Statement]:
+    def _rows(self, listed: _Listed, around: Surroundings) -> list[nodes.Statement]:
         plain_unit = "" if self._is_model_unit(DEFAULT_UNIT) else self._unit_word
-        rows = listed.parts.rows(lets, plain_unit)
+        rows = listed.parts.rows(around, plain_unit)
         self._doubts += listed.parts.doubts
         self._remarks += listed.parts.remarks
         statements: list[nodes.Statement] = [row.component for row in rows]

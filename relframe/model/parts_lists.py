@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
 from relframe.errors import Diagnostic, ModelError, RelframeError, listing, printable, warn
-from relframe.model.attributes import ATTRIBUTES
+from relframe.model.attribute_columns import BLANKS, TIMES, AttributeColumns, Surroundings
+from relframe.model.attributes import RESOURCES
 from relframe.model.cells import Cell
 from relframe.model.header_units import RATE, TIME, HeaderUnit, header_unit
+from relframe.model.upkeep import READERS
 from relframe.sheets import Column, Headers, Table, is_frame, read_table
 from relframe.structures.expressions import (
     Built,
@@ -35,12 +37,11 @@ _RATES = (*_RATE_UNITS, "rate", "failure rate", "lambda")
 _MEANS = ("MTBF", "MTTF")
 _CHANCES = ("works", "fails")
 _DATA = (*_RATES, *_MEANS, *_CHANCES, "law")
-_ATTRIBUTES = tuple(key for key in ATTRIBUTES if key not in _LABELS)
-HEADERS = Headers(text=[*_NAMES, *_LABELS], numeric=[*_DATA, *_QUANTITIES, *_ATTRIBUTES])
+# Attributes are matched later, so that their columns have no say in how the others are read.
+HEADERS = Headers(text=[*_NAMES, *_LABELS], numeric=[*_DATA, *_QUANTITIES])
 
 _MOST_FAULTS = 200
 _MOST_WARNINGS = 20
-_BLANKS = frozenset(["", "-", "--", "—", "n/a", "N/A"])
 _TOTAL = re.compile(r"(?:(?:grand |sub[ -]?)?totals?|sum) ?:?", re.I)
 _LIKE_A_TOTAL = re.compile(
     r"\b(?:(?:sub)?total[es]?|sum|summe|gesamt|somme|suma)\b|[Σ∑]|合计", re.I
@@ -86,18 +87,18 @@ class PartsList:
         self._pass_on(table.warnings)
         self._leave_out_totals()
 
-    def rows(self, lets: Collection[str], plain_unit: str = "") -> list[Row]:
-        """`lets` are the model's, and `plain_unit` is its unit if that is not hours.
+    def rows(self, around: Surroundings, plain_unit: str = "") -> list[Row]:
+        """`plain_unit` is the model's unit if that is not hours.
 
         Raises a ModelError with each faulty cell.
         """
-        table, self._lets = self._table, lets
+        table, self._lets = self._table, around.lets
         if not len(table):
             raise ModelError([table.diagnostic("there are no parts below this header")])
         counted = table.find(*_QUANTITIES)
         described = [column for key in _LABELS if (column := table.find(key))]
         data = [self._values(column) for column in table.find_all(*_DATA)]
-        extras = [self._values(column) for key in _ATTRIBUTES if (column := table.find(key))]
+        extras = AttributeColumns(table, self._at, around, self.doubts)
         quantities = self._values(counted) if counted else None
         self._raise_faults()
         labels = [_Values(column, table.texts(column)) for column in described]
@@ -106,7 +107,6 @@ class PartsList:
             try:
                 name = self._named(text, index)
                 count = self._count(name, quantities, index)
-                attributes = tuple(self._attributes(labels, extras, index))
                 form, value = self._data(name, data, index, is_fitted=not _is_zero(count))
             except Fault as fault:
                 assert fault.at.source
@@ -114,15 +114,19 @@ class PartsList:
                 if len(self._faults) == _MOST_FAULTS:
                     break
                 continue
+            attributes = (*self._label(labels, index), *_applicable(extras, index, form, value))
             component = nodes.Component((name,), form, value, name.at, attributes=attributes)
             item = name if count is None else nodes.Binary("*", count, name, nodes.place(count))
             rows.append(Row(component, item))
         self._raise_faults()
-        self._list_ignored([*data, *extras, *labels, *([quantities] if quantities else [])])
+        read = [values.column for values in (*data, *labels, *([quantities] if quantities else []))]
+        self._list_ignored([*read, *(each.column for each in extras.read.values())], extras.refused)
         if quantities:
             self._doubt_missing_quantities(quantities)
         if plain_unit:
-            self._doubt_plain_numbers(data, plain_unit)
+            times = (extras.read[key] for key in TIMES if key in extras.read)
+            plain = [_Values(t.column, table.expressions(t.column)) for t in times if not t.unit]
+            self._doubt_plain_numbers([*data, *plain], plain_unit)
         return rows
 
     def _cell(self, text: str, index: int | None, column: Column) -> Cell:
@@ -167,7 +171,7 @@ class PartsList:
         try:
             cells = self._table.expressions(column)
             if column.key not in _QUANTITIES:  # where a dash may as well mean none as one
-                cells = ["" if cell in _BLANKS else cell for cell in cells]
+                cells = ["" if cell in BLANKS else cell for cell in cells]
             return _Values(column, cells, self._unit_of(column) if any(cells) else None)
         except ModelError as error:
             self._faults += error.diagnostics
@@ -179,8 +183,6 @@ class PartsList:
         if not written or key in _QUANTITIES:
             return own
         unit = header_unit(written)
-        if key in _ATTRIBUTES:  # its unit may also be euros or kilograms
-            return unit
         if key in _CHANCES:
             if _OF_A_PROBABILITY.fullmatch(written.casefold()):
                 return None
@@ -219,7 +221,7 @@ class PartsList:
     def _expression(self, values: _Values, index: int) -> nodes.Expr:
         cell = self._cell(values.cells[index], index, values.column)
         value = cell.expression(self.doubts)
-        if cell.text in _BLANKS or (type(value) is nodes.Name and value.text not in self._lets):
+        if cell.text in BLANKS or (type(value) is nodes.Name and value.text not in self._lets):
             message = f"'{cell.text:.60}' is neither a number nor a let of the model"
             raise Fault(message, cell.span)
         return values.unit.applied(value, self._lets) if values.unit else value
@@ -236,18 +238,12 @@ class PartsList:
         count = self._expression(quantities, index)
         return None if type(count) is nodes.Number and count.value == 1 else count
 
-    def _attributes(
-        self, labels: list[_Values], extras: list[_Values], index: int
-    ) -> Iterator[tuple[nodes.Name, nodes.Expr]]:
+    def _label(self, labels: list[_Values], index: int) -> Iterator[tuple[nodes.Name, nodes.Expr]]:
         for values in labels:
             if text := values.cells[index]:
                 at = self._cell(text, index, values.column).span
                 yield nodes.Name("label", at), nodes.Name(printable(text), at)
                 break
-        for values in extras:
-            if values.cells[index]:
-                value = self._expression(values, index)
-                yield nodes.Name(values.column.key, nodes.place(value)), value
 
     def _data(
         self, name: nodes.Name, data: list[_Values], index: int, is_fitted: bool
@@ -277,9 +273,9 @@ class PartsList:
             return "fails", nodes.Number(0, at)
         return "~", nodes.Call("exponential", (), {"rate": value}, at)
 
-    def _list_ignored(self, read: Iterable[_Values]) -> None:
-        used = {self._name, *(values.column for values in read)}
-        ignored = [column for column in self._table.columns if column not in used]
+    def _list_ignored(self, read: Iterable[Column], warned_of: Collection[Column]) -> None:
+        used = {self._name, *read}
+        ignored = [c for c in self._table.columns if c not in used and c not in warned_of]
         if not self._table.find(*_QUANTITIES):
             for column in ignored:
                 if _LIKE_A_QUANTITY.search(column.header):
@@ -309,12 +305,22 @@ class PartsList:
         for values in data:
             if values.unit is None and values.column.key not in _CHANCES:
                 cells = (self._cell(text, i, values.column) for i, text in enumerate(values.cells))
-                if not all(_has_unit(cell.expression([])) for cell in cells if cell.text):
+                if not all(
+                    _has_unit(cell.expression([])) for cell in cells if cell.text not in BLANKS
+                ):
                     shown = f"1/{unit.removesuffix('s')}"
                     meant = shown if values.column.key in _RATES else unit
                     message = f"the header has no unit, so plain numbers are in {meant}"
                     hint = f"if that is meant, write {values.column.header} ({meant})"
                     self._doubt(message, None, values.column, hint)
+
+
+def _applicable(
+    extras: AttributeColumns, index: int, form: str, value: nodes.Expr | None
+) -> list[tuple[nodes.Name, nodes.Expr]]:
+    """A row's attributes. A part that never fails has no use for the repair that all are given."""
+    never_fails = form == "fails" and _is_zero(value)
+    return [(k, v) for k, v in extras.of_row(index) if not (never_fails and k.text in READERS)]
 
 
 def _is_zero(value: nodes.Expr | None) -> bool:
@@ -337,18 +343,22 @@ def parts_list(
     *,
     lets: Iterable[Value] = (),
     encoding: str | None = None,
+    resources: Sequence[str] = (),
 ) -> Item:
     """The block `name`: all the parts in a CSV, TSV or xlsx file or a pandas DataFrame, in series.
 
-    `components_of` gives its rows. `lets` are those that its cells name. A faulty cell raises a
-    ModelError, here or when the model is made.
+    `components_of` gives its rows. `lets` are those that its cells name, and `resources` the
+    columns besides cost and weight that limits will name. A faulty cell raises a ModelError, here
+    or when the model is made.
     """
     if not (isinstance(table, str | os.PathLike) or is_frame(table)):
         raise RelframeError(f"a parts list is a path or a DataFrame, not {type(table).__name__}")
     label, given = name_of(name), _by_name(lets)
+    listed = resources if isinstance(resources, list | tuple | set | dict) else [resources]
+    named = [name_of(resource).text.casefold() for resource in listed]
     with building():
         parts = PartsList(read_table(table, HEADERS, encoding=encoding))
-        rows = parts.rows(given)
+        rows = parts.rows(Surroundings(given, [*RESOURCES, *named]))
         items = [Item(row.component.names[0], _used(row, given), row.component) for row in rows]
     for doubt in parts.doubts[:_MOST_WARNINGS]:
         assert doubt.at.source

@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from relframe.laws.base import Parameter
-from relframe.laws.imprecise import Quantity
+from relframe.laws.imprecise import Imprecise, Quantity
 from relframe.laws.smooth import Exponential
 from relframe.model.domains import precise
 from relframe.numerics.exact import Scalar
 from relframe.structures.component import Lifetime
 from relframe.structures.upkeep import Upkeep
 from relframe.syntax import nodes
+from relframe.syntax.printing import expression_text
 from relframe.syntax.source import Fault
 from relframe.syntax.spans import Span
 
@@ -31,6 +32,10 @@ def _mttr(written: nodes.Expr, values: Values) -> Lifetime:
 
 
 def _repair(written: nodes.Expr, values: Values) -> Lifetime:
+    if not isinstance(values.value(written), Lifetime | Imprecise):
+        text = expression_text(written)
+        hint = f"for a mean time write mttr={text}, and for exactly that time repair=fixed({text})"
+        raise Fault("repair takes a law, not a number", nodes.place(written), hint)
     return values.lifetime(written)
 
 
