@@ -18,6 +18,7 @@ from relframe.model.attributes import (
 from relframe.model.declarations import Declarations, Namespace
 from relframe.model.doubts import life_doubt
 from relframe.model.templates import Signature
+from relframe.model.upkeep_doubts import upkeep_doubts
 from relframe.model.values import Reported, Values
 from relframe.model.written import Written
 from relframe.structures.component import Component, Data, Lifetime, NoData
@@ -84,9 +85,15 @@ class Components:
         if data is None:
             return None
         written = Written(declaration, data, self._meaning)
-        return Component(
+        component = Component(
             name.text, name.text, data, name.at, shared=original.shared, written=written, **fields
         )
+        if component.upkeep is None:
+            return component
+        if name is declaration.names[0]:  # once for a list of names
+            self.doubts += upkeep_doubts(component, declaration.attributes, self._values.time_unit)
+        # Without a lifetime it keeps its state for ever.
+        return component if isinstance(data, Lifetime | NoData) else evolve(component, upkeep=None)
 
     def _data(self, declaration: nodes.Component, use: TemplateUse | None) -> Data | None:
         if declaration.value is None:
