@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator, Sequence
 from attrs import frozen
 
 from relframe.errors import ModelError
-from relframe.laws.units import is_unit
+from relframe.laws.units import DEFAULT_UNIT, is_unit
 from relframe.model.attributes import ATTRIBUTES, amount
 from relframe.model.cells import Cell
 from relframe.model.declarations import Declarations
@@ -55,8 +55,9 @@ class AttributeColumns:
         self, table: Table, table_at: tuple[int, ...], around: Surroundings, doubts: list[Doubt]
     ) -> None:
         self._table, self._at, self._around, self._doubts = table, table_at, around, doubts
-        nothing = Declarations(Parsed(()), Source("", table.name))
-        self._values = Values(nothing, {}, {}, Vocabulary() if around.laws is None else around.laws)
+        # Whether a cell is valid does not depend on which unit the model has.
+        empty = Declarations(Parsed((nodes.Unit(nodes.Name(DEFAULT_UNIT)),)), Source("", ""))
+        self._values = Values(empty, {}, {}, Vocabulary() if around.laws is None else around.laws)
         self.read: dict[str, AttributeColumn] = {}
         self.refused: list[Column] = []
         keys = [key for key, attribute in ATTRIBUTES.items() if not attribute.is_text]
