@@ -168,8 +168,10 @@ def _network_text(network: nodes.Network, indent: int, room: int) -> Walk[str]:
 def _call_text(call: nodes.Call, indent: int, room: int) -> Walk[str]:
     positional, named = [], []
     for argument in call.arguments:
-        text = yield _listed_text(argument, indent)
-        positional.append(text)
+        if isinstance(argument, nodes.Name):  # most are, and a walk costs more than the name
+            positional.append(name_text(argument.text))
+        else:
+            positional.append((yield _listed_text(argument, indent)))
     for key, value in call.named.items():
         text = yield _listed_text(value, indent)
         named.append(f"{name_text(key)}={text}")
