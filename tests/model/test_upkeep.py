@@ -78,7 +78,7 @@ def test_the_builders_write_the_same_model():
         down=0.01,
     )
     built = rf.Model({"s": valve}, unit="hours")
-    assert "mttr=8 h, test=720, down=0.01" in rf.dumps(built)
+    assert "mttr=8 hours, test=720, down=0.01" in rf.dumps(built)
     assert rf.loads(rf.dumps(built)) == built == pickle.loads(pickle.dumps(built))
 
 
