@@ -246,7 +246,7 @@ def test_a_negated_lifetime_has_cut_sets_but_no_reliability():
     text = "component a, b ~ exponential(rate=1)\nsystem s = parallel(a, not(series(b)))"
     model = rf.loads(text)
     for theory in ("probability", "bayesian"):
-        with pytest.raises(rf.ModelError, match=":2:24: .*'not' encloses 'b'"):
+        with pytest.raises(rf.ModelError, match=r":2:24: .*'not' encloses 'b'"):
             model.evaluate(theory)
     assert model.cuts().sets == (("a",),)
 
