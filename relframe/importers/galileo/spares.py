@@ -150,6 +150,21 @@ class Spares:
             elif dormancies:
                 for gate in cluster:
                     gate.decay = events[0].failure.dormancy
+        self._note_what_other_tools_read_otherwise(ageing)
+
+    def _note_what_other_tools_read_otherwise(
+        self, ageing: Mapping[Element, Sequence[Element]]
+    ) -> None:
+        dormancies = {unit: {e.failure.dormancy for e in ageing[unit]} for unit in ageing}
+        if misnamed := some_of(
+            gate.name
+            for gate, promised in self._tree.promised.items()
+            if any(dormancies.get(unit, set()) - {promised} for unit in gate.children[1:])
+        ):
+            self.notes.append(
+                "Only dorm says how a spare ages while it waits, and it is 1 if missing. So the "
+                f"csp is not cold, or the hsp not hot, in {misnamed}."
+            )
         failures = ((e.name, e.failure) for events in ageing.values() for e in events)
         if slowed := some_of(name for name, f in failures if f.phases > 1 and f.dormancy != 1):
             self.notes.append(f"dorm slows all the phases of {slowed}. Storm slows only the last.")

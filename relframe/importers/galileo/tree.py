@@ -34,8 +34,8 @@ _MOST_SPELLINGS = 50
 class Tree:
     """`elements` are in the order of the file, and `rising` has each after its children.
 
-    `ignored` has the events with each setting that is ignored. After a fault that leaves no tree
-    to go on with, `top` is None.
+    `ignored` has the events with each setting that is ignored, and `promised` the dorm that the
+    word of each csp and hsp suggests. After a fault that leaves no tree, `top` is None.
     """
 
     def __init__(self, statements: Sequence[Statement], file: str) -> None:
@@ -44,6 +44,7 @@ class Tree:
         self.remarks: list[str] = []
         self.ignored: dict[str, list[str]] = {}
         self.names: dict[str, Word] = {}  # also those of what is no element, such as an fdep
+        self.promised: dict[Element, int] = {}
         self._tops: list[Word] = []
         self._children: dict[Element, list[Word]] = {}
         self._fdeps: list[Statement] = []
@@ -100,6 +101,8 @@ class Tree:
             gate = self._add(statement, _KINDS.get(kind, "vote"))
             if not children:
                 raise word.fault(f"the gate '{name.text}' has no children")
+            if kind in ("csp", "hsp"):
+                self.promised[gate] = 0 if kind == "csp" else 1
             if gate.kind == "vote":
                 _read_vote(gate, word, len(children))
         elif refused := _REFUSED.fullmatch(kind):
