@@ -20,7 +20,9 @@ ROUNDS = 3
 
 def rows_in_the_race(folder):
     with open(Path(folder, "expected.csv"), newline="", encoding="utf-8") as table:
-        return [r for r in csv.DictReader(table) if (r["verdict"], r["source"]) == ("right", "Storm")]
+        return [
+            r for r in csv.DictReader(table) if (r["verdict"], r["source"]) == ("right", "Storm")
+        ]
 
 
 def by_relframe(folder):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from pytest import approx
+from scipy import stats
 
 import relframe as rf
 
@@ -24,6 +25,14 @@ def tree(formula='<event name="a"/>', value=None, more=""):
         f'<define-basic-event name="b">{numbers(0.2)}</define-basic-event>\n'
         f"{more}\n</define-fault-tree></opsa-mef>"
     )
+
+
+def parameter(value, unit="float"):
+    return f'<define-parameter name="p" unit="{unit}">{value}</define-parameter>'
+
+
+def lognormal(mean, factor, level=0.95):
+    return f"<lognormal-deviate>{numbers(mean, factor, level)}</lognormal-deviate>"
 
 
 @pytest.fixture
@@ -81,6 +90,9 @@ def test_a_tree_in_two_files_keeps_names_labels_and_parameters(root):
         ),
         (f"<Weibull>{numbers(200, 2, 0)}{TIME}</Weibull>", 1 - math.exp(-0.25)),
         (f"<Weibull>{numbers(200, 2, 50, 150)}</Weibull>", 1 - math.exp(-0.25)),
+        (f"<Weibull>{numbers(100, 2, 50)}<mission-time/></Weibull>", 1 - math.exp(-0.25)),
+        (f"<Weibull>{numbers(300, 2, 50)}<add>{TIME}{TIME}</add></Weibull>", 1 - math.exp(-0.25)),
+        (f"<periodic-test>{numbers(0.01, 30, 10, 100)}</periodic-test>", 1 - math.exp(-0.3)),
         (f"<uniform-deviate>{numbers(0.1, 0.3)}</uniform-deviate>", 0.2),
         (f"<normal-deviate>{numbers(0.1, 0.01)}</normal-deviate>", 0.1),
         (f"<lognormal-deviate>{numbers(-3, 1)}</lognormal-deviate>", math.exp(-2.5)),
@@ -143,6 +155,27 @@ def test_formulas(read, formula, probability, cuts):
         (tree(value=numbers(1.5)), 4, "between 0 and 1"),
         (tree(value=numbers("0,1")), 4, "not a number"),
         (tree(value=numbers(0.1, 0.2)), 4, "needs exactly one value"),
+        (tree('<atleast min="1" total="3"><event name="a"/></atleast>'), 3, "attribute 'total'"),
+        (tree('<event name="a" type="basic"/>'), 3, "a type is"),
+        (tree('<not><event name="a"/><event name="b"/></not>'), 3, "2 arguments"),
+        (tree('<cardinality min="1" max="0"><event name="a"/></cardinality>'), 3, "above"),
+        (tree(value=f"<label><b>x</b></label>{numbers(0.1)}"), 4, "inside <label>"),
+        (tree(value=f"<periodic-test>{numbers(*[1] * 10)}{TIME}</periodic-test>"), 4, "4 or 5"),
+        (tree(value=f"<periodic-test>{numbers(1, 0, 1)}{TIME}</periodic-test>"), 4, "positive"),
+        (tree(value=f"<GLM>{numbers(2, 1, 1)}{TIME}</GLM>"), 4, "above 1"),
+        (
+            tree(value='<parameter name="p" unit="fit"/>', more=parameter(numbers(0), "hours-1")),
+            4,
+            "in fit here, but in hours-1",
+        ),
+        (tree(value=f"<uniform-deviate>{numbers(0.3, 0.1)}</uniform-deviate>"), 4, "impossible"),
+        (tree(value=f"<normal-deviate>{numbers(0.3, -1)}</normal-deviate>"), 4, "impossible"),
+        (tree(value=f"<gamma-deviate>{numbers(-1, -0.1)}</gamma-deviate>"), 4, "impossible"),
+        (tree(value=f"<beta-deviate>{numbers(0, 1)}</beta-deviate>"), 4, "impossible"),
+        (tree(value=lognormal(0.1, 0.5)), 4, "error factor"),
+        (tree(value=lognormal(0.1, 3, 95)), 4, "level"),
+        (tree(value=lognormal(0, 3)), 4, "mean"),
+        ('<opsa-mef><define-event-tree name="e"/></opsa-mef>', 1, "no fault tree"),
         (tree()[:-5], 7, "malformed"),
         ('<!DOCTYPE opsa-mef [<!ENTITY x "0.1">]>\n' + tree(value=numbers("&x;")), 1, "entities"),
         ("<html/>", 1, "not an Open-PSA file"),
@@ -175,3 +208,143 @@ def test_a_failed_import_leaves_the_output_alone(cli):
     assert cli("import", "t.xml", "-o", "out.rel").status == 0
     assert rf.load("out.rel").evaluate().unreliability(0) == 0.1
     assert sorted(path.name for path in Path().iterdir()) == ["out.rel", "t.xml"]
+
+
+def test_a_weibull_shift_of_0_follows_its_parameter(read):
+    value = f'<Weibull>{numbers(100, 2)}<parameter name="p"/>{TIME}</Weibull>'
+    model = read(tree(value=value, more=parameter(numbers(0)))).model
+    for shift, age in ((0, 1), (50, 0.5)):
+        assert model.evaluate(values={"p": shift}).reliability(100) == approx(math.exp(-(age**2)))
+
+
+@pytest.mark.parametrize(
+    ("tag", "arguments"),
+    [
+        ("GLM", (0.02, 0.001, 0.05)),
+        ("GLM", (0.02, 0.001, 0)),
+        ("GLM", (0.3, 0, 0.005)),
+        ("periodic-test", (0.001, 70, 20)),
+        ("periodic-test", (0.001, 70, 70)),
+        ("periodic-test", (0.001, 0.02, 70, 0)),
+        ("periodic-test", (0.001, 0, 70, 20)),
+    ],
+)
+def test_repair_agrees_with_its_value_at_a_fixed_time(read, tag, arguments):
+    """The one is the availability of a component, and the other the importer's own formula."""
+
+    def at(time):
+        return read(tree(value=f"<{tag}>{numbers(*arguments)}{time}</{tag}>"))
+
+    imported, doubled = at(TIME), at(f"<mul>{numbers(2)}{TIME}</mul>")
+    assert "relframe availability" in imported.notes[0]
+    times = [0, 10, 90, 140, 333]
+    expected = [at(numbers(time)).model.evaluate().unreliability(0) for time in times]
+    assert imported.model.availability(times).unavailability == approx(expected, rel=1e-8)
+    halves = [time / 2 for time in times]
+    assert doubled.model.availability(halves).unavailability == approx(expected, rel=1e-8)
+
+
+def test_the_negation_of_a_lifetime_is_for_availability(read):
+    ageing = f"<exponential>{numbers(0.01)}{TIME}</exponential>"
+    more = '<define-gate name="g"><or><event name="a"/></or></define-gate>'
+    imported = read(tree('<and><event name="b"/><not><gate name="g"/></not></and>', ageing, more))
+    assert "unavailability" in imported.notes[0]
+    assert imported.model.availability(100).unavailability[0] == approx(0.2 * math.exp(-1))
+    assert (
+        read(tree('<and><event name="a"/><not><event name="b"/></not></and>', ageing)).notes == ()
+    )
+
+
+def by_error_factor(mean, factor, level):
+    sigma = math.log(factor) / stats.norm.ppf(level)
+    return stats.lognorm(sigma, scale=mean * math.exp(-(sigma**2) / 2))
+
+
+@pytest.mark.parametrize("as_parameter", [False, True])
+@pytest.mark.parametrize(
+    ("value", "law"),
+    [
+        (lognormal(0.01, 3), by_error_factor(0.01, 3, 0.95)),
+        (lognormal(0.01, 3, 0.9), by_error_factor(0.01, 3, 0.9)),
+        (
+            f"<lognormal-deviate>{numbers(-5, 1)}</lognormal-deviate>",
+            stats.lognorm(1, scale=math.exp(-5)),
+        ),
+        (f"<uniform-deviate>{numbers(0.1, 0.3)}</uniform-deviate>", stats.uniform(0.1, 0.2)),
+        (f"<gamma-deviate>{numbers(2, 0.01)}</gamma-deviate>", stats.gamma(2, scale=0.01)),
+        (f"<beta-deviate>{numbers(2, 30)}</beta-deviate>", stats.beta(2, 30)),
+        (
+            f"<histogram>{numbers(0)}<bin>{numbers(1, 0.1)}</bin><bin>{numbers(4, 0.5)}</bin></histogram>",
+            stats.rv_discrete(values=([0.1, 0.5], [0.25, 0.75])),
+        ),
+    ],
+)
+def test_a_deviate_is_its_mean_and_also_a_law(read, cli, value, law, as_parameter):
+    text = (
+        tree(value='<parameter name="p"/>', more=parameter(value))
+        if as_parameter
+        else tree(value=value)
+    )
+    imported = read(text)
+    assert imported.model.evaluate().unreliability(0) == approx(law.mean())
+    (drawn,) = cli(
+        "eval", "m.rel", "--at", 0, "--theory", "bayesian", "--format", "json", model=imported.text
+    ).results
+    points = [1 - drawn[key][0] for key in ("upper", "median", "lower")]
+    assert points == approx(law.ppf([0.05, 0.5, 0.95]), rel=0.01)
+    assert imported.model.evaluate("fuzzy-triangular").unreliability(0) == approx(law.median())
+
+
+def test_only_the_deviates_that_do_not_fit_stay_at_their_mean(read):
+    scale = f"<uniform-deviate>{numbers(90, 110)}</uniform-deviate>"
+    normal = f"<normal-deviate>{numbers(0.1, 0.01)}</normal-deviate>"
+    more = parameter(f"<uniform-deviate>{numbers(5, 15)}</uniform-deviate>") + (
+        f'<define-basic-event name="c">{normal}</define-basic-event>'
+        f'<define-basic-event name="d">{lognormal(0.5, 10)}</define-basic-event>'
+    )
+    value = f'<Weibull>{scale}{numbers(2)}<parameter name="p"/>{TIME}</Weibull>'
+    imported = read(tree(value=value, more=more))
+    assert imported.text.endswith(
+        "{\n    component a ~ p + weibull(scale=uniform(90, 110), shape=2)\n}\n"
+    )
+    assert "No law fits the place of a deviate in p, c, d," in imported.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("value", "differs"),
+    [
+        (f"<mod>{numbers(2.5, 2)}</mod>", True),
+        (f"<mod>{numbers(5, 2)}</mod>", False),
+        (f"<histogram>{numbers(0)}<bin>{numbers(1, 0.1)}</bin></histogram>", True),
+        (f"<histogram>{numbers(0)}<bin>{numbers(1, 0.5)}</bin></histogram>", False),
+    ],
+)
+def test_what_scram_reads_differently_has_a_note(read, value, differs):
+    assert any("SCRAM" in note for note in read(tree(value=value)).notes) == differs
+
+
+def test_events_without_data_serve_cut_sets(read):
+    formula = '<and><event name="c"/><basic-event name="never-defined"/></and>'
+    imported = read(tree(formula, more='<define-basic-event name="c"/>'))
+    assert imported.model.cuts().sets == (("c", "never-defined"),)
+    assert re.search(r"No file defines never-defined .*t\.xml:3:", imported.notes[0])
+    with pytest.raises(rf.RelframeError, match="never-defined"):
+        imported.model.evaluate().unreliability(0)
+
+
+def test_event_trees_and_alignments_are_left_out_with_a_note(read):
+    text = tree().replace("opsa-mef", "open-psa").replace("</open-psa>", "")
+    imported = read(
+        f'{text}<define-event-tree name="leak"/><define-alignment name="year"/></open-psa>'
+    )
+    assert [note.partition(".")[0] for note in imported.notes] == [
+        "Event trees are left out (leak)",
+        "Alignments are left out (year)",
+    ]
+
+
+def test_every_place_is_listed_at_once(read):
+    more = "\n".join(f'<define-gate name="g{i}"><pand/></define-gate>' for i in range(5))
+    with pytest.raises(rf.ModelError) as caught:
+        read(tree('<or x="1"><event name="a"/></or>', "<add><ite/><ite/></add>", more))
+    assert [d.line for d in caught.value.diagnostics] == [3, 4, 4, 6, 7, 8, 9, 10]

@@ -27,7 +27,9 @@ class Tree(NamedTuple):
         for index, (trigger, dependents) in enumerate(self.fdeps):
             lines.append(f"f{index} fdep {trigger} {' '.join(dependents)};")
         for name, (rate, probability, dorm) in self.events.items():
-            lines.append(f"{name} {f'lambda={rate}' if rate else f'prob={probability}'} dorm={dorm};")
+            lines.append(
+                f"{name} {f'lambda={rate}' if rate else f'prob={probability}'} dorm={dorm};"
+            )
         return "\n".join(lines) + "\n"
 
 
