@@ -159,7 +159,7 @@ def test_formulas(read, formula, probability, cuts):
         (tree('<event name="a" type="basic"/>'), 3, "a type is"),
         (tree('<not><event name="a"/><event name="b"/></not>'), 3, "2 arguments"),
         (tree('<cardinality min="1" max="0"><event name="a"/></cardinality>'), 3, "above"),
-        (tree(value=f"<label><b>x</b></label>{numbers(0.1)}"), 4, "inside <label>"),
+        (tree(value=f"<label><b/></label>{numbers(0.1)}"), 4, "inside <label>"),
         (tree(value=f"<periodic-test>{numbers(*[1] * 10)}{TIME}</periodic-test>"), 4, "4 or 5"),
         (tree(value=f"<periodic-test>{numbers(1, 0, 1)}{TIME}</periodic-test>"), 4, "positive"),
         (tree(value=f"<GLM>{numbers(2, 1, 1)}{TIME}</GLM>"), 4, "above 1"),

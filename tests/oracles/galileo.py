@@ -74,7 +74,7 @@ def random_tree(draw, spares=True, most_events=7):
 
 
 def module(tree, start):
-    """The events and spare gates that wake together with `start`."""
+    """All that is joined to `start` by static gates, and so wakes with it."""
     found = {start}
     while True:
         is_spare = {name for name in found if tree.gates.get(name, ("",))[0] == "wsp"}
@@ -87,6 +87,11 @@ def module(tree, start):
         if more <= found:
             return found
         found |= more
+
+
+def below(tree, name):
+    kind, children = tree.gates.get(name, ("wsp", ()))
+    return {name}.union(*(below(tree, child) for child in children if kind != "wsp"))
 
 
 def settled(tree, failed, using):
@@ -116,7 +121,8 @@ def settled(tree, failed, using):
 def unreliability(tree, times):
     groups = {name: children for name, (kind, children) in tree.gates.items() if kind == "wsp"}
     awake = module(tree, tree.top)
-    modules = {unit: module(tree, unit) for units in groups.values() for unit in units}
+    awake |= {name for first, *_ in groups.values() for name in below(tree, first)}
+    spares = {unit: below(tree, unit) for units in groups.values() for unit in units}
     chances = {name: p for name, (rate, p, _) in tree.events.items() if not rate}
     starts = []
     for outcome in itertools.product([False, True], repeat=len(chances)):
@@ -130,7 +136,7 @@ def unreliability(tree, times):
             continue
         failed, using = state
         for name, (rate, _, dorm) in tree.events.items():
-            homes = {unit for unit, members in modules.items() if name in members}
+            homes = {unit for unit, members in spares.items() if name in members}
             runs = name in awake or not homes or any(unit in homes for _, unit in using)
             if rate and name not in failed:
                 after = settled(tree, {*failed, name}, using)

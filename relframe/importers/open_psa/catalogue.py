@@ -53,9 +53,7 @@ class Definition:
         return _SPACES.get(self.kind, "event")
 
 
-class _Key(NamedTuple):
-    space: str
-    path: tuple[str, ...]
+_Key = tuple[str, tuple[str, ...]]  # a namespace, and a path in it
 
 
 class _Waiting(NamedTuple):
@@ -112,8 +110,13 @@ class Catalogue:
 
     def _search(self, reference: Element, scope: Definition, kind: str) -> Definition:
         name, space = tidy(reference.attribute("name")), _SPACES.get(kind, "event")
+        near = self._by_path.get((space, (*scope.path[:-1], name))) or self._public.get(
+            (space, (name,))
+        )
+        if near and "." not in name and kind in ("event", near.kind):  # by far the most common
+            return near
         candidates = [
-            table.get(_Key(space, (*base, *parts)))
+            table.get((space, (*base, *parts)))
             for parts in dict.fromkeys([tuple(name.split(".")), (name,)])
             for table, base in (
                 (self._by_path, scope.path[:-1]),
@@ -144,7 +147,7 @@ class Catalogue:
     def _undefined(self, name: str, reference: Element) -> Definition:
         """The format does not require a basic event to be defined."""
         event = Definition("basic-event", (name,), False, reference, self.free_name(name))
-        self._public[_Key("event", event.path)] = event
+        self._public["event", event.path] = event
         self.undefined.append(event)
         return event
 
@@ -183,9 +186,9 @@ class Catalogue:
 
     def _define(self, definition: Definition) -> None:
         element, path = definition.element, definition.path
-        places = [(self._by_path, _Key(definition.space, path))]
+        places = [(self._by_path, (definition.space, path))]
         if not definition.private:
-            places.append((self._public, _Key(definition.space, path[-1:])))
+            places.append((self._public, (definition.space, path[-1:])))
         for table, key in places:
             first = table.setdefault(key, definition).element
             if first is not element:

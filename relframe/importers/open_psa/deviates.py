@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import NormalDist
 from typing import NamedTuple
 
-from relframe.importers.open_psa.terms import Term, combine, combine_all, constant, function, law
+from relframe.importers.open_psa.terms import Term, call, combine, combine_all, constant, function
 from relframe.syntax import nodes
 
 _USUAL_LEVEL = 0.95
@@ -17,7 +17,7 @@ class Deviate(NamedTuple):
     """One without any spread has no `law`."""
 
     mean: Term
-    law: nodes.Expr | None
+    law: nodes.Call | None
 
 
 def deviate(tag: str, terms: Sequence[Term]) -> Deviate:
@@ -30,21 +30,21 @@ def deviate(tag: str, terms: Sequence[Term]) -> Deviate:
     if tag == "uniform-deviate":
         _require(first.value <= second.value, "its lower bound is above its upper bound")
         mean = combine("/", combine("+", first, second), constant(2))
-        spread = law("uniform", first, second)
-        return Deviate(mean, spread.expression if first.value < second.value else None)
+        spread = call("uniform", first, second)
+        return Deviate(mean, spread if first.value < second.value else None)
     if tag in ("gamma-deviate", "beta-deviate"):
         _require(first.value > 0 and second.value > 0, "its arguments must be above 0")
         if tag == "gamma-deviate":
-            spread = law("gamma", shape=first, scale=second)
-            return Deviate(combine("*", first, second), spread.expression)
+            spread = call("gamma", shape=first, scale=second)
+            return Deviate(combine("*", first, second), spread)
         mean = combine("/", first, combine("+", first, second))
-        return Deviate(mean, law("beta", first, second).expression)
+        return Deviate(mean, call("beta", first, second))
     _require(second.value >= 0, "its standard deviation is negative")
     mean = first
     if tag == "lognormal-deviate":  # mu and sigma
         mean = function("exp", combine("+", first, _half_square(second)))
-    spread = law(tag.removesuffix("-deviate"), first, second)
-    return Deviate(mean, spread.expression if second.value else None)
+    spread = call(tag.removesuffix("-deviate"), first, second)
+    return Deviate(mean, spread if second.value else None)
 
 
 def histogram_mean_in_scram(terms: Sequence[Term]) -> float | None:
@@ -77,8 +77,8 @@ def _lognormal_by_mean(mean: Term, factor: Term, level: Term) -> Deviate:
     over_median = _short(function("exp", _half_square(sigma)))
     median = _short(combine("/", mean, over_median))
     if float(level.value) == _USUAL_LEVEL:
-        return Deviate(mean, law("lognormal", median=median, error_factor=factor).expression)
-    return Deviate(mean, law("lognormal", function("ln", median), _short(sigma)).expression)
+        return Deviate(mean, call("lognormal", median=median, error_factor=factor))
+    return Deviate(mean, call("lognormal", function("ln", median), _short(sigma)))
 
 
 def _short(term: Term) -> Term:
@@ -97,7 +97,7 @@ def _histogram(terms: Sequence[Term]) -> Deviate:
     if len({value.value for value in values}) == 1:
         return Deviate(mean, None)
     parts = (
-        nodes.Pair(law("fixed", value).expression, combine("/", width, span).expression)
+        nodes.Pair(call("fixed", value), combine("/", width, span).expression)
         for width, value in zip(widths, values, strict=True)
     )
     return Deviate(mean, nodes.Call("mixture", tuple(parts), {}))

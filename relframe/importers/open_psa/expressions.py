@@ -16,7 +16,7 @@ from relframe.importers.open_psa.terms import ONE, Term, combine, combine_all, c
 from relframe.importers.refusals import Refusal
 from relframe.numerics import exact
 from relframe.syntax import nodes
-from relframe.walk import Walk
+from relframe.walk import Walk, run
 
 _OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^"}
 _FUNCTIONS = {"exp": "exp", "log": "ln", "sqrt": "sqrt", "neg": "negate"}
@@ -63,15 +63,16 @@ _FOLDED_NOTE = "Functions that a model lacks are replaced by their values."
 class Spread(NamedTuple):
     """The law that a deviate stands for, and the definition that has it."""
 
-    law: nodes.Expr
+    law: nodes.Call
     owner: Definition
 
 
 class Expressions:
     """`remarks` has what to say beside each definition, and `notes` what to say of the whole.
 
-    `spreads` is keyed by the expression of each deviate's mean. `zeros` are the lets of 0 that
-    stand for rates, and `has_upkeep` says that some event is repaired or tested.
+    `spreads` is keyed by the expression of each deviate's mean, and `precise` has the expressions
+    where a model takes no law. `zeros` are the lets of 0 that stand for rates, and `has_upkeep`
+    says that some event is repaired or tested.
     """
 
     def __init__(self, catalogue: Catalogue) -> None:
@@ -82,6 +83,7 @@ class Expressions:
         self.remarks: dict[Definition, list[str]] = {}
         self.notes: dict[str, None] = {}
         self.spreads: dict[nodes.Expr, Spread] = {}
+        self.precise: list[nodes.Expr] = []
         self.zeros: dict[str, Definition] = {}
         self.has_upkeep = False
 
@@ -104,6 +106,12 @@ class Expressions:
         if term is None:
             raise Refusal
         return term
+
+    def of_event(self, event: Definition, content: Sequence[Element]) -> Term:
+        """Most are a plain number, which needs no walk."""
+        if len(content) == 1 and content[0].tag == "float" and not content[0].children:
+            return _leaf(content[0])
+        return run(self.of(event))
 
     def say(self, owner: Definition, remark: str, note: str = "") -> None:
         remarks = self.remarks.setdefault(owner, [])
@@ -216,6 +224,8 @@ class Expressions:
             return lifetimes.exponential_at(*terms)
         self._say_what_is_fixed(time if time.kind == "time" else None, owner)
         if tag == "Weibull":
+            if time.kind == "time" and not terms[2].is_always_zero:
+                self.precise += [terms[2].expression, time.expression]
             return lifetimes.weibull_at(*terms)
         if tag == "GLM":
             down, rate, mending, _ = terms

@@ -14,9 +14,10 @@ from relframe.importers.open_psa.elements import Element
 from relframe.importers.refusals import Refusal
 from relframe.numerics.graphs import breadth_first
 from relframe.syntax import nodes
-from relframe.walk import Walk
+from relframe.walk import Walk, run
 
 _EVENTS = ("gate", "basic-event", "house-event")
+_REFERENCES = (*_EVENTS, "event")
 _CONNECTIVES = ("and", "or", "atleast", "not", "xor", "iff", "nand", "nor", "imply", "cardinality")
 _COUNTS = {"not": 1, "imply": 2}
 
@@ -32,11 +33,15 @@ class Gates:
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
         self._formulas: dict[Definition, Formula | None] = {}
+        self._references: dict[Definition, Formula] = {}
         self._open: set[Definition] = set()
         self._negations: list[nodes.Expr] = []
         self.extra: dict[Definition, list[Entry]] = {}
 
-    def of(self, gate: Definition) -> Walk[Formula]:
+    def of(self, gate: Definition) -> Formula:
+        return self._formulas.get(gate) or run(self._gate(gate))
+
+    def _gate(self, gate: Definition) -> Walk[Formula]:
         if gate not in self._formulas:
             self._formulas[gate] = None
             content = gate.element.content()
@@ -44,7 +49,7 @@ class Gates:
                 raise gate.element.fault(f"the gate '{gate.path[-1]}' needs exactly one formula")
             self._open.add(gate)
             try:
-                expression, depth = yield self._formula(content[0], gate)
+                expression, depth = yield from self._formula(content[0], gate)
             finally:
                 self._open.remove(gate)
             if isinstance(expression, nodes.Name):  # a block of one item is a level too
@@ -69,11 +74,10 @@ class Gates:
 
     def _formula(self, element: Element, owner: Definition) -> Walk[Formula]:
         tag = element.tag
-        if tag in _EVENTS or tag == "event":
+        if tag in _REFERENCES:
             event = self._event(element, owner)
-            if event.kind == "gate":
-                yield self.of(event)
-            return self._reference(event)
+            yield self._refer_to(event)
+            return self._references[event]
         if tag == "constant" and not element.children:
             return Formula(logic.constant(element.boolean()), 1)
         if tag not in _CONNECTIVES:
@@ -86,10 +90,13 @@ class Gates:
         parts: list[Formula] = []
         for child in element.children:
             try:
-                if child.tag == "basic-event":  # most arguments are, and need no walk
-                    parts.append(self._reference(self._event(child, owner)))
-                else:
+                if child.tag not in _REFERENCES:
                     parts.append((yield self._formula(child, owner)))
+                    continue
+                event = self._event(child, owner)
+                if event not in self._references:
+                    yield self._refer_to(event)
+                parts.append(self._references[event])
             except Refusal as refusal:
                 self._catalogue.refusals.append(refusal)
         if len(parts) < count:
@@ -115,10 +122,11 @@ class Gates:
             raise element.fault(f"the gate '{event.path[-1]}' is defined in a cycle")
         return event
 
-    def _reference(self, event: Definition) -> Formula:
-        if formula := self._formulas.get(event):
-            return Formula(nodes.Name(event.name), formula.depth)
-        return Formula(nodes.Name(event.name), 1 if event.kind == "house-event" else 0)
+    def _refer_to(self, event: Definition) -> Walk[None]:
+        depth = 1 if event.kind == "house-event" else 0
+        if event.kind == "gate":
+            depth = (yield from self._gate(event)).depth
+        self._references[event] = Formula(nodes.Name(event.name), depth)
 
     def _incoherent(self, element: Element, items: list[nodes.Expr], owner: Definition) -> Formula:
         """With the depth that it adds to that of its arguments."""

@@ -16,26 +16,32 @@ from relframe.syntax.parser import parse_expression
 from relframe.syntax.source import Fault
 from relframe.walk import Walk, run
 
+Node = nodes.Expr | nodes.Pair
+
 _THEORIES = ("bayesian", "fuzzy-triangular", "bi-uncertain")
 _HEADING = "Random deviates as laws, for the theories that carry their spread."
 _NOTE = "Under bayesian, fuzzy-triangular and bi-uncertain, deviates are laws."
 _MOST_ROUNDS = 8
 
 
-def with_laws(draft: Draft, spreads: Mapping[nodes.Expr, Spread]) -> Translated:
-    """The checker says where a law does not fit, as a normal one does not for a probability."""
+def with_laws(
+    draft: Draft, spreads: Mapping[nodes.Expr, Spread], precise: Iterable[nodes.Expr]
+) -> Translated:
+    """`precise` are expressions that can hold no law. Of all other places the checker says where
+    one does not fit, as a normal law does not for a probability."""
     entries = [entry for section in draft.sections for entry in section.entries]
-    by_name = {name: entry for entry in entries for name in _names(entry.statement)}
+    data = _Data(entry.statement for entry in entries)
     # A law that is written twice would be two random variables.
     uses = Counter(node for entry in entries for node in _nodes_in(entry.statement))
-    laws = {mean: spread.law for mean, spread in spreads.items() if uses[mean] == 1}
+    unfit = data.with_lets(node for expression in precise for node in nodes.nodes_in(expression))
+    laws = {mean: s.law for mean, s in spreads.items() if uses[mean] == 1 and mean not in unfit}
     for _ in range(_MOST_ROUNDS):
         if not laws:
             break
         outcome = _with_section(draft, entries, laws, spreads).checked()
         if isinstance(outcome, Translated):
             return outcome
-        unfit = {mean for objection in outcome for mean in _to_blame(objection, by_name, laws)}
+        unfit = {mean for objection in outcome for mean in data.to_blame(objection, laws)}
         laws = {mean: law for mean, law in laws.items() if unfit and mean not in unfit}
     return _with_section(draft, entries, {}, spreads).finished()
 
@@ -58,44 +64,34 @@ def _with_section(
     return evolve(draft, sections=[*draft.sections, section], notes=notes)
 
 
-def _to_blame(
-    objection: Objection, by_name: Mapping[str, Entry], laws: Mapping[nodes.Expr, nodes.Expr]
-) -> list[nodes.Expr]:
-    """The deviates in the faulty part of a statement if it has any, and else in all of it."""
-    statement = by_name[name_of(objection.entry.statement)].statement
+class _Data:
+    """Finds the deviates that a piece of data depends on."""
 
-    def below(name: str) -> Iterator[str]:
-        found = by_name[name].statement if name in by_name else None
-        used = _nodes_in(found) if isinstance(found, nodes.Let) else ()
-        return (node.text for node in used if isinstance(node, nodes.Name))
+    def __init__(self, statements: Iterable[nodes.Statement]) -> None:
+        self._statements = {name_of(statement): statement for statement in statements}
 
-    def reached(part: Iterable[nodes.Expr | nodes.Pair]) -> list[nodes.Expr | nodes.Pair]:
-        names = breadth_first((n.text for n in part if isinstance(n, nodes.Name)), below)
-        lets = (by_name[name].statement for name in names if name in by_name)
-        return [node for let in lets if isinstance(let, nodes.Let) for node in _nodes_in(let)]
+    def with_lets(self, part: Iterable[Node]) -> set[Node]:
+        """These nodes, and those of every let that they lead to."""
+        return set(breadth_first(part, self._behind))
 
-    try:
-        faulty = list(nodes.nodes_in(parse_expression(objection.fault.at.text)))
-    except Fault:
-        faulty = []
-    own = list(_nodes_in(statement))
-    words = {node.word for node in faulty if isinstance(node, nodes.Call)}
-    written = [mean for mean in own if getattr(laws.get(mean), "word", None) in words]  # type: ignore[arg-type]
-    for suspects in (written, reached(faulty), own + reached(own)):
-        if means := [
-            node for node in suspects if not isinstance(node, nodes.Pair) and node in laws
-        ]:
-            return means
-    return []
+    def _behind(self, node: Node) -> Iterable[Node]:
+        statement = self._statements.get(node.text) if isinstance(node, nodes.Name) else None
+        return _nodes_in(statement) if isinstance(statement, nodes.Let) else ()
+
+    def to_blame(self, objection: Objection, laws: Mapping[nodes.Expr, nodes.Call]) -> set[Node]:
+        """The deviates in the faulty part of a statement if it has any, and else in all of it."""
+        own = set(_nodes_in(self._statements[name_of(objection.entry.statement)]))
+        try:
+            faulty = list(nodes.nodes_in(parse_expression(objection.fault.at.text)))
+        except Fault:
+            faulty = []
+        words = {node.word for node in faulty if isinstance(node, nodes.Call)}
+        written = {mean for mean in laws.keys() & own if laws[mean].word in words}
+        found = laws.keys() & (written | self.with_lets(faulty))
+        return set(found or laws.keys() & self.with_lets(own))
 
 
-def _names(statement: nodes.Statement) -> list[str]:
-    if isinstance(statement, nodes.Component):
-        return [name.text for name in statement.names]
-    return [name_of(statement)]
-
-
-def _nodes_in(statement: nodes.Statement) -> Iterator[nodes.Expr | nodes.Pair]:
+def _nodes_in(statement: nodes.Statement) -> Iterator[Node]:
     """Those of its data. A gate has none."""
     if isinstance(statement, nodes.Let | nodes.Component | nodes.Common):
         yield from nodes.nodes_in(statement.value)

@@ -62,6 +62,10 @@ def function(name: str, a: Term) -> Term:
     return Term(nodes.Negation(a.expression), value)
 
 
-def law(name: str, *arguments: Term, **named: Term) -> Term:
+def call(name: str, *arguments: Term, **named: Term) -> nodes.Call:
     expressions = {key: term.expression for key, term in named.items()}
-    return Term(nodes.Call(name, tuple(a.expression for a in arguments), expressions), 1, "law")
+    return nodes.Call(name, tuple(term.expression for term in arguments), expressions)
+
+
+def law(name: str, **named: Term) -> Term:
+    return Term(call(name, **named), 1, "law")

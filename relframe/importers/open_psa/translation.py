@@ -45,7 +45,7 @@ class _Translation:
         gates = [d for d in catalogue.definitions if d.kind == "gate"]
         for definition in gates:  # first, since they show which gates are top events
             try:
-                run(self._gates.of(definition))
+                self._gates.of(definition)
             except Refusal as refusal:
                 catalogue.refusals.append(refusal)
         for definition in (*catalogue.definitions, *catalogue.undefined):
@@ -82,7 +82,7 @@ class _Translation:
             self._catalogue.remarks,
         )
         spreads = self._expressions.spreads
-        return with_laws(draft, spreads) if spreads else draft.finished()
+        return with_laws(draft, spreads, self._expressions.precise) if spreads else draft.finished()
 
     def _components(self) -> list[nodes.Component]:
         entries = (*self._entries["basic-event"], *self._entries["CCF-group"])
@@ -122,7 +122,7 @@ class _Translation:
         kind, element = definition.kind, definition.element
         name = nodes.Name(definition.name)
         if kind == "gate":
-            expression = run(self._gates.of(definition)).expression
+            expression = self._gates.of(definition).expression
             self._enter(definition, nodes.Block(name, expression, is_system=not definition.used))
             self._entries[kind] += self._gates.extra.get(definition, ())
         elif kind == "house-event":
@@ -132,7 +132,7 @@ class _Translation:
         elif kind == "CCF-group":
             self._add_group(definition)
         elif content := element.content():
-            term = run(self._expressions.of(definition))
+            term = self._expressions.of_event(definition, content)
             self._enter(definition, _component([definition], term, content[0]))
         elif not definition.group:
             self._enter(definition, nodes.Component((name,), "", None))
