@@ -26,7 +26,7 @@ def translate(paths: Sequence[str | os.PathLike[str]], encoding: str | None) -> 
     """Raises ModelError, with every place that cannot be imported."""
     if encoding is not None:
         check_encoding(encoding)
-    contents = {file: _read(file) for file in dict.fromkeys(map(os.fspath, paths))}
+    contents = {file: _read(file) for file in dict.fromkeys(os.fspath(p) for p in paths)}
     formats = {file: _format_of(file, data, encoding) for file, data in contents.items()}
     galileo = next((file for file in formats if formats[file] == "galileo"), None)
     if galileo is None:

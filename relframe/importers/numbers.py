@@ -22,3 +22,9 @@ def number(text: str, origin: Origin) -> Scalar:
     except Fault as fault:
         raise origin.fault(fault.message) from None
     return -size if found[1] == "-" else size
+
+
+def check_size(value: Scalar) -> None:
+    """For a number that is worked out, since the text of a model must be able to have it."""
+    if value and not 1e-305 <= abs(float(value)) <= 1e308:
+        raise ArithmeticError("numbers lie between 1e-305 and 1e308")

@@ -281,3 +281,9 @@ def test_a_damaged_file_gives_a_model_or_an_error_in_that_file(read, seed):
             assert all(d.file.endswith("t.dft") and d.line for d in error.diagnostics)
             outcomes.add(False)
     assert outcomes == {True, False}
+
+
+def test_the_manual_shows_the_example_and_its_model(root):
+    page, example = (root / "docs/fault-trees.md").read_text("utf-8"), root / "examples/pumps.dft"
+    assert example.read_text("utf-8").partition("\n")[2] in page
+    assert "\n".join(statements(rf.import_tree(example))) in page

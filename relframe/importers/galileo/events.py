@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from relframe.errors import choices
 from relframe.importers.galileo.elements import Failure
 from relframe.importers.galileo.parsing import Word
-from relframe.importers.numbers import number
+from relframe.importers.numbers import check_size, number
 from relframe.importers.refusals import Refusal
 from relframe.numerics import exact
 from relframe.numerics.exact import Scalar
@@ -90,6 +90,8 @@ def _value(word: Word) -> Scalar:
     if not slash:
         return number(word.text, word)
     try:
-        return exact.divide(number(above, word), number(below, word))
+        value = exact.divide(number(above, word), number(below, word))
+        check_size(value)
     except ArithmeticError as problem:
         raise word.fault(f"'{word.text}' has no value: {problem}") from None
+    return value

@@ -18,6 +18,7 @@ _SPARES = " A spare gate is a standby group, and dorm is its decay."
 _FDEPS = " An event of an fdep is in series with its trigger."
 _EVENTS = "Basic events. Each is the failure of its component."
 _NAMES_WIDTH = 50
+_DIGITS = 30
 
 
 class Writer:
@@ -127,7 +128,9 @@ def _data(failure: Failure) -> tuple[str, nodes.Expr]:
 
 
 def _number(value: Scalar) -> nodes.Expr:
-    """A fraction whose decimals never end is written as a division."""
-    if isinstance(value, Fraction) and pow(10, 1500, value.denominator):
+    """A simple fraction whose decimals never end is written as a division."""
+    if not isinstance(value, Fraction) or 10**_DIGITS % value.denominator == 0:
+        return nodes.Number(value)
+    if max(value.numerator, value.denominator) < 10**_DIGITS:
         return nodes.Binary("/", value.numerator, value.denominator)
-    return nodes.Number(value)
+    return nodes.Number(float(value))

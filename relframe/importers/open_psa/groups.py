@@ -127,12 +127,12 @@ def _completed(
     """A factor for each level up to the group's size, as a model needs them."""
     name, highest = group.path[-1], max(shares)
     total = combine_all("+", list(shares.values()))
-    if model != "MGL" and abs(total.value - 1) > _ROUNDING:
+    if model != "MGL" and abs(float(total.value) - 1) > _ROUNDING:
         # Of the α only the ratios count, but the φ are shares as they stand.
         if model == "phi-factor" or total.value == 0:
             message = f"the factors of '{name}' must sum to 1, not {float(total.value):.12g}"
             raise group.element.fault(message)
-        divisor = total if total.parameters else constant(total.value)
+        divisor = total if total.parameters else constant(float(total.value))
         shares = {level: combine("/", share, divisor) for level, share in shares.items()}
         note = (
             "Alpha factors that do not sum to 1 are divided by their sum, which changes no result."

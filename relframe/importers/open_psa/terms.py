@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import Literal, NamedTuple
 
+from relframe.importers.numbers import check_size
 from relframe.laws.imprecise import calculate, nominal
 from relframe.numerics.exact import Scalar
 from relframe.syntax import nodes
@@ -31,6 +32,8 @@ class Term(NamedTuple):
 
 
 def constant(value: Scalar) -> Term:
+    """Raises ArithmeticError if a model cannot have it as a number."""
+    check_size(value)
     if value >= 0:
         return Term(nodes.Number(value), value)
     return Term(nodes.Negation(nodes.Number(-value)), value)
