@@ -24,7 +24,7 @@ STATE_BUDGET = Option(
 
 
 @frozen(eq=False)
-class LongRun:
+class Shares:
     """The shares of time in which all outputs work and do not, and the `frequency` of going from
     the first to the second. `probabilities` has the share of each of the chain's patterns, and
     `flows[i, j]` the frequency of going from pattern i to pattern j."""
@@ -47,6 +47,7 @@ class MarkovChain:
     Attributes:
         states: How many there are. Like units are counted, and not told apart.
         patterns: A row for each combination of working outputs that can come about.
+        pace: The fastest rate at which any state is left. No curve changes faster.
 
     Raises:
         BudgetError: Beyond `max_states`; or from a method, if a large chain is too much work.
@@ -69,6 +70,7 @@ class MarkovChain:
         self._solved = self._builder.solved(term)
         self.states: int = self._solved.process.size
         self.patterns: Array = self._solved.patterns
+        self.pace = float(self._solved.process.exits.max())
 
     @staticmethod
     def obstacle(
@@ -93,7 +95,7 @@ class MarkovChain:
         """The mean time until some output has failed, which may be infinite."""
         return self._solved.mean_life
 
-    def long_run(self) -> LongRun:
+    def long_run(self) -> Shares:
         """The averages over all time. Without repair, that is how it all ends."""
         process, up, end = self._solved.process, self._solved.up, self._solved.sojourn.end
         probabilities = process.by_label(end)
@@ -102,7 +104,7 @@ class MarkovChain:
         between = process.labels[process.sources], process.labels[process.targets]
         np.add.at(flows, between, end[process.sources] * process.rates)
         np.fill_diagonal(flows, 0)
-        return LongRun(
+        return Shares(
             availability=float(probabilities[up].sum()),
             unavailability=float(probabilities[~up].sum()),
             frequency=float(flows[up][:, ~up].sum()),

@@ -22,7 +22,7 @@ _TOLERANCE = 1e-12
 _MOST_HALVINGS = 9
 
 
-class FirstFailure:
+class FirstFailureChain:
     """Whether a whole system has been up all along, from Markov chains that end when it fails.
 
     Parts in series that share nothing have a chain each, and `max_states` holds for each chain.
