@@ -96,11 +96,12 @@ class Components:
         return component if isinstance(data, Lifetime | NoData) else evolve(component, upkeep=None)
 
     def _data(self, declaration: nodes.Component, use: TemplateUse | None) -> Data | None:
-        if declaration.value is None:
+        if declaration.held is None:
             return NoData()
         try:
             data = self._values.data(declaration)
         except Fault as fault:
+            assert declaration.value is not None
             self._values.faults.append(self.explained(declaration.value, fault))
             return None
         except Reported:

@@ -246,8 +246,13 @@ def _not_for_under(statement: nodes.Statement) -> Fault:
 
 
 def _nodes_of(declaration: Declaration | Setting) -> Iterator[nodes.Expr | nodes.Pair]:
-    yield from nodes.nodes_in(declaration.value)
-    for key, value in declaration.attributes if type(declaration) is nodes.Component else ():
+    """Those in which a name may stand."""
+    if not isinstance(declaration, nodes.Component):
+        yield from nodes.nodes_in(declaration.value)
+        return
+    if not isinstance(declaration.held, nodes.Shelved):
+        yield from nodes.nodes_in(declaration.held)
+    for key, value in declaration.attributes:
         if not is_text(key):
             yield from nodes.nodes_in(value)
 

@@ -198,9 +198,12 @@ def _has_unit(declarations: Declarations) -> bool:
                 if _template_has_unit(node, spaces):
                     return True
                 continue
-            waiting.append(node.value)
+            waiting.append(node.held if isinstance(node, nodes.Component) else node.value)
             if isinstance(node, nodes.Component) and node.attributes:
                 waiting += [value for _, value in node.attributes]
+        elif isinstance(node, nodes.Shelved):
+            if node.has_unit:
+                return True
         elif isinstance(node, nodes.Measured):
             return True
         elif isinstance(node, nodes.Binary):

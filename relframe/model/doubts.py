@@ -36,7 +36,6 @@ _LARGEST_LOGARITHM = 40  # e^40 seconds is seven billion years
 
 def life_doubt(declaration: nodes.Component, life: Lifetime) -> Doubt | None:
     """A lifetime that is unlike any life."""
-    assert declaration.value is not None
     kind, name = type(life.law), declaration.names[0].text
     if kind is Lognormal:
         if max(whole_range(parameter)[0] for parameter in life.parameters) < _LARGEST_LOGARITHM:
@@ -55,6 +54,7 @@ def life_doubt(declaration: nodes.Component, life: Lifetime) -> Doubt | None:
             "a comma separates arguments, so write numbers without a decimal comma or a "
             "thousands separator; lognormal and weibull lives are never below zero"
         )
+    assert declaration.value is not None
     return Doubt(message, nodes.place(declaration.value), hint, topic=f"life of {name}")
 
 

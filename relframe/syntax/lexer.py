@@ -39,7 +39,7 @@ class Token:
 
 
 class _Matcher(NamedTuple):
-    match: Callable[[str, int], Any]
+    match: Callable[[str, int, int], Any]
     choices: Collection[str]  # held, so that nothing else can get its id
 
 
@@ -53,17 +53,22 @@ class Lexer:
         self._matchers: dict[int, _Matcher] = {}
 
     def tokens(
-        self, source: Source, text: str, choices_now: Callable[[], Collection[str]]
+        self,
+        source: Source,
+        text: str,
+        choices_now: Callable[[], Collection[str]],
+        start: int = 0,
+        end: int | None = None,
     ) -> Iterator[Token]:
         """The tokens of the text, without the line ends inside brackets."""
-        offset = depth = 0
+        offset, end, depth = start, len(text) if end is None else end, 0
         while True:
             choices = choices_now()
             matcher = self._matchers.get(id(choices)) or self._add_matcher(choices)
-            found = matcher.match(text, offset)
+            found = matcher.match(text, offset, end)
             kind, offset = found.lastgroup, found.end()
             if kind is None:
-                if offset == len(text):
+                if offset == end:
                     return
                 raise UnexpectedCharacters(text, offset, 0, 0, allowed=set(choices))  # type: ignore[no-untyped-call]
             if kind in _DEPTH_CHANGE:

@@ -11,13 +11,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from attrs import frozen
+from attrs import field, frozen
 
 from relframe.syntax.spans import NOWHERE as NOWHERE
 from relframe.syntax.spans import Span
 
 
-@frozen(eq=False)
+@frozen(eq=False, weakref_slot=False)
 class Number:
     """A literal. A float stands for the shortest decimal that prints it."""
 
@@ -25,7 +25,7 @@ class Number:
     at: Span = NOWHERE
 
 
-@frozen(eq=False)
+@frozen(eq=False, weakref_slot=False)
 class Name:
     text: str
     at: Span = NOWHERE
@@ -112,6 +112,22 @@ class Let:
     at: Span = NOWHERE
 
 
+class Shelved(Span):
+    """The place of a value that names nothing, standing in for its tree. The trees of a million
+    components would not fit in 2 GB, so far into a file they are read again when wanted."""
+
+    __slots__ = ("has_unit",)
+
+    def __init__(self, at: Span, has_unit: bool) -> None:
+        super().__init__(at.source, at.start, at.end)
+        self.has_unit = has_unit
+
+    def read(self) -> Expr:
+        from relframe.syntax.parser import expression_at  # which imports this module
+
+        return expression_at(self)
+
+
 @frozen(eq=False)
 class Component:
     """`form` is "~", "works", "fails" or "states"; or empty, without a `value`, for no data.
@@ -119,11 +135,15 @@ class Component:
 
     names: tuple[Name, ...]
     form: str
-    value: Expr | None
+    held: Expr | Shelved | None = field(alias="value")
     at: Span = NOWHERE
     parameters: tuple[Name, ...] = ()
     attributes: tuple[tuple[Name, Expr], ...] = ()
     shared: bool = False
+
+    @property
+    def value(self) -> Expr | None:
+        return self.held.read() if isinstance(self.held, Shelved) else self.held
 
 
 @frozen(eq=False)

@@ -70,6 +70,16 @@ def parse_expression(text: str) -> nodes.Expr:
     return expression
 
 
+def expression_at(at: Span) -> nodes.Expr:
+    """The expression that was read at this place before."""
+    assert at.source is not None
+    parser: Any = _lark().parse_interactive("", start="lone_expression")
+    for token in _lexer().tokens(at.source, at.source.plain, parser.choices, at.start, at.end):
+        parser.feed_token(token)
+    expression: nodes.Expr = parser.feed_eof()
+    return expression
+
+
 @cache
 def _lark() -> Lark:
     from lark import Lark  # late: a model built in Python never needs it

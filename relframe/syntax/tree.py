@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -18,7 +18,9 @@ from relframe.syntax.numbers import literal
 from relframe.syntax.source import Fault
 from relframe.syntax.spans import Span
 
+SHELVING_FROM = 4_000_000  # an offset in a file
 _FORMS = {"TILDE": "~", "WORKS": "works", "FAILS": "fails"}
+_NONE_NAMED: Mapping[str, nodes.Expr] = {}
 _ONE_WAY_ENDINGS = (">", "→")
 
 
@@ -57,7 +59,7 @@ def _from(first: Token, last: Any) -> Span:
 def _name_text(token: Token) -> str:
     text = token.value
     if text.isidentifier():
-        return text
+        return sys.intern(text)
     if text.startswith('"'):
         text = unquoted(text)
         if reason := name_fault(text):
@@ -107,8 +109,16 @@ def _call(kind: type[nodes.Call], parts: list[Any]) -> nodes.Call:
         token = argument.key
         named[_key(token, named)] = argument.value
         key_ranges.append(range(token.start_pos - word.start_pos, token.end_pos - word.start_pos))
-    text = sys.intern(_name_text(word).casefold())
-    return kind(text, tuple(positional), named, _between(word, closer), _shared(tuple(key_ranges)))
+    text, at = sys.intern(_name_text(word).casefold()), _between(word, closer)
+    return kind(text, tuple(positional), named or _NONE_NAMED, at, _shared(tuple(key_ranges)))
+
+
+def _shelved(call: nodes.Call) -> nodes.Call | nodes.Shelved:
+    kinds = set(map(type, nodes.nodes_in(call)))
+    # How a raised dot is read depends on the whole file.
+    if nodes.Name in kinds or nodes.Network in kinds or not call.at.text.isascii():
+        return call
+    return nodes.Shelved(call.at, nodes.Measured in kinds)
 
 
 class TreeBuilder(Transformer[Token, Any]):
@@ -135,7 +145,8 @@ class TreeBuilder(Transformer[Token, Any]):
     def component(self, parts: list[Any]) -> nodes.Component:
         names: list[nodes.Name] = []
         attributes: dict[str, tuple[nodes.Name, nodes.Expr]] = {}
-        form, value = "", None
+        form = ""
+        value: nodes.Expr | nodes.Shelved | None = None
         parameters: tuple[nodes.Name, ...] = ()
         for part in parts:
             if type(part) is Token:
@@ -151,6 +162,8 @@ class TreeBuilder(Transformer[Token, Any]):
             else:
                 form, value = form or "states", _bare(part)
         at, shared = _from(parts[0], parts[-1]), parts[0].type == "SHARED"
+        if at.start > SHELVING_FROM and type(value) is nodes.Call and not parameters:
+            value = _shelved(value)
         return nodes.Component(
             tuple(names), form, value, at, parameters, tuple(attributes.values()), shared
         )
