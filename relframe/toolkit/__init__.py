@@ -11,6 +11,8 @@ from relframe.toolkit.cases import Case, Survivals
 from relframe.toolkit.levels import EFFORT, LevelwiseTheory, MeanTheory
 from relframe.toolkit.levels.repair import LevelwiseRepair
 from relframe.toolkit.lookup import installed, law_named
+from relframe.toolkit.markov.chain import STATE_BUDGET, MarkovChain
+from relframe.toolkit.markov.first_failure import FirstFailureChain
 from relframe.toolkit.ranges import Range
 from relframe.toolkit.sampling import Draws, SampledSurvivals, nodes_visited, over_samples
 from relframe.toolkit.separation import separated
@@ -23,6 +25,7 @@ __all__ = [
     "LEVELS",
     "NODE_BUDGET",
     "POOL_KIND",
+    "STATE_BUDGET",
     "TERM_BUDGET",
     "WORK_BUDGET",
     "AlphaCuts",
@@ -30,8 +33,10 @@ __all__ = [
     "Clocks",
     "Conditional",
     "Draws",
+    "FirstFailureChain",
     "LevelwiseRepair",
     "LevelwiseTheory",
+    "MarkovChain",
     "MeanTheory",
     "QuantileTerms",
     "Range",
