@@ -11,11 +11,13 @@ import click
 from relframe.cli import progress
 from relframe.cli.commands import every_command
 from relframe.cli.output import say, warnings_said
+from relframe.cli.tasks import ByTask
 from relframe.errors import ModelError, RelframeError, printable
 from relframe.version import __version__
 
 
 @click.group(
+    cls=ByTask,
     commands=every_command(),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -23,7 +25,8 @@ from relframe.version import __version__
 def relframe() -> None:
     """System reliability when failure data is scarce.
 
-    MODEL is a .rel file, or - for standard input.
+    Most commands take a MODEL: a .rel file, or - for standard input. To begin, try
+    'relframe eval MODEL'; 'relframe COMMAND --help' has a command's options.
     """
 
 

@@ -4,6 +4,8 @@ import math
 
 from pytest import approx
 
+from relframe.cli import relframe
+
 MODEL = """
 component a ~ exponential(mean=<50, 100, 200>)
 component b works 0.8
@@ -44,3 +46,10 @@ def test_the_lives_of_a_comparison(cli):
 def test_the_notes_of_csv_go_to_standard_error(cli):
     done = cli("eval", "m.rel", "--format", "csv", model=MODEL)
     assert "note: Imprecise values" in done.err and "note" not in done.out
+
+
+def test_the_help_puts_every_command_under_a_task(cli):
+    text = cli("--help").out
+    assert "Other:" not in text
+    assert text.index("Make a model:") < text.index("  check ") < text.index("Evaluate it:")
+    assert all(f"\n  {name} " in text for name in relframe.commands)
