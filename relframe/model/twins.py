@@ -41,4 +41,4 @@ def _twins(system: System) -> list[int]:
 
 
 def _own_form(node: Node) -> Hashable:
-    return type(node), *(getattr(node, f.name) for f in fields(type(node)) if f.name not in _APART)
+    return node.kind, *(getattr(node, f.name) for f in fields(type(node)) if f.name not in _APART)

@@ -15,10 +15,10 @@ from relframe.syntax.spans import Span
 
 
 class Causes(NamedTuple):
-    """`count` independent causes, each with this share of a member's failures."""
+    """`number` independent causes, each with this share of a member's failures."""
 
     share: Quantity
-    count: int
+    number: int
 
 
 @frozen(eq=False)

@@ -178,7 +178,7 @@ def _levels(call: nodes.Call, pairs: Sequence[nodes.Pair], values: Values) -> Le
 
 def _require_sum(call: nodes.Call, factors: Levels) -> None:
     whole = nominal(total(factors.values()))
-    if exact.less(_SUM_WITHIN, abs(exact.subtract(whole, 1))):
+    if abs(exact.complement(whole)) > _SUM_WITHIN:
         which = "nominal values of the factors" if any_imprecise(factors.values()) else "factors"
         message = f"the {which} of {call.word} must sum to 1, not {exact.show(whole)}"
         raise Fault(message, call.at, "level 1, a member failing alone, takes what the rest leave")

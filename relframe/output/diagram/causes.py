@@ -11,13 +11,13 @@ from relframe.laws.imprecise import derive
 from relframe.model.common.factors import BETA, total
 from relframe.model.common.groups import Group, cause_name
 from relframe.model.system import Component, System
-from relframe.output.cause_names import abridged
 from relframe.output.diagram import svg
 from relframe.output.diagram.svg import LINE, NAME_SIZE, Sketch, box, text, text_width, wrapped
 from relframe.structures.base import short_text
 
 _MOST_GROUPS, _MOST_BOXES = 12, 6
 _GAP = 12
+_LONGEST_TITLE = 30
 
 
 def member_lines(system: System) -> dict[int, str]:
@@ -42,12 +42,12 @@ def _panel(group: Group, members: Sequence[Component], room: float) -> Sketch:
     lines = wrapped(_description(group, len(members)), min(room, 700))
     parts = [text(title, 0, 14, NAME_SIZE, bold=True)]
     parts += [text(line, 0, 14 + LINE * number) for number, line in enumerate(lines, 1)]
-    width = max(text_width(title, NAME_SIZE, bold=True), *map(text_width, lines))
+    width: float = max(text_width(title, NAME_SIZE, bold=True), *map(text_width, lines))
     x, top = 0.0, 22.0 + LINE * len(lines)
     height = top
     for piece in _boxes(group, members):
         if x and x + piece.width > room:
-            x, top = 0, height + _GAP
+            x, top = 0.0, height + _GAP
         parts.append(piece.at(x, top))
         width, height = max(width, x + piece.width), max(height, top + piece.height)
         x += piece.width + _GAP
@@ -73,10 +73,10 @@ def _boxes(group: Group, members: Sequence[Component]) -> Iterator[Sketch]:
     shown = sizes if len(sizes) <= _MOST_BOXES else sizes[: _MOST_BOXES - 1]
     for size in shown:
         count, causes = comb(present, size), group.causes(size, present)
-        share = short_text(total(derive("*", each.share, each.count) for each in causes))
+        share = short_text(total(derive("*", each.share, each.number) for each in causes))
         name = cause_name(group, next(combinations(members, size)))
         if count == 1:
-            title = abridged(name)
+            title = name if len(name) <= _LONGEST_TITLE else f"{group.name}(…)"
             struck = "fails both" if size == 2 else f"fails all {size:,}"
         else:
             title, struck = f"{count:,} × {group.name}(…)", f"one for each set of {size}"

@@ -166,6 +166,6 @@ def _height(result: Plottable) -> float:
         return 3.6
     curves = [result] if isinstance(result, Curve) else result.curves
     first = curves[0]
-    if np.ptp(first.times) or first.values or (result is first and wide_cuts(first)):
+    if np.ptp(first.times) or first.values or (isinstance(result, Curve) and wide_cuts(result)):
         return 4.4
     return 1.2 + 0.4 * (len(result.entries) if isinstance(result, Study) else 1)

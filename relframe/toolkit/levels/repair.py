@@ -74,7 +74,8 @@ class LevelwiseRepair(RepairTheory):
         for note in reader.notes:
             if not (self.__ranged and note.endswith("at their nominal values.")):
                 self.note(note)
-        weights = (value for node in system.nodes if node.items for value in node.quantities())
+        structures = (node for node in system.nodes if not isinstance(node, Component))
+        weights = (value for node in structures for value in node.quantities())
         self.note_nominal("weights and thresholds", weights)
         if self.__ranged and (turning := data.without_direction()):
             self.note(
