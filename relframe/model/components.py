@@ -90,6 +90,9 @@ class Components:
         )
         if component.upkeep is None:
             return component
+        if declaration.form == "~" and not isinstance(data, Lifetime):
+            # With a rate of 0, there is something to repair only if it may be down at the start.
+            return component if component.upkeep.down != 0 else evolve(component, upkeep=None)
         if name is declaration.names[0]:  # once for a list of names
             self.doubts += upkeep_doubts(component, declaration.attributes, self._values.time_unit)
         # Without a lifetime it keeps its state for ever.

@@ -318,9 +318,16 @@ class PartsList:
 def _applicable(
     extras: AttributeColumns, index: int, form: str, value: nodes.Expr | None
 ) -> list[tuple[nodes.Name, nodes.Expr]]:
-    """A row's attributes. A part that never fails has no use for the repair that all are given."""
-    never_fails = form == "fails" and _is_zero(value)
-    return [(k, v) for k, v in extras.of_row(index) if not (never_fails and k.text in READERS)]
+    """A row's attributes. A part that never fails has no use for the repair that all are given.
+    Its `down` stays, to get the warning that it does nothing."""
+    attributes = list(extras.of_row(index))
+    if form != "fails" or not _is_zero(value):
+        return attributes
+    return [
+        (key, given)
+        for key, given in attributes
+        if key.text not in READERS or (key.text == "down" and not _is_zero(given))
+    ]
 
 
 def _is_zero(value: nodes.Expr | None) -> bool:

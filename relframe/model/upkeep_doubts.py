@@ -31,13 +31,15 @@ def upkeep_doubts(
     """Of the attributes that one declaration states. `unit` is the model's."""
     upkeep, data, name = component.upkeep, component.data, component.name
     stated = {key.text: (key, written) for key, written in attributes if key.text in READERS}
-    if upkeep is None or not stated:
+    if upkeep is None:
         return
     if isinstance(data, Timeless | States):
-        first, _ = next(iter(stated.values()))
-        message = f"'{name}' has no lifetime, so it keeps its state and {first.text} does nothing"
-        hint = "what is repaired or tested needs a lifetime, such as ~ exponential(rate=...)"
-        yield Doubt(message, first.at, hint, topic=f"upkeep of {name}")
+        # Losing `down` changes the answer, so that is said even where `under` has inherited it.
+        if word := "down" if upkeep.down != 0 else next(iter(stated), ""):
+            message = f"'{name}' has no lifetime, so it keeps its state and {word} does nothing"
+            hint = "what is repaired or tested needs a lifetime, such as ~ exponential(rate=...)"
+            at = stated[word][0].at if word in stated else component.at
+            yield Doubt(message, at, hint, topic=f"upkeep of {name}")
         return
     for word in stated.keys() & REPAIR_KEYS:
         key, written = stated[word]

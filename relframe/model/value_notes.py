@@ -6,7 +6,7 @@ from itertools import chain
 
 from relframe.laws.evidence import ObservedRate, ObservedShare
 from relframe.laws.imprecise import Imprecise
-from relframe.model.system import Lifetime, System
+from relframe.model.system import System
 
 _MOST_MEANS = 4
 _NO_REPAIR = (
@@ -31,7 +31,7 @@ def value_notes(system: System, with_repair: bool = False) -> list[str]:
     notes = list(system.notes)
     if any(part.operator == "cap" for part in parts):
         notes.append(_CAPPED)
-    if not with_repair and any(c.upkeep and type(c.data) is Lifetime for c in system.components):
+    if not with_repair and any(component.upkeep for component in system.components):
         notes.append(_NO_REPAIR)
     laws = {(part.law, part.operands): part for part in parts if part.law}
     observed = [part for part in laws.values() if type(part.law) in (ObservedRate, ObservedShare)]

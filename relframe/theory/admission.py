@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection
 from itertools import islice
 
+from attrs import evolve
+
+from relframe.laws.smooth import Exponential
 from relframe.model.common.groups import Group
 from relframe.model.negations import require_timeless_negations, with_negations_for
-from relframe.model.system import System
+from relframe.model.system import Component, Lifetime, System, Timeless
 from relframe.theory.contract import Theory
 from relframe.theory.repair import RepairTheory
 
@@ -38,11 +41,27 @@ def admit(theory: type[Theory], system: System) -> tuple[type[Theory], System]:
                 message = f"{taker} does not support {node.kind}"
                 reason = chosen.unsupported[node.kind]
                 raise system.error(node, f"{message}: {reason}" if reason else message)
+    if issubclass(chosen, RepairTheory):
+        system = _with_initial_faults(system)
     kinds = set(chosen.node_kinds) - set(chosen.unsupported)
     system = with_negations_for(_with_groups_settled(chosen, system), kinds, taker)
     if not issubclass(chosen, RepairTheory):
         require_timeless_negations(system)
     return chosen, system.simplified(kinds, taker)
+
+
+def _with_initial_faults(system: System) -> System:
+    """A component with a rate of 0 is timeless, but under repair it may still start `down`."""
+    changed: dict[int, Component] = {}
+    for index, node in enumerate(system.nodes):
+        if type(node) is Component and type(node.data) is Timeless and node.upkeep:
+            if node.upkeep.repair or node.upkeep.test is not None:
+                changed[index] = evolve(node, data=Lifetime(Exponential(), (0,)))
+            else:
+                changed[index] = evolve(node, data=Timeless("fails", node.upkeep.down), upkeep=None)
+    if not changed:
+        return system
+    return system.with_nodes([changed.get(index, node) for index, node in enumerate(system.nodes)])
 
 
 def _with_groups_settled(theory: type[Theory], system: System) -> System:

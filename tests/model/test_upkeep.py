@@ -46,6 +46,8 @@ def test_errors(attributes, words):
     ("text", "words"),
     [
         ("component a works 0.9, mttr=8", "keeps its state and mttr does nothing"),
+        ("component a fails 0, mttr=8, down=0.1", "keeps its state and down does nothing"),
+        (f"{LIFE}, down=0.1\nunder bayesian {{ component a fails 0.1 }}", "down does nothing"),
         (f"{LIFE}, mttr=5000", "longer than its life of about 100"),
         (f"{LIFE}, repair=lognormal(8, 0.5)", "takes about 2981"),
         (f"unit years\n{LIFE}, mttr=8", "takes about 8 years"),
@@ -61,6 +63,7 @@ def test_warnings(text, words):
     "text",
     [
         f"{LIFE}, mttr=8, test=1",
+        "let rate = 0\ncomponent a ~ exponential(rate=rate), mttr=8, down=0.1",
         f"unit years\n{LIFE}, mttr=2 years, test=1",
         f"{LIFE}, mttr=8\nunder posbist {{ component a fails 0.1 }}",
     ],
@@ -116,6 +119,12 @@ def test_a_column_that_only_has_the_name_is_ignored(listed, header, cell, words)
     assert "the whole column is ignored" in message
     assert words in message
     assert rf.dumps(model).startswith("component valve ~ exponential(rate=1200 FIT)\n")
+
+
+def test_a_part_that_never_fails_does_not_lose_its_down_in_silence(listed):
+    _, found = messages(*listed("name,FIT,MTTR,Down\na,0,8,0\nb,0,8,0.1\nc,5,8,0.1\n"))
+    assert len(found) == 1
+    assert "'b' has no lifetime, so it keeps its state and down does nothing" in found[0]
 
 
 def test_such_a_column_has_no_say_in_the_decimal_mark(listed):
