@@ -23,6 +23,7 @@ class BiUncertain(MeanTheory):
     name = "bi-uncertain"
     summary = "the expected belief degree, with the parameters as uncertain variables too"
     over = Uncertain
+    node_kinds = Uncertain.node_kinds
     options = (*Uncertain.options, EFFORT)
     multistate = MultiStateBiUncertain
     composition = "mean of extremes"

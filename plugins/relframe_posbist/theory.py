@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from relframe.plugin import Array, Quantity, System, Timeless
-from relframe.toolkit import TERM_BUDGET, LevelwiseTheory, calculate
+from relframe.toolkit import CLOCK_KINDS, TERM_BUDGET, LevelwiseTheory, calculate
 from relframe_posbist.measures import columns, possibility
 from relframe_posbist.multistate import MultiStatePosbist
 from relframe_posbist.repair import RepairedPosbist
@@ -24,6 +24,7 @@ class Posbist(LevelwiseTheory):
     name = "posbist"
     summary = "a possibility: 1 for as long as survival is fully plausible; necessity is its floor"
     options = (TERM_BUDGET,)
+    node_kinds = frozenset((*LevelwiseTheory.node_kinds, *CLOCK_KINDS))
     multistate = MultiStatePosbist
     composition = "extremes"
     repaired = RepairedPosbist

@@ -13,7 +13,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from relframe.plugin import Array, Imprecise, Law, Option, Quantity, Standby, System, Theory
-from relframe.toolkit import TERM_BUDGET, LevelwiseTheory, calculate
+from relframe.toolkit import CLOCK_KINDS, TERM_BUDGET, LevelwiseTheory, calculate
 from relframe_uncertain.laws import read
 from relframe_uncertain.multistate import MultiStateUncertain
 from relframe_uncertain.repair import RepairedUncertain
@@ -32,6 +32,7 @@ class Uncertain(LevelwiseTheory):
     name = "uncertain"
     summary = "a belief degree; a series is as good as its worst item, a parallel as its best"
     options: ClassVar[Sequence[Option]] = (SWITCH_RULE, TERM_BUDGET)
+    node_kinds = frozenset((*Theory.node_kinds, *CLOCK_KINDS))
     multistate = MultiStateUncertain
     composition = "extremes"
     repaired = RepairedUncertain

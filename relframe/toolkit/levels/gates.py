@@ -15,13 +15,14 @@ import numpy as np
 from relframe.arrays import Array, column_blocks
 from relframe.laws.base import Reading
 from relframe.laws.batches import ValueBatch
-from relframe.laws.imprecise import Imprecise, Quantity
+from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise, nominal
 from relframe.model.system import Link, Weighted
 from relframe.numerics.graphs import breadth_first
 from relframe.numerics.search import root
 from relframe.numerics.weights import whole_array
 from relframe.numerics.work import Cost
 from relframe.toolkit.cut_integral import CutIntegral
+from relframe.toolkit.levels.clock_rows import Aged
 from relframe.toolkit.levels.graph import Formula, Row
 
 Gate = Callable[[Array, Array], Any]
@@ -66,8 +67,10 @@ def gate_cost(row: Row, read: Reading) -> Cost:
         return numbers.cost + Cost(70, 60 + 50 * size)
     if row.operation == "formula":
         steps = Cost(5 + 3 * size, 4 * size)
-        if isinstance(row.detail.decay, Imprecise):
-            return steps + ValueBatch([row.detail.decay], read).cost + Cost(15, 30)
+        if isinstance(row.detail, Aged):
+            steps += Cost(4, 6) * size**2
+        if any_imprecise(row.detail.decays):
+            return steps + ValueBatch(row.detail.decays, read).cost + Cost(15, 30)
         return steps
     if row.operation == "network":
         return Cost(15 * size, 15 * size)
@@ -145,13 +148,11 @@ class _Levels:
 
 def _formula(formula: Formula, read: Reading) -> Gate:
     # The lives are the values' sizes: negating a value of 0 would give a life of -0.
-    if formula.decay is None:
-        return lambda values, _: -formula.life(np.abs(values[0]))
-    if isinstance(formula.decay, Imprecise):
-        decay_at = _Levels([formula.decay], [False], read)
-        return lambda values, hazard: -formula.life(np.abs(values[0]), decay_at(hazard)[0])
-    decay = np.array([float(formula.decay)])
-    return lambda values, _: -formula.life(np.abs(values[0]), decay)
+    if any_imprecise(formula.decays):
+        decays_at = _Levels(formula.decays, [False] * len(formula.decays), read)
+        return lambda values, hazard: -formula.life(np.abs(values[0]), *decays_at(hazard))
+    decays = [np.array([float(nominal(decay))]) for decay in formula.decays]
+    return lambda values, _: -formula.life(np.abs(values[0]), *decays)
 
 
 def _vote(weights: Array, need: int) -> Gate:

@@ -18,6 +18,7 @@ from relframe.errors import PluginError
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise, nominal
 from relframe.model import system as model
 from relframe.numerics.weights import whole_vote
+from relframe.toolkit.levels.clock_rows import ClockRows
 
 if TYPE_CHECKING:
     from relframe.toolkit.levels.theory import LevelwiseTheory
@@ -26,11 +27,11 @@ if TYPE_CHECKING:
 @frozen
 class Formula:
     """A theory's formula for two lives, to be applied to a row's items from first to last.
-    Only that of standby takes a `decay`."""
+    Only that of standby takes a decay."""
 
     theory: LevelwiseTheory
     name: str
-    decay: Quantity | None = None
+    decays: tuple[Quantity, ...] = ()
 
     def life(self, lives: Array, *decay: Array) -> Array:
         """From a row of lives for each item."""
@@ -67,17 +68,22 @@ class LevelGraph:
         self.rows: list[Row] = []
         self._known: dict[tuple[Any, ...], int] = {}
         self.row_of: list[int] = []
-        for node in theory.system.nodes:
-            if type(node) is not model.Component:
-                row = self._structure(node, [self.row_of[item] for item in node.items])
-            elif type(node.data) is model.Lifetime:
-                row = self._add("life", (), node.data)
+        if theory.system.clocks.kinds:
+            self.row_of = ClockRows(self, theory.system).row_of_each_node()
+            return
+        for node in theory.system.nodes:  # the same, and quicker, where every group is plain
+            if type(node) is model.Component:
+                self.row_of.append(self.component(node))
             else:
-                assert isinstance(node.data, model.Timeless)
-                row = self._add("fixed", (), self._belief(node.data))
-            self.row_of.append(row)
+                self.row_of.append(self.structure(node, [self.row_of[i] for i in node.items]))
 
-    def _add(
+    def component(self, node: model.Component) -> int:
+        if type(node.data) is model.Lifetime:
+            return self.add("life", (), node.data)
+        assert isinstance(node.data, model.Timeless)
+        return self.add("fixed", (), self._belief(node.data))
+
+    def add(
         self, operation: str, items: Sequence[int], detail: Any = None, stretch: float = 1.0
     ) -> int:
         row = (operation, tuple(items), detail, stretch)
@@ -91,66 +97,65 @@ class LevelGraph:
             data = model.Timeless(data.stated, nominal(data.value))
         return self._theory.belief(data)
 
-    def _combined(self, name: str, items: Sequence[int]) -> int:
+    def combined(self, name: str, items: Sequence[int]) -> int:
         """The items under the theory's `series` or `parallel`."""
         formula: Callable[..., Any] = getattr(self._theory, name)
         if formula is np.minimum:
-            return self._extreme("series", items)
+            return self.extreme("series", items)
         if formula is np.maximum:
-            return self._extreme("parallel", items)
+            return self.extreme("parallel", items)
         if len(items) == 1:
-            return self._extreme("series", items)
-        return self._add("formula", items, Formula(self._theory, name))
+            return self.extreme("series", items)
+        return self.add("formula", items, Formula(self._theory, name))
 
-    def _extreme(self, operation: str, items: Sequence[int]) -> int:
+    def extreme(self, operation: str, items: Sequence[int]) -> int:
         different = sorted(set(items))
         if len(different) == 1 and not self._distinct:
             return different[0]
-        return self._add(operation, different)
+        return self.add(operation, different)
 
-    def _structure(self, node: model.Node, items: list[int]) -> int:
+    def structure(self, node: model.Node, items: list[int]) -> int:
         if isinstance(node, model.Series | model.Parallel):
-            return self._combined(node.kind, items)
+            return self.combined(node.kind, items)
         if isinstance(node, model.KofN):
             if len(set(items)) == 1:
-                return self._extreme("series", items)
-            return self._add("kofn", items, node.k)
+                return self.extreme("series", items)
+            return self.add("kofn", items, node.k)
         if isinstance(node, model.Weighted):
             if any_imprecise((node.threshold, *node.weights)):
-                return self._add("imprecise vote", items, node)
+                return self.add("imprecise vote", items, node)
             precise = [nominal(weight) for weight in node.weights]
             weights, need = whole_vote(precise, nominal(node.threshold), node.form)
             if not 0 < need <= sum(weights):
-                return self._add("fixed", (), int(need <= 0))
-            return self._add("vote", items, (tuple(weights), need))
+                return self.add("fixed", (), int(need <= 0))
+            return self.add("vote", items, (tuple(weights), need))
         if isinstance(node, model.Network):
-            return self._add("network", items, (node.source, node.target, node.links))
+            return self.add("network", items, (node.source, node.target, node.links))
         assert isinstance(node, model.Standby)
         return self._standby(node, items)
 
     def _standby(self, node: model.Standby, items: list[int]) -> int:
-        units, switches = items[: len(node.units)], items[len(node.units) :]
-        if node.changeover is None or len(units) == 1:
-            group = self._in_turn(units, node.decay)
-        else:
-            group = self._behind_switch(units, node.decay, node.changeover)
-        return self._combined("series", [group, *switches])
+        group = self.behind_switch(node, lambda count: self.in_turn(items[:count], node.decay))
+        return self.combined("series", [group, *items[len(node.units) :]])
 
-    def _behind_switch(self, units: list[int], decay: Quantity, changeover: Quantity) -> int:
-        """At one level, the group lasts as long as the most units that it can call on."""
-        works = self._belief(model.Timeless("works", changeover))
-        beliefs = [self._theory.switch(works, count + 1) for count in range(len(units))]
+    def behind_switch(self, group: model.Standby, first: Callable[[int], int]) -> int:
+        """At one level, a group lasts as long as the most units that it can call on. first(n) is
+        the row for its first n units with a perfect switch."""
+        if group.changeover is None or not group.spares:
+            return first(len(group.units))
+        works = self._belief(model.Timeless("works", group.changeover))
+        beliefs = [self._theory.switch(works, used + 1) for used in range(len(group.spares) + 1)]
         cases = []
-        for count, belief in enumerate(beliefs, 1):
-            if count < len(units) and belief == beliefs[count]:
+        for used, belief in enumerate(beliefs):
+            if used + 1 < len(beliefs) and belief == beliefs[used + 1]:
                 continue  # one more unit is as likely, and lasts no less
-            case = self._in_turn(units[:count], decay)
+            case = first(group.active + used)
             if belief != 1:
-                case = self._extreme("series", [self._add("fixed", (), belief), case])
+                case = self.extreme("series", [self.add("fixed", (), belief), case])
             cases.append(case)
-        return self._extreme("parallel", cases)
+        return self.extreme("parallel", cases)
 
-    def _in_turn(self, units: list[int], decay: Quantity) -> int:
+    def in_turn(self, units: list[int], decay: Quantity) -> int:
         """The units one after another, with a perfect switch."""
         if len(units) == 1:
             return units[0]
@@ -159,9 +164,9 @@ class LevelGraph:
         if alike and self._theory.scale_free and not isinstance(decay, Imprecise):
             # Like units last a fixed multiple of one unit's life, which needs no search.
             stretch = first.stretch * self._multiple(len(units), float(decay))
-            return self._add("life", (), first.detail, stretch)
-        return self._add("formula", units, Formula(self._theory, "standby", decay))
+            return self.add("life", (), first.detail, stretch)
+        return self.add("formula", units, Formula(self._theory, "standby", (decay,)))
 
     def _find_multiple(self, count: int, decay: float) -> float:
-        formula = Formula(self._theory, "standby", decay)
+        formula = Formula(self._theory, "standby", (decay,))
         return float(formula.life(np.ones((count, 1)), np.array([decay]))[0])

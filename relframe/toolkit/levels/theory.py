@@ -26,6 +26,9 @@ class LevelwiseTheory(Theory):
     Imprecise weights, thresholds and decay are taken at the level too, and imprecise parameters
     at their nominal, with a note.
 
+    A subclass that adds `CLOCK_KINDS` to its `node_kinds` gets those groups by the clock rule,
+    which its `standby` must then agree with.
+
     A formula for lives works element by element on arrays, in which 0 and inf occur. Its result
     must not fall as a life rises, nor rise with decay. NaN or a negative life is a PluginError.
 
@@ -61,7 +64,7 @@ class LevelwiseTheory(Theory):
 
         Args:
             works: The `belief` that one changeover works.
-            unit: The unit's place in the group, from 1.
+            unit: 1 for the units that start, 2 for the first spare, and so on.
         """
         raise NotImplementedError("switch is not defined")
 
