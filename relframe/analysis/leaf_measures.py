@@ -3,21 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from attrs import fields
 
 from relframe.arrays import Array
+from relframe.model.likeness import likeness
 from relframe.model.system import Component, System
 from relframe.theory.contract import Theory, measured
-
-_LABELS = {"name", "declared", "label", "at", "written", "_written"}
-
-
-def likeness(system: System) -> object:
-    """Equal for two simplified systems that differ only in their names, as copies do."""
-    return tuple(
-        (type(node), *(getattr(node, f.name) for f in fields(type(node)) if f.name not in _LABELS))
-        for node in system.nodes
-    )
 
 
 def measures_alone(
@@ -36,7 +26,7 @@ def measures_alone(
         if key not in known:
             part = type(whole)(alone, whole.settings)
             known[key] = np.ravel(measured(part, np.array([time])))
-            notes += [note for note in part.notes if "tolerance" in note]
+            notes += [note for note in part.notes if "tolerance" in note or part.simulated]
         measures.append(known[key])
     reliability, unreliability = np.reshape(measures, (-1, 2)).T
     return reliability, unreliability

@@ -13,13 +13,13 @@ from typing import Protocol
 import numpy as np
 
 from relframe.analysis.evaluator import Evaluator
-from relframe.analysis.leaf_measures import likeness
 from relframe.analysis.structure_diagram import as_gates
 from relframe.arrays import Array
 from relframe.errors import EvaluationError, RelframeError
 from relframe.laws.base import hazard_from
 from relframe.laws.batches import LifeBatch
 from relframe.laws.piecewise import Piecewise
+from relframe.model.likeness import likeness
 from relframe.model.system import Component, Lifetime, Standby, Timeless
 from relframe.numerics.slopes import Slopes, broad_slopes, right_slopes
 from relframe.theory.contract import Theory, measured
@@ -62,6 +62,8 @@ def parts_of(evaluator: Evaluator) -> Parts:
     scale = typical_time(evaluator)
     times = scale * np.array([0, 1e-9, 1e-6, 1e-3, 0.03, 0.3, 1, 3, 10])
     expected = np.array(evaluator.measures(times))
+    if evaluator.theory.simulated:
+        return Simulated(evaluator.theory, scale)
     with evaluator.guard(times.size), suppress(RelframeError):
         parts = Independent(evaluator.theory, scale)
         share = 10 * INTEGRATED if parts.groups else 1e-10
@@ -116,6 +118,24 @@ class Whole:
 
     def weights(self, works: Array, fails: Array) -> Array:
         return np.ones(1)
+
+
+class Simulated(Whole):
+    """A system whose curve falls by a step at each simulated life."""
+
+    def rates(self, times: Array) -> Slopes:
+        """Over the stretch that best balances the curve's bend against the sampling error."""
+        widths = np.where(times > 0, times, self._scale) * 0.5 ** np.arange(1, 14)[:, None]
+        ends = np.array([np.maximum(times - widths, 0), times + widths])
+        r, q = np.reshape(measured(self._theory, ends.ravel()), (2, *ends.shape))
+        rises = np.diff(hazard_from(q, r), axis=0)[0]
+        slopes = rises / (ends[1] - ends[0])
+        noise = slopes / np.sqrt(self._theory.simulated * r[1] * rises)
+        errors = np.nan_to_num(
+            3 * noise[1:] + np.abs(np.diff(slopes, axis=0)), nan=np.inf, posinf=np.inf
+        )
+        best = np.argmin(errors, axis=0), np.arange(len(times))
+        return Slopes(np.nan_to_num(slopes[1:][best], nan=np.inf, posinf=np.inf), errors[best])
 
 
 class Independent:

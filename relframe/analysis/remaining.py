@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from copy import copy
 from fractions import Fraction
 from functools import cached_property
@@ -82,6 +83,14 @@ class Remaining(Theory):
     def reliability(self, times: Array) -> Array:
         later, _ = measured(self._whole, ages(self._age, times))
         return np.asarray(np.minimum(later / self._survived, 1))
+
+    def columns(self, times: Array) -> Mapping[str, Array]:
+        if not self._whole.simulated:
+            return {}
+        errors = self._whole.columns(np.append(self._age, ages(self._age, times)))["standard_error"]
+        # At most this, however the two errors of the ratio go together.
+        error = (errors[1:] + self.reliability(times) * errors[0]) / self._survived
+        return {"standard_error": np.where(times > 0, error, 0)}
 
     def mttf(self) -> float:
         return curves.mean_life(self.reliability, self.note)

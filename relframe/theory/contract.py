@@ -68,6 +68,9 @@ class Theory:
     band: ClassVar[str] = ""
     # The relative error of the curve, which a life on a plateau must allow for.
     curve_noise: float = 1e-12
+    # How many simulated lives the curve counts, once it has been asked for. It then falls in steps,
+    # so its hazard is taken over a stretch of time, and `columns` must have `standard_error`.
+    simulated: int = 0
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         self.system = system

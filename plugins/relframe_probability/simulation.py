@@ -1,0 +1,128 @@
+"""The simulation of the parts that have no exact method, and its error in the whole system."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from relframe.plugin import Array, System
+from relframe.toolkit import SAMPLES, Case, LifeSampler, advance, any_imprecise, likeness
+from relframe_probability.laws import read
+from relframe_probability.sampled import Sampled
+
+if TYPE_CHECKING:
+    from relframe_probability.block import Block
+
+Note = Callable[[str], None]
+
+_PROMISED, _SOUGHT = 4e-4, 3e-4  # the second is only checked at some times
+_MOST_LIVES = 1 << 24  # that are kept, of all parts together
+_MOST_WORK = 2e10  # operations in a simulation that grows by itself
+_VARIANT_WORK = 3e9  # in all those for importance
+_FEWEST = 1 << 12
+_VISIBLE = 0.1  # the most error, as a share of a probability
+
+
+class Simulation:
+    """Like parts are simulated once. `lives` is how many each gets, and `used` the fewest that any
+    has got, or 0 while none was simulated."""
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        self.lives, self._seed = settings["samples"], settings["seed"]
+        self.used = 0
+        self._grows = self.lives == SAMPLES.default
+        self._sampler = LifeSampler(self._seed, read)
+        self._made: WeakValueDictionary[Hashable, Sampled] = WeakValueDictionary()
+        self._variants = 0
+
+    def curve(self, part: System, case: Case) -> Sampled:
+        """Raises a ModelError if the part is too large."""
+        imprecise = any_imprecise([*part.parameters(), *part.quantities()])
+        key = likeness(part), case if imprecise else None
+        if (curve := self._made.get(key)) is None:
+            steps, lives = self._sampler.steps(part), self.lives
+            if self._variants:
+                affordable = (
+                    _VARIANT_WORK * max(1, lives / SAMPLES.default) / self._variants / steps
+                )
+                lives = min(lives, 1 << int(max(affordable, _FEWEST)).bit_length() - 1)
+            curve = self._made[key] = Sampled(partial(self._draw, part, case), lives, steps)
+        return curve
+
+    def _draw(self, part: System, case: Case, lives: int) -> Array:
+        found = self._sampler(part, lives, case)
+        self.used = min(self.used or found.size, found.size)
+        return found
+
+    def settle(self, whole: Block, note: Note) -> None:
+        """Draws more lives until the system's error is small at all times, and says what it did."""
+        if not (parts := list(dict.fromkeys(_sampled(whole).values()))):
+            return
+        most = min(_MOST_LIVES / len(parts), _MOST_WORK / sum(part.steps for part in parts))
+        while True:
+            times = np.concatenate([[0], *(part.typical_times() for part in parts)])
+            error = _error(whole, times).max()
+            if not self._grows or error <= _SOUGHT or 2 * self.lives > most:
+                break
+            self.lives, self.used = 2 * self.lives, 0
+            while error * error > 2 * _SOUGHT**2 and 2 * self.lives <= most:
+                self.lives, error = 2 * self.lives, error / np.sqrt(2)
+            advance("simulated lives", self.lives // 2, int(most))
+            for part in parts:
+                part.redraw(self.lives)
+        note(
+            f"Standby that has no exact method is simulated, with {self.used:,} lives (seed "
+            f"{self._seed}). Every result has a sampling error, and standard_error is that of the "
+            "reliability. The rest of the system is exact."
+        )
+        if self._grows and error > _PROMISED:
+            note(f"The standard error reaches {error:.1g}; the option samples can bring it down.")
+
+    def columns(self, whole: Block, times: Array, note: Note) -> dict[str, Array]:
+        if not _sampled(whole):
+            return {}
+        error = _error(whole, times)
+        if (unseen := times[error > _VISIBLE * np.minimum(*whole(times))]).size:
+            where = ", ".join(f"{time:g}" for time in unseen[:4]) + (
+                ", …" if unseen[4:].size else ""
+            )
+            note(
+                f"At the time{'s' if unseen.size > 1 else ''} {where}, the chance of failing or of "
+                "surviving is too small for the simulation to see, and may have no correct digit. "
+                "Raise the option samples."
+            )
+        return {"standard_error": error}
+
+    def for_importance(self, items: int) -> None:
+        """From now on, the parts with each of this many items forced share one budget of work."""
+        self._variants = 2 * items
+
+    def note_importance(self, note: Note) -> None:
+        if self.used:
+            note(
+                f"The importance of items in standby is simulated, with {self.used:,} lives or "
+                f"more for each (seed {self._seed}). A probability below {100 / self.used:.0e} is "
+                "too small for that to see, and so are the ratios that rest on one."
+            )
+
+
+def _sampled(whole: Block) -> dict[int, Sampled]:
+    return {row: curve for row, curve in whole.groups.items() if isinstance(curve, Sampled)}
+
+
+def _error(whole: Block, times: Array) -> Array:
+    """From the scatter of the batches, with each part weighted by Birnbaum's measure. Batches that
+    have seen no failure agree, so it is never below the effect of one more."""
+    helps, hurts = whole.structure.critical(*whole.inputs(times))
+    weights: dict[Sampled, Array] = {}
+    for row, part in _sampled(whole).items():
+        weights[part] = weights.get(part, 0) + helps[row] - hurts[row]
+    deviations = np.sum([part.deviations(times) * w for part, w in weights.items()], axis=0)
+    grain = np.max([part.grain(times) * np.abs(w) for part, w in weights.items()], axis=0)
+    scale = np.maximum(grain, 1e-300)  # the square of a tiny deviation would be 0
+    scatter = scale * (deviations / scale).std(axis=0, ddof=1) / np.sqrt(len(deviations))
+    return np.asarray(np.maximum(scatter, grain))
