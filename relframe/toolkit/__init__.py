@@ -3,6 +3,7 @@
 from relframe.laws.base import hazard_from
 from relframe.laws.imprecise import any_imprecise, calculate
 from relframe.model.clocks import CLOCK_KINDS, POOL_KIND, Clocks
+from relframe.model.likeness import likeness
 from relframe.numerics.curves import mean_life
 from relframe.numerics.diagrams.diagram import Conditional
 from relframe.progress import advance
@@ -10,6 +11,7 @@ from relframe.theory.options import LEVELS, NODE_BUDGET, TERM_BUDGET, WORK_BUDGE
 from relframe.toolkit.cases import Case, Survivals
 from relframe.toolkit.levels import EFFORT, LevelwiseTheory, MeanTheory
 from relframe.toolkit.levels.repair import LevelwiseRepair
+from relframe.toolkit.lives.sampler import SAMPLES, SEED, LifeSampler
 from relframe.toolkit.lookup import installed, law_named
 from relframe.toolkit.markov.chain import STATE_BUDGET, MarkovChain
 from relframe.toolkit.markov.first_failure import FirstFailureChain
@@ -25,6 +27,8 @@ __all__ = [
     "LEVELS",
     "NODE_BUDGET",
     "POOL_KIND",
+    "SAMPLES",
+    "SEED",
     "STATE_BUDGET",
     "TERM_BUDGET",
     "WORK_BUDGET",
@@ -36,6 +40,7 @@ __all__ = [
     "FirstFailureChain",
     "LevelwiseRepair",
     "LevelwiseTheory",
+    "LifeSampler",
     "MarkovChain",
     "MeanTheory",
     "QuantileTerms",
@@ -51,6 +56,7 @@ __all__ = [
     "hazard_from",
     "installed",
     "law_named",
+    "likeness",
     "mean_life",
     "nodes_visited",
     "over_samples",
