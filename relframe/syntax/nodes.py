@@ -112,20 +112,20 @@ class Let:
     at: Span = NOWHERE
 
 
-class Shelved(Span):
-    """The place of a value that names nothing, standing in for its tree. The trees of a million
+@frozen
+class Shelved:
+    """Where in its statement a value stands that names nothing. The trees of a million
     components would not fit in 2 GB, so far into a file they are read again when wanted."""
 
-    __slots__ = ("has_unit",)
+    start: int
+    end: int
+    has_unit: bool
 
-    def __init__(self, at: Span, has_unit: bool) -> None:
-        super().__init__(at.source, at.start, at.end)
-        self.has_unit = has_unit
-
-    def read(self) -> Expr:
+    def read(self, statement: Span) -> Expr:
         from relframe.syntax.parser import expression_at  # which imports this module
 
-        return expression_at(self)
+        first = statement.start
+        return expression_at(Span(statement.source, first + self.start, first + self.end))
 
 
 @frozen(eq=False)
@@ -143,7 +143,7 @@ class Component:
 
     @property
     def value(self) -> Expr | None:
-        return self.held.read() if isinstance(self.held, Shelved) else self.held
+        return self.held.read(self.at) if isinstance(self.held, Shelved) else self.held
 
 
 @frozen(eq=False)

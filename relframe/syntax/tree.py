@@ -113,12 +113,15 @@ def _call(kind: type[nodes.Call], parts: list[Any]) -> nodes.Call:
     return kind(text, tuple(positional), named or _NONE_NAMED, at, _shared(tuple(key_ranges)))
 
 
-def _shelved(call: nodes.Call) -> nodes.Call | nodes.Shelved:
+_shared_shelf = lru_cache(maxsize=1024)(nodes.Shelved)
+
+
+def _shelved(call: nodes.Call, first: int) -> nodes.Call | nodes.Shelved:
     kinds = set(map(type, nodes.nodes_in(call)))
     # How a raised dot is read depends on the whole file.
     if nodes.Name in kinds or nodes.Network in kinds or not call.at.text.isascii():
         return call
-    return nodes.Shelved(call.at, nodes.Measured in kinds)
+    return _shared_shelf(call.at.start - first, call.at.end - first, nodes.Measured in kinds)
 
 
 class TreeBuilder(Transformer[Token, Any]):
@@ -163,7 +166,7 @@ class TreeBuilder(Transformer[Token, Any]):
                 form, value = form or "states", _bare(part)
         at, shared = _from(parts[0], parts[-1]), parts[0].type == "SHARED"
         if at.start > SHELVING_FROM and type(value) is nodes.Call and not parameters:
-            value = _shelved(value)
+            value = _shelved(value, at.start)
         return nodes.Component(
             tuple(names), form, value, at, parameters, tuple(attributes.values()), shared
         )
