@@ -48,7 +48,7 @@ class Draws:
         rows: dict[Hashable, int] = {}
         for step in steps:
             if step.law:
-                rows.setdefault(_variable(step), len(rows))
+                rows.setdefault(variable_of(step), len(rows))
         self.count, self.variables = count, len(rows)
         points, made = _points(len(rows), count, seed), set[int]()
         self._drawn: dict[Imprecise, Array] = {}
@@ -57,7 +57,7 @@ class Draws:
                 if not step.law:
                     self._drawn[step] = ROUNDED[step.operator](*map(self.of, step.operands))
                     continue
-                row = rows[_variable(step)]
+                row = rows[variable_of(step)]
                 if row not in made:  # the values take the place of their levels
                     law = read_through(read, step.law)
                     points[row] = law.quantile(points[row], *map(float, step.operands))
@@ -167,7 +167,7 @@ def over_samples(structure: StructureFunction, works: Array, fails: Array) -> tu
     return r.reshape(shape), q.reshape(shape)
 
 
-def _variable(value: Imprecise) -> Hashable:
+def variable_of(value: Imprecise) -> Hashable:
     """Each use of a let makes a new value of its law, but all have the very same arguments."""
     return (value.law, id(value.operands)) if value.operands else value
 
