@@ -17,7 +17,8 @@ Pair = tuple[Array, Array]
 
 
 class Block:
-    """With `exactly`, parameters are settled one by one, so that the times of steps are exact."""
+    """With `exactly`, parameters are settled one by one, so that the times of steps are exact.
+    `groups` has the curve of each input that is no component, by its row."""
 
     def __init__(
         self,
@@ -30,7 +31,7 @@ class Block:
         self.structure, self._case = structure, case
         self._data: list[Lifetime | Timeless] = []
         self._rows: list[int] = []
-        self._groups: dict[int, Survival] = {}
+        self.groups: dict[int, Survival] = {}
         for row, index in enumerate(structure.inputs):
             node = system.nodes[index]
             if isinstance(node, Component):
@@ -41,9 +42,9 @@ class Block:
                     case.lifetime(data) if exactly and isinstance(data, Lifetime) else data
                 )
             else:
-                self._groups[row] = groups[index]
+                self.groups[row] = groups[index]
         self._components = Survivals(self._data, case, read)
-        self._timeless = not self._groups and not any(type(d) is Lifetime for d in self._data)
+        self._timeless = not self.groups and not any(type(d) is Lifetime for d in self._data)
 
     def __call__(self, times: Array) -> Pair:
         if self._timeless and len(times) > 1:
@@ -53,7 +54,8 @@ class Block:
 
     def inputs(self, times: Array) -> Pair:
         """R and Q of each input of the structure function."""
-        groups = [group(times) for group in self._groups.values()]
+        distinct = {group: group(times) for group in dict.fromkeys(self.groups.values())}
+        groups = [distinct[group] for group in self.groups.values()]
         return self._gathered(self._components(times), groups)
 
     def _gathered(self, components: Pair, groups: list[Pair]) -> Pair:
@@ -61,14 +63,14 @@ class Block:
             return components
         r, q = np.empty((2, len(self.structure.inputs), components[0].shape[1]))
         r[self._rows], q[self._rows] = components
-        for row, measures in zip(self._groups, groups, strict=True):
+        for row, measures in zip(self.groups, groups, strict=True):
             r[row], q[row] = measures
         return r, q
 
     @cached_property
     def endless(self) -> float:
         """The reliability once every lifetime has ended."""
-        groups = [(np.array([g.endless]), np.array([1 - g.endless])) for g in self._groups.values()]
+        groups = [(np.array([g.endless]), np.array([1 - g.endless])) for g in self.groups.values()]
         return float(self.structure(*self._gathered(self._components.in_the_end(), groups))[0][0])
 
     @property
@@ -80,7 +82,7 @@ class Block:
             for number in (data.parameters if isinstance(data, Lifetime) else [data.value])
         ]
         case = self._case if any_imprecise(numbers) else None
-        return case, self.structure.form, *self._data, *self._groups.items()
+        return case, self.structure.form, *self._data, *self.groups.items()
 
     @property
     def breaks(self) -> Steps:
@@ -90,4 +92,4 @@ class Block:
         as_written = {float(number): number for number in precise}
         kinks = [as_written.get(kink, kink) for kink in self._components.kinks()]
         own = Steps.at([self._case.fraction(kink, True) for kink in kinks if 0 < kink < np.inf])
-        return Steps.joined([own, *(group.breaks for group in self._groups.values())])
+        return Steps.joined([own, *(group.breaks for group in self.groups.values())])

@@ -1,4 +1,4 @@
-"""A whole system under probability: its standby groups from the inside out, and then the rest."""
+"""A whole system under probability: its dependent parts, its standby groups, and then the rest."""
 
 from __future__ import annotations
 
@@ -7,31 +7,50 @@ from collections.abc import Callable
 from relframe.plugin import Component, Standby, System
 from relframe.toolkit import Case, StructureFunction, mean_life
 from relframe_probability.block import Block
+from relframe_probability.chains import ChainCurve
 from relframe_probability.standby.distribution import Distribution, Split, Survival
 from relframe_probability.standby.groups import Groups
+from relframe_probability.untying import Methods, Untied
 
 
 class Engine:
-    """`whole` is the system's survival, and `curves` has each standby group's."""
+    """`whole` is the system's survival. It is worked out on `untied.system`, where `curves` has
+    the survival of each standby group and of what stands in for a dependent part."""
 
     def __init__(
-        self, system: System, case: Case, structure: StructureFunction, groups: Groups
+        self,
+        system: System,
+        case: Case,
+        groups: Groups,
+        methods: Methods,
+        max_nodes: int,
+        like: Engine | None = None,
     ) -> None:
-        self.system, self.case, self._structure, self._groups = system, case, structure, groups
-        self.curves: dict[int, Survival] = {}
-        for index, node in enumerate(system.nodes):
-            if type(node) is Standby:
+        self.system, self.case = system, case
+        self._groups, self._methods, self._max_nodes = groups, methods, max_nodes
+        self.untied = Untied(system, case, methods, lambda part: None)
+        self._plain = plain = self.untied.system
+        self._structure: StructureFunction
+        if like and plain is like._plain and all(node.kind != "wkn" for node in plain.nodes):
+            self._structure = like._structure
+        else:
+            reuse = like._structure if like else None
+            self._structure = StructureFunction(
+                plain, case=case, merge_like=True, max_nodes=max_nodes, reuse=reuse
+            )
+        self.curves = dict(self.untied.curves)
+        for index, node in enumerate(plain.nodes):
+            if type(node) is Standby and index not in self.curves:
                 self.curves[index] = self._group(node)
-        self.whole = Block(system, structure, case, self.curves)
+        self.whole = Block(plain, self._structure, case, self.curves)
 
     def variant(self, system: System, case: Case) -> Engine:
         """An engine for another system or case, which reuses the diagrams and curves made."""
-        structure = self._structure
-        if system is not self.system or any(node.kind == "wkn" for node in system.nodes):
-            structure = StructureFunction(system, case=case, merge_like=True, reuse=structure)
-        return Engine(system, case, structure, self._groups)
+        return Engine(system, case, self._groups, self._methods, self._max_nodes, like=self)
 
     def mttf(self, note: Callable[[str], None]) -> float:
+        if isinstance(only := self.curves.get(len(self._plain.nodes) - 1), ChainCurve):
+            return only.mean_life()
         if not self.curves or self.whole.endless:
             return mean_life(lambda times: self.whole(times)[0], note)
         # Standby multiplies steps, which are therefore summed and not integrated.
@@ -43,7 +62,7 @@ class Engine:
         made: dict[object, Distribution] = {}
         units = []
         for index in node.units:
-            unit = self.system.nodes[index]
+            unit = self._plain.nodes[index]
             key = unit.data if isinstance(unit, Component) else index  # like units are made once
             if key not in made:
                 made[key] = self._unit(index)
@@ -53,11 +72,11 @@ class Engine:
         return self._groups.group(units, decay, float(switches), float(1 - switches))
 
     def _unit(self, index: int) -> Distribution:
-        node = self.system.nodes[index]
+        node = self._plain.nodes[index]
         if type(node) is Standby and node.switch is None:
             return self._groups.unit(self.curves[index], self.curves[index])
         structure = StructureFunction(
-            self.system, root=index, case=self.case, merge_like=True, reuse=self._structure
+            self._plain, root=index, case=self.case, merge_like=True, reuse=self._structure
         )
-        block = Block(self.system, structure, self.case, self.curves, exactly=True)
+        block = Block(self._plain, structure, self.case, self.curves, exactly=True)
         return self._groups.unit(block, block.key)

@@ -6,9 +6,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from relframe.plugin import Array
-from relframe.toolkit import Conditional
+from relframe.plugin import Array, Standby, System
+from relframe.toolkit import Conditional, advance
 from relframe_probability.engine import Engine
+from relframe_probability.knots import within
+
+Holders = dict[int, set[int]]
 
 
 def importance(
@@ -17,18 +20,21 @@ def importance(
     whole, at = engine.whole, np.array([time])
     works, fails = whole.inputs(at)
     unreliability, r, q = whole.structure(works, fails)[1][0], works[:, 0], fails[:, 0]
-    groups = {
-        index: row for row, index in enumerate(whole.structure.inputs) if index in engine.curves
-    }
-    conditional, lost = whole.structure.given(r, q, nodes, list(groups))
-    given, columns = np.array(conditional), {node: column for column, node in enumerate(nodes)}
-    least = 0 if engine.system.monotone else -1  # under not and xor, a failure can help
-    for column, (group, row) in enumerate(groups.items(), len(nodes)):
-        outer = Conditional(*given[:, column])
-        for node, inner in _inside(engine, group, at, columns):
-            given[:, columns[node]] = outer.through(inner)
-            lost[columns[node]] = outer.birnbaum * max(q[row] - float(inner.q1), least)
-    works, q_works, fails, q_fails, birnbaum = given[:, : len(nodes)]
+    place = _places_outside_groups(engine)
+    groups, parts = _holders(engine, place, set(nodes))
+    held = set[int]().union(*groups.values(), *parts.values())
+    direct = [node for node in nodes if node not in held]
+    conditional, gains = whole.structure.given(
+        r, q, [place[node] for node in (*direct, *parts)], [place[group] for group in groups]
+    )
+    outer = np.array([*conditional, gains]).T
+    found = dict(zip(direct, outer, strict=False))
+    for column, (holder, inside) in enumerate([*parts.items(), *groups.items()], len(direct)):
+        through = Conditional(*outer[column, :5])
+        for node, inner, gain in _forced(engine, holder, holder in groups, inside, at):
+            found[node] = np.array([*through.through(inner), through.birnbaum * gain])
+    given = np.array([found[node] for node in nodes]).reshape(-1, 6)
+    works, q_works, fails, q_fails, birnbaum, lost = given.T
     if unreliability == 0:
         note(
             "The system cannot have failed by this time, so some ratios of "
@@ -40,25 +46,69 @@ def importance(
         "works": works,
         "fails": fails,
         "birnbaum": birnbaum,  # R(item works) - R(item has failed)
-        "criticality": np.minimum(lost[: len(nodes)] / unreliability, 1),  # 1 - Q(item works) / Q
+        "criticality": np.minimum(lost / unreliability, 1),  # 1 - Q(item works) / Q
         "raw": q_fails / unreliability,
         "rrw": unreliability / q_works,
     }
 
 
-def _inside(
-    engine: Engine, group: int, at: Array, wanted: dict[int, int]
-) -> Iterator[tuple[int, Conditional]]:
-    """A standby group given each item in it, at the cost of two evaluations of the group."""
-    inside, alone = engine.system.units_alone(group)
+def _places_outside_groups(engine: Engine) -> dict[int, int]:
+    """Where the structure function has the system's nodes, of those that it has."""
+    system, plain = engine.system, engine.untied.system
+    units = [unit for node in plain.nodes if isinstance(node, Standby) for unit in node.units]
+    waiting = within(plain, units)
+    place = {old: new for old, new in engine.untied.places().items() if new not in waiting}
+    # A block that is forced takes its groups out of their pools, which changes the chain.
+    claiming = set[int]().union(*system.clocks.pools.values()) if plain is not system else set()
+    for index, node in enumerate(system.nodes if claiming else ()):
+        if index in claiming or not claiming.isdisjoint(node.items):
+            claiming.add(index)
+            if not system.clocks.is_independent(index):
+                place.pop(index, None)
+    return place
+
+
+def _holders(engine: Engine, place: dict[int, int], wanted: set[int]) -> tuple[Holders, Holders]:
+    """The plain groups, and the dependent parts, that hold wanted nodes which have no place."""
+    system, left = engine.system, wanted - place.keys()
+    if not left:
+        return {}, {}
+    groups, parts = {}, {}
+    for index, new in place.items():
+        node, now = system.nodes[index], engine.untied.system.nodes[new]
+        if isinstance(node, Standby) and isinstance(now, Standby) and system.clocks.is_plain(index):
+            same_input = node.has_switch_item == now.has_switch_item
+            if same_input and (inside := left & within(system, node.units)):
+                groups[index] = inside
+    left = left.difference(*groups.values())
+    for part in system.clocks.parts:
+        if inside := left & within(system, [part]):
+            parts[part] = inside
+    return groups, parts
+
+
+def _forced(
+    engine: Engine, holder: int, is_group: bool, wanted: set[int], at: Array
+) -> Iterator[tuple[int, Conditional, float]]:
+    """A group or a part given each item in it, at the cost of two evaluations of it; and the
+    unreliability that would go if the item never failed."""
+    system = engine.system
+    if is_group:
+        inside, alone = system.units_alone(holder)
+    else:
+        inside, alone = sorted(within(system, [holder])), system.part(holder)
+
+    def measures(variant: System) -> Array:
+        return np.ravel(engine.variant(variant, engine.case).whole(at))
+
+    # Under not and xor a failure can help, and so it can where it changes who gets a spare.
+    least = 0 if alone.monotone and not alone.clocks.pools else -1
+    _, fails = measures(alone)
     for index, node in enumerate(inside):
         if node in wanted:
-            forced = (
-                engine.variant(alone.forced({index: up}), engine.case) for up in (True, False)
-            )
-            (r1, q1), (r0, q0) = (np.ravel(variant.whole(at)) for variant in forced)
+            if not is_group:
+                advance("items", index, len(inside))
+            (r1, q1), (r0, q0) = (measures(alone.forced({index: up})) for up in (True, False))
             birnbaum = q0 - q1 if q0 < r1 else r1 - r0  # from the side that has the digits
-            yield (
-                node,
-                Conditional(r1, q1, r0, q0, np.maximum(birnbaum, 0 if alone.monotone else -1)),
-            )
+            given = Conditional(r1, q1, r0, q0, np.maximum(birnbaum, least))
+            yield node, given, max(fails - q1, least)

@@ -7,23 +7,34 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
 from relframe.plugin import Array, Law, Option, Standby, System, Theory
-from relframe.toolkit import NODE_BUDGET, TERM_BUDGET, WORK_BUDGET, Case, StructureFunction
+from relframe.toolkit import (
+    CLOCK_KINDS,
+    NODE_BUDGET,
+    POOL_KIND,
+    STATE_BUDGET,
+    TERM_BUDGET,
+    WORK_BUDGET,
+    Case,
+)
 from relframe_probability import laws
+from relframe_probability.chains import Chains
 from relframe_probability.engine import Engine
 from relframe_probability.importance import importance
 from relframe_probability.multistate import MultiStateProbability
 from relframe_probability.standby.budget import Accuracy, Budget
 from relframe_probability.standby.groups import Groups
+from relframe_probability.untying import Methods
 
 # Lives need the smaller tail to 1e-6 of itself, and estimates of errors can be a few times too low.
 _ACCURACY = Accuracy(relative=1e-7, least_failed=1e-50, least_surviving=1e-23)
 # The ends of a range are reliabilities and MTTFs, so small probabilities need no digits.
 _RANGE_ACCURACY = Accuracy(relative=3e-7, least_failed=3e-8, least_surviving=1e-8)
+_WORK_OF_A_STATE = 100  # in a Markov chain, when the ends of ranges share the budget
 _SMALL_SYSTEM = 30  # components; the budget of a larger system grows with the square of its size
 
 
@@ -32,8 +43,8 @@ class Probability(Theory):
 
     name = "probability"
     summary = "a probability with independent components, so every redundant item helps"
-    options: ClassVar[Sequence[Option]] = (NODE_BUDGET, TERM_BUDGET, WORK_BUDGET)
-    node_kinds = frozenset((*Theory.node_kinds, "not", "xor"))
+    options: ClassVar[Sequence[Option]] = (NODE_BUDGET, TERM_BUDGET, WORK_BUDGET, STATE_BUDGET)
+    node_kinds = frozenset((*Theory.node_kinds, "not", "xor", *CLOCK_KINDS, POOL_KIND))
     multistate = MultiStateProbability
     probabilistic = True
     composition = "products"
@@ -41,6 +52,7 @@ class Probability(Theory):
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)
         self._groups = Groups(self._budget(1, _ACCURACY))
+        self._chains = Chains(self.settings["max_states"])
         self._shortfall_note = ""
         self.note_nominal("values", chain(system.parameters(), system.quantities()))
         laws.note_readings(self)
@@ -51,9 +63,8 @@ class Probability(Theory):
 
     @cached_property
     def _engine(self) -> Engine:
-        max_nodes = self.settings["max_nodes"]
-        structure = StructureFunction(self.system, merge_like=True, max_nodes=max_nodes)
-        engine = Engine(self.system, Case(), structure, self._groups)
+        methods = Methods(self._chains, _refuse)
+        engine = Engine(self.system, Case(), self._groups, methods, self.settings["max_nodes"])
         self._note_shortfall()
         return engine
 
@@ -85,6 +96,9 @@ class Probability(Theory):
     def extreme_cases(self, alphas: Sequence[Fraction]) -> Iterator[tuple[Theory, Theory]]:
         """They share the diagrams, the standby groups that are precise, and one budget of work."""
         self.system.require_monotone("a range over imprecise values")
+        for groups in self.system.clocks.pools.values():
+            message = "a range over imprecise values cannot take a pool, where a longer life can hurt"
+            raise self.system.error(self.system.nodes[groups[0]], message)
         nominal = self._engine  # first, so that precise groups get their full accuracy
         budget = self._budget(2 * sum(alpha < 1 for alpha in alphas), _RANGE_ACCURACY)
         budget.spent, dearest = self._groups.budget.spent / 2, 0.0
@@ -92,8 +106,9 @@ class Probability(Theory):
             if done >= 2 and budget.spent + dearest / 2 > budget.work:
                 self.note("The option max_work allows standby groups more work.")
                 return
-            before, self._groups.budget = budget.spent, budget
+            before, states, self._groups.budget = budget.spent, self._chains.states, budget
             worst, best = (nominal.variant(self.system, Case(alpha, end)) for end in (False, True))
+            budget.spent += _WORK_OF_A_STATE * (self._chains.states - states)
             dearest = max(dearest, budget.spent - before)
             self._note_shortfall()
             yield _Extreme(worst, self.note), _Extreme(best, self.note)
@@ -101,7 +116,7 @@ class Probability(Theory):
     def _budget(self, evaluations: int, accuracy: Accuracy) -> Budget:
         """For evaluating each standby group this often. Copies of a group are made only once."""
         groups = {node.written: node for node in self.system.nodes if type(node) is Standby}
-        changeovers = sum(len(group.units) - 1 for group in groups.values())
+        changeovers = sum(len(group.spares) for group in groups.values())
         growth = max(1, len(self.system.components) / _SMALL_SYSTEM) ** 2
         return Budget(self.settings["max_work"] * growth, evaluations * changeovers, accuracy)
 
@@ -144,6 +159,11 @@ class _Extreme(Theory):
 
     def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
         return importance(self._engine, time, nodes, self._note)
+
+
+def _refuse(part: System, case: Case) -> NoReturn:
+    message = "under probability, these dependent standby groups are beyond a Markov chain"
+    raise part.error(part.root, message, "it takes exponential lives, up to max_states states")
 
 
 def _rounded_up(error: float) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 from attrs import frozen
@@ -48,6 +48,7 @@ class MarkovChain:
         states: How many there are. Like units are counted, and not told apart.
         patterns: A row for each combination of working outputs that can come about.
         pace: The fastest rate at which any state is left. No curve changes faster.
+        form: Equal for like chains, of which one was made with the other as `reuse`.
 
     Raises:
         BudgetError: Beyond `max_states`; or from a method, if a large chain is too much work.
@@ -70,6 +71,7 @@ class MarkovChain:
         self._solved = self._builder.solved(term)
         self.states: int = self._solved.process.size
         self.patterns: Array = self._solved.patterns
+        self.form: Hashable = self._solved
         self.pace = float(self._solved.process.exits.max())
 
     @staticmethod
