@@ -30,19 +30,19 @@ class Engine:
         self._groups, self._methods, self._max_nodes = groups, methods, max_nodes
         self.untied = Untied(system, case, methods, lambda part: None)
         self._plain = plain = self.untied.system
-        self._structure: StructureFunction
-        if like and plain is like._plain and all(node.kind != "wkn" for node in plain.nodes):
-            self._structure = like._structure
+        self.structure: StructureFunction
+        if like and plain is like.untied.system and all(node.kind != "wkn" for node in plain.nodes):
+            self.structure = like.structure
         else:
-            reuse = like._structure if like else None
-            self._structure = StructureFunction(
+            reuse = like.structure if like else None
+            self.structure = StructureFunction(
                 plain, case=case, merge_like=True, max_nodes=max_nodes, reuse=reuse
             )
         self.curves = dict(self.untied.curves)
         for index, node in enumerate(plain.nodes):
             if type(node) is Standby and index not in self.curves:
                 self.curves[index] = self._group(node)
-        self.whole = Block(plain, self._structure, case, self.curves)
+        self.whole = Block(plain, self.structure, case, self.curves)
 
     def variant(self, system: System, case: Case) -> Engine:
         """An engine for another system or case, which reuses the diagrams and curves made."""
@@ -76,7 +76,7 @@ class Engine:
         if type(node) is Standby and node.switch is None:
             return self._groups.unit(self.curves[index], self.curves[index])
         structure = StructureFunction(
-            self._plain, root=index, case=self.case, merge_like=True, reuse=self._structure
+            self._plain, root=index, case=self.case, merge_like=True, reuse=self.structure
         )
         block = Block(self._plain, structure, self.case, self.curves, exactly=True)
         return self._groups.unit(block, block.key)

@@ -97,7 +97,9 @@ class Probability(Theory):
         """They share the diagrams, the standby groups that are precise, and one budget of work."""
         self.system.require_monotone("a range over imprecise values")
         for groups in self.system.clocks.pools.values():
-            message = "a range over imprecise values cannot take a pool, where a longer life can hurt"
+            message = (
+                "a range over imprecise values cannot take a pool, where a longer life can hurt"
+            )
             raise self.system.error(self.system.nodes[groups[0]], message)
         nominal = self._engine  # first, so that precise groups get their full accuracy
         budget = self._budget(2 * sum(alpha < 1 for alpha in alphas), _RANGE_ACCURACY)

@@ -59,7 +59,9 @@ class Untied:
         if self.system is self._given:
             return {index: index for index in range(len(self.system.nodes))}
         place = {node.name: index for index, node in enumerate(self.system.nodes)}
-        return {old: place[tag] for old, tag in enumerate(_tags(self._given)) if tag and tag in place}
+        return {
+            old: place[tag] for old, tag in enumerate(_tags(self._given)) if tag and tag in place
+        }
 
     def _solve(self, part: int) -> None:
         """Only the knots leave the structure function, unless the whole part is the easier."""
