@@ -9,24 +9,11 @@ from lark import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
 from relframe.errors import suggest
 from relframe.syntax.decoding import ENCODING_HINT
-from relframe.syntax.grammar import QUOTED, QUOTED_OR_COMMENT
+from relframe.syntax.grammar import QUOTED, QUOTED_OR_COMMENT, STATEMENT_WORDS
 from relframe.syntax.mends import UNIT_HINT, data_mend, mend
 from relframe.syntax.source import COMMA_HINT, Fault, Source
 from relframe.syntax.spans import Span
 
-_KEYWORDS = (
-    "let",
-    "component",
-    "block",
-    "system",
-    "theory",
-    "under",
-    "unit",
-    "mission",
-    "include",
-    "common",
-    "limit",
-)
 _BRACKET = re.compile(rf"{QUOTED_OR_COMMENT}|->|<=|[()<>{{}}]")
 _FOUND = re.compile(rf"{QUOTED}|[0-9.]+[eE][+-][0-9]+|[\w.]+|.")
 _AFTER_PER = re.compile(r"[0-9.)>%] *per +([^\W\d]\w*) *\Z", re.I)
@@ -75,7 +62,9 @@ def explain(unexpected: UnexpectedInput, text: str, source: Source) -> Fault:
         odd = odd_character(found, span)
         return Fault(odd.message, span, mend(text, at) or odd.hint)
     if "LET" in expected and found:
-        hint = suggest(found, _KEYWORDS, "a statement starts with " + ", ".join(_KEYWORDS))
+        hint = suggest(
+            found, STATEMENT_WORDS, "a statement starts with " + ", ".join(STATEMENT_WORDS)
+        )
         if not found.isidentifier():
             hint = mend(text, at) or hint
         if re.match(r"<\?xml|<opsa-mef|<open-psa|toplevel\s", text[at:]):

@@ -18,11 +18,18 @@ GRAMMAR = grammar_text("relframe")
 
 
 def _pattern_of(terminal: str) -> str:
-    pattern: str = re.findall(rf"^{terminal}: /(.*)/$", GRAMMAR, re.MULTILINE)[0]
+    pattern: str = re.findall(rf"^{terminal}(?:\.[0-9])?: /(.*)/$", GRAMMAR, re.MULTILINE)[0]
     return pattern
 
 
 QUOTED = _pattern_of("QUOTED")
 COMMENT = _pattern_of("COMMENT")
+NUMBER = _pattern_of("NUMBER")
+UNIT = _pattern_of("UNIT").replace("(", "(?:", 1).replace("(sec", "(?:sec")  # without groups
 # A search for a sign starts with this, to pass over the signs inside quotes and comments.
 QUOTED_OR_COMMENT = f"{QUOTED}|{COMMENT}"
+KEYWORDS: list[str] = re.findall(r"^\w+: /(\w+)\\b/i$", GRAMMAR, re.MULTILINE)
+STATEMENT_WORDS = (
+    *("let", "component", "block", "system", "theory", "under"),
+    *("unit", "mission", "include", "common", "limit"),
+)

@@ -166,7 +166,8 @@ def test_included_files_are_inputs_and_their_folder_stays_private(tmp_path):
 
 def test_it_has_the_diagram_the_text_and_the_version(page):
     assert "3 × <img src=x>" in ElementTree.fromstring(section(page, "Diagram")).itertext()
-    assert unescape(re.search("<pre>(.*)</pre>", page, re.DOTALL)[1]) == TEXT.replace("\x1b", "?")
+    text = re.sub("</?span[^>]*>", "", re.search("<pre>(.*)</pre>", page, re.DOTALL)[1])
+    assert unescape(text) == TEXT.replace("\x1b", "?")
     assert f"relframe {rf.__version__}" in page and "'idle' is unused" in unescape(page)
 
 

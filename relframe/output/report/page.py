@@ -59,6 +59,8 @@ def report(loaded: LoadedModel, request: Request, times: Any) -> str:
     require("a report", "matplotlib", "jinja2")
     import jinja2
 
+    from relframe.output.highlighting import highlighted
+
     names = loaded.system_names(request)
     chapters = [
         _Chapter(loaded, evolve(request, system=n), times)
@@ -90,7 +92,7 @@ def report(loaded: LoadedModel, request: Request, times: Any) -> str:
         warnings=[(warning, _place(warning, path)) for warning in warnings[:_MOST_WARNINGS]],
         is_doubtful=bool(asked or loaded.doubts),
         more_warnings=max(len(asked) + len(faults) - _MOST_WARNINGS, 0),
-        text=loaded.text[:_LONGEST_TEXT],
+        text=highlighted(_plain_lines(loaded.text[:_LONGEST_TEXT])),
         more_text=max(len(loaded.text) - _LONGEST_TEXT, 0),
         version=__version__,
     )
@@ -113,6 +115,10 @@ def _harmless(folder: str, value: object) -> object:
     if type(value) is not str:  # a number, or markup made here
         return value
     text = re.sub(rf"{re.escape(folder)}(?=[^:\n]+:[0-9])", "", value) if folder else value
+    return _plain_lines(text)
+
+
+def _plain_lines(text: str) -> str:
     return "\n".join(printable(line.expandtabs(4)) for line in text.split("\n"))
 
 
