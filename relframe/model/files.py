@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 import stat
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from attrs import field, frozen
@@ -85,6 +87,16 @@ class Files:
                 raise Fault(message, written.at)
             self._contents[file.identity] = data
         return self._contents[file.identity]
+
+
+def models_in(folder: str, most_folders: int | None = None) -> Iterator[str]:
+    """The .rel files in a folder and below it, hidden ones apart."""
+    for here, folders, names in islice(os.walk(folder), most_folders):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for name in sorted(names):
+            is_model = name.lower().endswith(_MODEL) and not name.startswith(".")
+            if is_model and os.path.isfile(path := os.path.join(here, name)):
+                yield path
 
 
 def _located(written: nodes.Name, folder: str) -> File:

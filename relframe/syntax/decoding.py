@@ -39,6 +39,7 @@ class Decoded:
 
     text: str
     guessed: bool = False
+    encoding: str = "utf-8"
 
 
 def check_encoding(encoding: object) -> None:
@@ -72,9 +73,18 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
             pass
         else:
             if "\0" not in text:
-                return Decoded(text, guessed=not known and candidate == "cp1252")
+                return Decoded(text, not known and candidate == "cp1252", candidate)
     message = f"this is not text in {known or 'UTF-8, UTF-16 or Windows-1252'}"
     raise ModelError([Diagnostic(message, name, line, column, hint=ENCODING_HINT)])
+
+
+def encoded_like(data: bytes, text: str, encoding: str) -> bytes:
+    """New text for a file that was read in this encoding, with its mark and its byte order."""
+    mark = next((mark for mark, _ in _MARKS if data.startswith(mark)), b"")
+    if not mark:
+        return text.encode(encoding)
+    order = "-le" if mark.startswith(codecs.BOM_UTF16_LE) else "-be"
+    return mark + text.encode("utf-8" if mark == codecs.BOM_UTF8 else encoding + order)
 
 
 def garbled_at(text: str) -> int | None:

@@ -21,7 +21,7 @@ from relframe.syntax.spans import Span
 if TYPE_CHECKING:
     from lark import Lark
 
-    from relframe.syntax.lexer import Lexer
+    from relframe.syntax.lexer import Lexer, Token
 
 _MOST_FAULTS = 200
 _BOUNDARY = re.compile(rf"{QUOTED_OR_COMMENT}|-->|->|<=|[()<>{{}}\n]")
@@ -45,13 +45,22 @@ class Parsed:
     faults: tuple[Fault, ...] = ()
     unread: frozenset[str] = frozenset()
     comments: tuple[nodes.Comment, ...] = ()
+    tokens: Sequence[Token] = ()
 
 
-def parse(source: Source, points: Sequence[int] = (), *, keep_comments: bool = False) -> Parsed:
-    """`points` are the offsets of the raised dots to read as decimal points."""
+def parse(
+    source: Source,
+    points: Sequence[int] = (),
+    *,
+    keep_comments: bool = False,
+    keep_tokens: bool = False,
+) -> Parsed:
+    """`points` are the offsets of the raised dots to read as decimal points. Tokens are kept only
+    of a text without faults."""
     text = _with_points(source.plain, points)
+    tokens: list[Token] = []
     try:
-        parsed = Parsed(_read(source, text))
+        parsed = Parsed(_read(source, text, kept=tokens if keep_tokens else None), tokens=tokens)
     except Fault as fault:
         if fault.message == limits.NESTING_MESSAGE:
             raise source.error([fault]) from None
@@ -103,7 +112,7 @@ def _lexer() -> Lexer:
     return Lexer(_lark())
 
 
-def _read(source: Source, text: str, rule: str = "start") -> Any:
+def _read(source: Source, text: str, rule: str = "start", kept: list[Token] | None = None) -> Any:
     """What the rule makes of the text, whose offsets become spans of the source."""
     from lark import UnexpectedInput
 
@@ -114,6 +123,8 @@ def _read(source: Source, text: str, rule: str = "start") -> Any:
     try:
         for token in _lexer().tokens(source, text, parser.choices):
             parser.feed_token(token)
+            if kept is not None:
+                kept.append(token)
         return parser.feed_eof()
     except UnexpectedInput as unexpected:
         raise explain(unexpected, text, source) from None
@@ -152,7 +163,7 @@ def _read_around_faults(source: Source, text: str) -> Parsed:
     unread: set[str] = set()
     pieces: list[str] = []
     done = 0
-    for statement in _statement_spans(source, text):
+    for statement in statement_spans(source, text):
         start, end = statement.start, statement.end
         if _NOTHING_TO_READ_ALONE.match(text, start, end):
             continue
@@ -173,7 +184,7 @@ def _read_around_faults(source: Source, text: str) -> Parsed:
         raise source.error([*faults, fault]) from None
 
 
-def _statement_spans(source: Source, text: str) -> Iterator[Span]:
+def statement_spans(source: Source, text: str) -> Iterator[Span]:
     """Where each statement starts and ends, even if its brackets do not match."""
     start = depth = 0
     for found in _BOUNDARY.finditer(text):

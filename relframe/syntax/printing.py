@@ -8,12 +8,10 @@ from decimal import Context, Decimal
 from fractions import Fraction
 
 from relframe.syntax import nodes
+from relframe.syntax.layout import INDENT, laid_out
 from relframe.syntax.names import quoted
 from relframe.walk import Walk, run
 
-_WIDTH = 100
-_INDENT = "    "
-_DEEPEST_INDENT = 12
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 5}
 _SUFFIX, _NEGATION, _ATOM = 3, 4, 6
 # Past the Latin, Greek and Cyrillic letters lie signs that the reader would take for ASCII.
@@ -36,7 +34,7 @@ def number_text(value: int | float | Fraction) -> str:
 
 
 def statements_text(statements: Iterable[nodes.Statement], indent: int = 0) -> str:
-    return "".join(f"{_INDENT * indent}{statement_text(s, indent)}\n" for s in statements)
+    return "".join(f"{INDENT * indent}{statement_text(s, indent)}\n" for s in statements)
 
 
 def statement_text(statement: nodes.Statement, indent: int = 0) -> str:
@@ -57,13 +55,13 @@ def statement_text(statement: nodes.Statement, indent: int = 0) -> str:
         return f"include {quoted(statement.path.text)}{alias}"
     head = _head(statement)
     if statement.value is not None:
-        head += " " + run(_text(statement.value, indent, _WIDTH - len(head) - 1))
+        head += " " + expression_text(statement.value)
     for key, value in statement.attributes if isinstance(statement, nodes.Component) else ():
         text = expression_text(value)
         if key.text == "label" and isinstance(value, nodes.Name):
             text = quoted(value.text)
         head += f", {name_text(key.text)}={text}"
-    return head
+    return laid_out(head, indent)
 
 
 def _head(
@@ -99,7 +97,7 @@ def _names_text(names: Iterable[nodes.Name]) -> str:
 
 def expression_text(expression: nodes.Expr) -> str:
     """On one line, however long."""
-    return run(_text(expression, _DEEPEST_INDENT + 1, _WIDTH))
+    return run(_text(expression))
 
 
 def _binding(node: nodes.Expr) -> int:
@@ -111,12 +109,12 @@ def _binding(node: nodes.Expr) -> int:
     return _NEGATION if negative or isinstance(node, nodes.Negation) else _ATOM
 
 
-def _operand(node: nodes.Expr, least: int, indent: int) -> Walk[str]:
-    text: str = yield _text(node, indent, _WIDTH // 2)
+def _operand(node: nodes.Expr, least: int) -> Walk[str]:
+    text: str = yield _text(node)
     return f"({text})" if _binding(node) < least else text
 
 
-def _text(node: nodes.Expr | nodes.Pair, indent: int, room: int) -> Walk[str]:
+def _text(node: nodes.Expr | nodes.Pair) -> Walk[str]:
     if isinstance(node, int | float):
         return number_text(node + 0)  # + 0 turns -0.0 into 0.0
     if isinstance(node, nodes.Number):
@@ -124,60 +122,55 @@ def _text(node: nodes.Expr | nodes.Pair, indent: int, room: int) -> Walk[str]:
     if isinstance(node, nodes.Name):
         return name_text(node.text)
     if isinstance(node, nodes.Negation):
-        operand = yield _operand(node.operand, _NEGATION, indent)
+        operand = yield _operand(node.operand, _NEGATION)
         return f"-{operand}"
     if isinstance(node, nodes.Binary):
-        return (yield from _binary_text(node, indent))
+        return (yield from _binary_text(node))
     if isinstance(node, nodes.Measured):
-        value = yield _operand(node.value, _BINDING["/"] if node.per else _NEGATION, indent)
+        value = yield _operand(node.value, _BINDING["/"] if node.per else _NEGATION)
         return f"{value} per {node.unit.text}" if node.per else f"{value} {node.unit.text}"
     if isinstance(node, nodes.Pair):
-        left = yield _text(node.left, indent, room)
-        right = yield _text(node.right, indent, room)
+        left = yield _text(node.left)
+        right = yield _text(node.right)
         return f"{left}: {right}"
     if isinstance(node, nodes.Network):
-        return (yield from _network_text(node, indent, room))
-    return (yield from _call_text(node, indent, room))
+        return (yield from _network_text(node))
+    return (yield from _call_text(node))
 
 
-def _binary_text(node: nodes.Binary, indent: int) -> Walk[str]:
+def _binary_text(node: nodes.Binary) -> Walk[str]:
     binding = _BINDING[node.operator]
     if node.operator == "^":  # it groups to the right, and its exponent may have a sign
         least_left, least_right = binding + 1, _NEGATION
     else:
         least_left, least_right = binding, binding + 1
-    left = yield _operand(node.left, least_left, indent)
-    right = yield _operand(node.right, least_right, indent)
-    return f"{left} {node.operator} {right}"
+    left = yield _operand(node.left, least_left)
+    right = yield _operand(node.right, least_right)
+    return f"{left}^{right}" if node.operator == "^" else f"{left} {node.operator} {right}"
 
 
-def _listed_text(node: nodes.Expr | nodes.Pair, indent: int) -> Walk[str]:
-    """An argument, with the room that it has on a line of its own."""
-    return _text(node, indent + 1, _WIDTH - len(_INDENT) * (indent + 1))
-
-
-def _network_text(network: nodes.Network, indent: int, room: int) -> Walk[str]:
-    parts = [f"{name_text(network.source.text)}, {name_text(network.target.text)}"]
+def _network_text(network: nodes.Network) -> Walk[str]:
+    parts = [name_text(network.source.text), name_text(network.target.text)]
     for link in network.links:
         arrow = "--" if link.two_way else "->"
-        item = yield _listed_text(link.item, indent)
+        item = yield _text(link.item)
         parts.append(f"{name_text(link.tail.text)} {arrow} {name_text(link.head.text)}: {item}")
-    return _listing("network(", parts, ")", indent, room)
+    return f"network({', '.join(parts)})"
 
 
-def _call_text(call: nodes.Call, indent: int, room: int) -> Walk[str]:
+def _call_text(call: nodes.Call) -> Walk[str]:
     positional, named = [], []
     for argument in call.arguments:
         if isinstance(argument, nodes.Name):  # most are, and a walk costs more than the name
             positional.append(name_text(argument.text))
         else:
-            positional.append((yield _listed_text(argument, indent)))
+            positional.append((yield _text(argument)))
     for key, value in call.named.items():
-        text = yield _listed_text(value, indent)
+        text = yield _text(value)
         named.append(f"{name_text(key)}={text}")
     has_pairs = any(isinstance(argument, nodes.Pair) for argument in call.arguments)
     if call.word == "triangular" and len(positional) == 3 and not named and not has_pairs:
-        return _listing("<", positional, ">", indent, room)
+        return f"<{', '.join(positional)}>"
     # A threshold reads best before the weights, and a switch after the decay.
     if has_pairs:
         parts = named + positional
@@ -185,23 +178,8 @@ def _call_text(call: nodes.Call, indent: int, room: int) -> Walk[str]:
         parts = positional[:-1] + named + positional[-1:]
     else:
         parts = positional + named
-    return _listing(f"{name_text(call.word)}(", parts, ")", indent, room)
+    return f"{name_text(call.word)}({', '.join(parts)})"
 
 
 def _is_switch(node: nodes.Expr | nodes.Pair) -> bool:
     return isinstance(node, nodes.Call) and node.word == "switch"
-
-
-def _listing(opener: str, parts: list[str], closer: str, indent: int, room: int) -> str:
-    width = len(opener) + sum(len(part) + len(", ") for part in parts)
-    if indent > _DEEPEST_INDENT or width <= room:
-        return opener + ", ".join(parts) + closer
-    margin = _INDENT * (indent + 1)
-    filled = all(part.isidentifier() for part in parts)  # plain names share lines
-    lines: list[str] = []
-    for part in parts:
-        if filled and lines and len(lines[-1]) + len(part) + 2 <= _WIDTH:
-            lines[-1] += f" {part},"
-        else:
-            lines.append(f"{margin}{part},")
-    return "\n".join([opener, *lines, _INDENT * indent + closer])

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable
+from contextlib import nullcontext
 from functools import cached_property
 from numbers import Integral
 from typing import BinaryIO
@@ -86,20 +87,16 @@ class Source:
         cls, path: str | os.PathLike[str], encoding: str | None = None, included_at: Span = NOWHERE
     ) -> Source:
         name = os.fspath(path)
-        try:
-            with open(name, "rb") as stream:
-                return cls.read(stream, name, encoding, included_at)
-        except (OSError, ValueError) as problem:
-            reason = getattr(problem, "strerror", None) or problem
-            raise ModelError([Diagnostic(f"cannot read the file: {reason}", name)]) from None
+        return cls._decoded(read_bytes(name, name), name, encoding, included_at)
 
     @classmethod
     def read(
         cls, stream: BinaryIO, name: str, encoding: str | None = None, included_at: Span = NOWHERE
     ) -> Source:
-        data = stream.read(limits.TEXT_BYTES + 1)
-        if len(data) > limits.TEXT_BYTES:
-            raise ModelError([Diagnostic(limits.TEXT_MESSAGE, name)])
+        return cls._decoded(read_bytes(stream, name), name, encoding, included_at)
+
+    @classmethod
+    def _decoded(cls, data: bytes, name: str, encoding: str | None, included_at: Span) -> Source:
         decoded = decode(data, name, encoding)
         return cls(decoded.text, name, decoded.guessed, included_at)
 
@@ -164,6 +161,19 @@ class Source:
             elif not text[column - 1 : column].isascii():
                 hint = f"{hint}; or {ENCODING_HINT}" if hint else ENCODING_HINT
         return Diagnostic(fault.message, self.name, line, column, text, hint, severity)
+
+
+def read_bytes(file: str | BinaryIO, name: str) -> bytes:
+    """Those of a model's file. Raises ModelError if they cannot be read, or are too many."""
+    try:
+        with open(file, "rb") if isinstance(file, str) else nullcontext(file) as stream:
+            data = stream.read(limits.TEXT_BYTES + 1)
+    except (OSError, ValueError) as problem:
+        reason = getattr(problem, "strerror", None) or problem
+        raise ModelError([Diagnostic(f"cannot read the file: {reason}", name)]) from None
+    if len(data) > limits.TEXT_BYTES:
+        raise ModelError([Diagnostic(limits.TEXT_MESSAGE, name)])
+    return data
 
 
 def tidy(text: str) -> str:

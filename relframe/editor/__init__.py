@@ -1,0 +1,1 @@
+"""What editors ask for. Only `server` knows the protocol, and needs pygls."""
