@@ -13,6 +13,7 @@ from relframe.errors import counted
 from relframe.model.system import System
 from relframe.numerics.graphs import below
 from relframe.output.diagram import networks, svg
+from relframe.output.diagram.attributes import attributes_text
 from relframe.output.diagram.causes import cause_panels, member_lines
 from relframe.output.diagram.folding import Part, is_copy, outline
 from relframe.output.diagram.parts_list import Entry, listing
@@ -88,7 +89,8 @@ class _Drawing:
         # One box for many must say how they are joined, unless a frame around it does.
         joined = [f"copies in {parent.kind}"] if several and parent and not parent.caption() else []
         if isinstance(node, Component):
-            lines = [*wrapped(node.label, most=2), *wrapped(_data_text(node)), *joined]
+            lines = [*wrapped(node.label, most=2), *wrapped(_data_text(node))]
+            lines += [*wrapped(attributes_text(node, self._system.unit)), *joined]
             lines += wrapped(self._member_lines.get(part.index, ""), most=2)
             kind = "blank" if isinstance(node.data, NoData) else "component"
             return box(kind, title, lines, _described(node), shared, several)
@@ -142,8 +144,13 @@ class _Drawing:
             self._used.add(_SHARED)
         if part.count > 1:
             self._used.add(_COPIES)
-        data = ", ".join(filter(None, [_data_text(node), self._member_lines.get(part.index)]))
+        data = ", ".join(filter(None, [self._data(node), self._member_lines.get(part.index)]))
         return Entry(_title(node, part.count), data, node.label, _described(node), shared)
+
+    def _data(self, component: Component) -> str:
+        """With its attributes, on one line."""
+        attributes = attributes_text(component, self._system.unit)
+        return ", ".join(filter(None, [_data_text(component), attributes]))
 
     def _stack(self, part: Part, node: Structure, room: float) -> Walk[Sketch]:
         sign = node.junction()
@@ -192,7 +199,7 @@ class _Drawing:
         kinds = Counter[tuple[str, str, bool]]()
         for item in network.items:
             node = nodes[item]
-            data = _data_text(node) if isinstance(node, Component) else _summary(node)
+            data = self._data(node) if isinstance(node, Component) else _summary(node)
             kinds[node.declared if named else "", data, uses[item] > 1] += 1
         lines = []
         for (name, what, shared), count in kinds.most_common(_MOST_KINDS_OF_LINK):

@@ -129,6 +129,6 @@ def _alike(system: System, first: int, second: int) -> bool:
 def _form(node: Node) -> tuple[Any, ...]:
     """All that a diagram says of a node itself."""
     if isinstance(node, Component):
-        return node.declared, node.data, node.label
+        return node.declared, node.data, node.label, node.upkeep, node.decay, node.resources
     anywhere: dict[str, Any] = {"name": "", "items": (0,) * len(node.items)}
     return node.kind, *astuple(evolve(node, **anywhere), recurse=False)

@@ -18,7 +18,7 @@ from relframe.output.diagram.svg import (
 )
 
 _ROW, _MARGIN, _GAP, _GUTTER = 16, 12, 12, 30
-_WIDEST_NAME, _WIDEST_DATA, _WIDEST_LABEL = 150, 250, 190
+_WIDEST_NAME, _WIDEST_DATA, _WIDEST_LABEL = 150, 400, 190
 _FEWEST_ROWS = 12  # in a column, before another is begun
 
 
