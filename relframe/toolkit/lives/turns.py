@@ -70,8 +70,12 @@ class Turns:
         self.change_over(np.where(mine, failure, np.where(free, np.inf, 0)), mine | free)
 
     def end(self) -> Array:
-        """When the group is over, once it has been through its spares."""
-        return np.minimum(self.call, self._over)
+        """When the group is over, once it has been through its spares. One that has yet to make
+        a claim lasts, so that its failure cannot win that spare for a group around it."""
+        end: Array = np.minimum(self.call, self._over)
+        for _, claim in self.wanted:
+            end = np.where(claim < np.inf, np.inf, end)
+        return end
 
 
 class Claims:
