@@ -63,6 +63,14 @@ def plainer(nodes: Sequence[Node], kinds: Collection[str] = ()) -> Sequence[Node
     return nodes
 
 
+def shared_in_series(nodes: Sequence[Node]) -> Sequence[Node]:
+    """Of those rewritings, only that which takes out a `shared` item that every unit needs."""
+    draft, clocks = Draft(nodes), Clocks(nodes)
+    for group in clocks.kinds:
+        _lift_shared(draft, group, clocks)
+    return draft.finished()
+
+
 class Draft:
     """Nodes that are being changed. They keep their indices, and new ones go at the end."""
 
