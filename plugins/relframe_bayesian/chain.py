@@ -42,11 +42,13 @@ class _Unit(NamedTuple):
 
 
 def is_chain(group: System) -> bool:
-    """Whether each of a few units is a series of exponential and timeless components."""
+    """Whether it is a plain group of a few series of exponential and timeless components."""
     root = group.root
-    assert isinstance(root, Standby)
     return (
-        len(root.units) <= (_MOST_COLD if root.decay == 0 else _MOST_WARM)
+        isinstance(root, Standby)
+        and root.switch is None
+        and not group.clocks.kinds
+        and len(root.units) <= (_MOST_COLD if root.decay == 0 else _MOST_WARM)
         and all(isinstance(node, Component | Series) for node in group.nodes[:-1])
         and all(law.name == "exponential" for law in group.laws())
     )

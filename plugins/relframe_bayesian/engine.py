@@ -16,8 +16,9 @@ from relframe.toolkit import (
     over_samples,
 )
 from relframe_bayesian import votes
-from relframe_bayesian.groups import Curves, Groups, affordable_samples, hot_as_parallel
+from relframe_bayesian.groups import Curves, Groups, affordable_samples
 from relframe_bayesian.laws import read_lifetime
+from relframe_bayesian.parts import prepared
 from relframe_bayesian.samples import FEWEST, Budget
 
 _CELLS = 1 << 19  # inputs × times × samples, in one step
@@ -113,7 +114,7 @@ class Engine:
 
 def engine_for(owner: Theory, budget: Budget) -> Engine:
     """With as many samples as the budget allows."""
-    system = hot_as_parallel(owner.system)
+    system = prepared(owner.system)
     budget.require(affordable_samples(system), "standby groups are worked out for each")
     draws, random_votes = budget.draw(), votes.random_votes(system)
     first = StructureFunction(

@@ -1,4 +1,4 @@
-"""Standby groups in each sample, by the cheapest exact method that fits."""
+"""Standby groups in each sample, by the cheapest method that fits."""
 
 from __future__ import annotations
 
@@ -11,18 +11,19 @@ import numpy as np
 
 from relframe.plugin import (
     Array,
-    Component,
     Imprecise,
     Lifetime,
-    Parallel,
     Standby,
     System,
     Theory,
     Timeless,
 )
-from relframe.toolkit import Draws, any_imprecise, installed
+from relframe.toolkit import Draws, any_imprecise, installed, likeness
 from relframe_bayesian.chain import Chain, is_chain, probabilities, states_of
+from relframe_bayesian.lives import in_a_sample, simulation_note
+from relframe_bayesian.parts import unwrapped
 from relframe_bayesian.samples import is_random, numbers_of
+from relframe_bayesian.summary import BATCHES
 
 # (times, the indices of samples) -> R and Q, each as times × samples
 Curves = Callable[[Array, Array], tuple[Array, Array]]
@@ -35,10 +36,12 @@ _STRETCHES: dict[tuple[str, str], Callable[[Array], Array]] = {
     ("gamma", "scale"): np.positive,
     ("lognormal", "mu"): np.exp,
 }
-_LABELS = ("name", "declared", "at", "written")
 _MOST_MIXED = 10  # units
 _INTEGRATIONS = 128  # changeovers that probability works out in about two seconds
 _CHAIN_STATES = 8 * 4096  # the same for the states of chains, over all the samples
+_LIVES = 1 << 15  # in one simulation
+_SIMULATED = 1024  # the components of such simulations in about two seconds
+_CHAINS = 256  # small Markov chains in that time
 
 
 class Groups:
@@ -51,19 +54,21 @@ class Groups:
     def curves(self, system: System, index: int) -> Curves:
         """Of a group without its `switch(item)`."""
         _, group = system.units_alone(index)
-        key = _key(group)
+        key = likeness(group)
         if key not in self._made:
-            self._made[key] = self._method(group)
+            self._made[key] = self._method(unwrapped(group))
         return self._made[key]
 
     def _method(self, group: System) -> Curves:
         if not is_random(group):
-            return partial(self._fixed, self._probability(group))
+            return self._shared(group, lambda theory: partial(self._fixed, theory))
         if stretch := _only_stretch(group):
             factors = stretch.factor(self._draws.of(stretch.value))
             middle = int(np.argsort(factors)[len(factors) // 2])
-            theory = self._probability(self._draws.system(group, middle))
-            return partial(self._stretched, theory, factors / factors[middle])
+            return self._shared(
+                self._draws.system(group, middle),
+                lambda theory: partial(self._stretched, theory, factors / factors[middle]),
+            )
         if shorter := _by_changeovers(group):
             root = group.root
             assert isinstance(root, Standby) and root.changeover is not None
@@ -75,13 +80,34 @@ class Groups:
             return Chain(group, self._draws)
         return partial(self._one_by_one, group, {})
 
-    def _probability(self, group: System) -> Theory:
-        return installed("probability")(group, self._owner.settings)
+    def _probability(self, group: System, number: int, lives: int = _LIVES) -> Theory:
+        return installed("probability")(group, in_a_sample(self._owner.settings, number, lives))
+
+    def _shared(self, group: System, curves_of: Callable[[Theory], Curves]) -> Curves:
+        """From one curve for all the samples. If that is simulated, each batch of them has its own,
+        so that their scatter includes the simulation's error."""
+        theories = (self._probability(group, batch, 2 * _LIVES) for batch in range(BATCHES))
+        first = next(theories)
+        self._measures(first, np.zeros(1))
+        if not first.simulated:
+            return curves_of(first)
+        return partial(self._by_batch, [curves_of(first), *map(curves_of, theories)])
+
+    def _by_batch(self, curves: list[Curves], times: Array, samples: Array) -> tuple[Array, Array]:
+        found = np.empty((2, len(times), len(samples)))
+        batches = samples * len(curves) // self._draws.count
+        for batch in np.unique(batches).tolist():
+            found[:, :, batches == batch] = curves[batch](times, samples[batches == batch])
+        return found[0], found[1]
 
     def _measures(self, theory: Theory, times: Array) -> Array:
         found = np.array(theory.measures(times))
+        if theory.simulated and not self._owner.simulated:
+            self._owner.simulated = theory.simulated
+            self._owner.note(simulation_note(theory.simulated))
         for text in theory.notes:
-            self._owner.note(text)
+            if "simulated" not in text:
+                self._owner.note(text)
         return found
 
     def _fixed(self, theory: Theory, times: Array, samples: Array) -> tuple[Array, Array]:
@@ -102,7 +128,7 @@ class Groups:
         found = np.empty((2, len(times), len(samples)))
         for column, sample in enumerate(samples.tolist()):
             if sample not in made:
-                made[sample] = self._probability(self._draws.system(group, sample))
+                made[sample] = self._probability(self._draws.system(group, sample), sample)
             found[:, :, column] = self._measures(made[sample], times)
         return found[0], found[1]
 
@@ -114,19 +140,6 @@ def _mixed(
     for each, share in zip(curves, shares, strict=True):
         found += share[samples] * np.array(each(times, samples))
     return found[0], found[1]
-
-
-def hot_as_parallel(system: System) -> System:
-    """A group whose spares age at full pace, with no switch, needs no integration."""
-    nodes = list(system.nodes)
-    for index, node in enumerate(nodes):
-        if not isinstance(node, Standby) or node.decay != 1:
-            continue
-        if node.changeover is None and node.switch is None:
-            nodes[index] = Parallel(
-                items=node.items, name=node.name, declared=node.declared, at=node.at
-            )
-    return system.with_nodes(nodes)
 
 
 def outer_groups(system: System) -> dict[int, list[int]]:
@@ -147,17 +160,26 @@ def in_groups(system: System) -> set[int]:
 def affordable_samples(system: System, one_time: bool = False) -> float:
     """How many samples of all the groups take about two seconds. At `one_time` only those count
     that are integrated one by one."""
-    alone = (system.units_alone(index)[1] for index in outer_groups(system))
+    alone = (unwrapped(system.units_alone(index)[1]) for index in outer_groups(system))
     share = 0.0
-    for group in {_key(group): group for group in alone}.values():
+    for group in {likeness(group): group for group in alone}.values():
         if _is_one_curve(group) or _by_changeovers(group):
             continue
         if is_chain(group):
             share += 0 if one_time else states_of(group) / _CHAIN_STATES
         else:
-            inner = [node for node in group.nodes if isinstance(node, Standby)]
-            share += max(1, sum(len(node.units) - 1 for node in inner)) / _INTEGRATIONS
+            share += _share_of_one(group)
     return 1 / share if share else math.inf
+
+
+def _share_of_one(group: System) -> float:
+    """The share of those two seconds that probability takes over one sample."""
+    changeovers = sum(len(node.spares) for node in group.nodes if isinstance(node, Standby))
+    if not group.clocks.kinds:
+        return max(1, changeovers) / _INTEGRATIONS
+    if all(law.name == "exponential" for law in group.laws()):
+        return max(1, changeovers / 4) / _CHAINS
+    return max(len(group.components) / _SIMULATED, changeovers / 2 / _INTEGRATIONS)
 
 
 def _is_one_curve(group: System) -> bool:
@@ -165,15 +187,16 @@ def _is_one_curve(group: System) -> bool:
 
 
 def _by_changeovers(group: System) -> list[System]:
-    """A group lasts as its first 1, 2, … units would with a perfect switch, by how many changeovers
-    work. Gives those groups, if each is one curve and the switch is imprecise."""
+    """A group lasts as it would with its first 0, 1, … spares and a perfect switch, by how many
+    changeovers work. Gives those groups, if each is one curve and the switch is imprecise."""
     root, last = group.root, len(group.nodes) - 1
-    assert isinstance(root, Standby)
-    if not isinstance(root.changeover, Imprecise) or len(root.units) > _MOST_MIXED:
+    if not isinstance(root, Standby) or root.switch is not None or group.clocks.pools:
+        return []
+    if not isinstance(root.changeover, Imprecise) or len(root.spares) >= _MOST_MIXED:
         return []
     roots = [
-        attrs.evolve(root, items=root.units[: done + 1], changeover=None)
-        for done in range(len(root.units))
+        attrs.evolve(root, items=root.units[: root.active + done], changeover=None)
+        for done in range(len(root.spares) + 1)
     ]
     shorter = [group.with_nodes([*group.nodes[:last], each]).part(last) for each in roots]
     return shorter if all(map(_is_one_curve, shorter)) else []
@@ -200,16 +223,3 @@ def _only_stretch(group: System) -> _Stretch | None:
                     return None
                 found.add(_Stretch(value, _STRETCHES[life.law.name, parameter.name]))
     return found.pop() if len(found) == 1 else None
-
-
-def _key(group: System) -> Hashable:
-    """All but names and places."""
-    return tuple(
-        node.data
-        if isinstance(node, Component)
-        else (
-            node.kind,
-            *(getattr(node, f.name) for f in attrs.fields(type(node)) if f.name not in _LABELS),
-        )
-        for node in group.nodes
-    )

@@ -5,14 +5,15 @@ The item is made to work or fail. It is not observed to, so nothing is learnt ab
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from relframe.plugin import Array
+from relframe.plugin import Array, Theory
 from relframe.toolkit import advance, nodes_visited
 from relframe_bayesian.engine import Engine
 from relframe_bayesian.groups import affordable_samples, in_groups
+from relframe_bayesian.parts import prepared
 from relframe_bayesian.samples import Budget
 
 _FEW_ITEMS = 100  # are each forced in all samples at once; more are all found in one sample at once
@@ -22,23 +23,26 @@ _STRUCTURES = 4096
 
 
 def importance(
-    engine: Engine, budget: Budget, time: float, nodes: Sequence[int], note: Callable[[str], None]
+    owner: Theory, engine: Engine, budget: Budget, time: float, nodes: Sequence[int]
 ) -> dict[str, Array]:
-    system, at = engine.system, np.array([time])
-    inside = in_groups(system)
-    forced = [node for node in nodes if node in inside or len(nodes) <= _FEW_ITEMS]
+    at, note = np.array([time]), owner.note
+    renumbered = bool(owner.system.clocks.kinds)  # the engine then has other indices than `nodes`
+    system = owner.system if renumbered else engine.system
+    inside, all_forced = in_groups(system), renumbered or len(nodes) <= _FEW_ITEMS
+    forced = [node for node in nodes if node in inside or all_forced]
     passed = sorted(set(nodes) - set(forced))
     count = _affordable(engine, budget, len(forced), len(passed), len(inside.intersection(nodes)))
     if count < engine.draws.count:
         note(f"Importance takes more work, so it is from the first {count:,} samples.")
-        engine = engine.variant(system, count)
+        engine = engine.variant(engine.system, count)
     found = _by_passes(engine, at, passed) if passed else {}
     unreliability = engine(at)[1].mean()
-    least = 0 if system.monotone else -1  # under not and xor, a failure can help
+    # A failure can help under not and xor, and where it changes who gets a spare.
+    least = 0 if system.monotone and not system.clocks.pools else -1
     for done, node in enumerate(forced):
         advance("items", done, len(forced))
         (r1, q1), (r0, q0) = (
-            np.mean(engine.variant(system.forced({node: up}), count)(at), axis=(1, 2))
+            np.mean(engine.variant(prepared(system.forced({node: up})), count)(at), axis=(1, 2))
             for up in (True, False)
         )
         birnbaum = q0 - q1 if q0 < r1 else r1 - r0  # from the side that has the digits

@@ -8,7 +8,7 @@ import numpy as np
 
 from relframe.plugin import Array
 
-_BATCHES = 16
+BATCHES = 16
 _MOST_ERROR = 0.2  # of the mean; beyond it a few samples rule, and the error is understated
 
 _RULED_BY_FEW = (
@@ -61,10 +61,10 @@ def _error(values: Array) -> Array:
     the batches fill each other's gaps. But at a jump they may all agree by chance, and one sample
     more or less beyond it is then the error."""
     count = values.shape[1]
-    starts = np.arange(_BATCHES) * count // _BATCHES
+    starts = np.arange(BATCHES) * count // BATCHES
     offsets = values - values[:, :1]
     means = np.add.reduceat(offsets, starts, axis=1) / np.diff(starts, append=count)
     size = np.maximum(np.abs(means).max(axis=1), 1e-300)  # the square of a tiny one would be 0
-    scatter = size * (means / size[:, None]).std(axis=1, ddof=1) / np.sqrt(_BATCHES)
+    scatter = size * (means / size[:, None]).std(axis=1, ddof=1) / np.sqrt(BATCHES)
     jump = np.diff(np.sort(values, axis=1), axis=1).max(axis=1)
     return np.asarray(np.maximum(scatter, jump / count / 2))

@@ -9,10 +9,19 @@ from typing import Any, ClassVar
 import numpy as np
 
 from relframe.plugin import Array, Law, Lifetime, Option, Standby, System, Theory
-from relframe.toolkit import NODE_BUDGET, TERM_BUDGET, WORK_BUDGET, installed
+from relframe.toolkit import (
+    CLOCK_KINDS,
+    NODE_BUDGET,
+    POOL_KIND,
+    STATE_BUDGET,
+    TERM_BUDGET,
+    WORK_BUDGET,
+    installed,
+)
 from relframe_bayesian import laws, summary
 from relframe_bayesian.engine import Engine, engine_for
 from relframe_bayesian.importance import importance
+from relframe_bayesian.lives import with_precise_inputs
 from relframe_bayesian.mttf import median_mttf
 from relframe_bayesian.multistate import MultiStateBayesian
 from relframe_bayesian.samples import OPTIONS, Budget, is_random
@@ -26,8 +35,14 @@ class Bayesian(Theory):
 
     name = "bayesian"
     summary = "the mean probability, with imprecise values as random variables"
-    options: ClassVar[Sequence[Option]] = (*OPTIONS, NODE_BUDGET, TERM_BUDGET, WORK_BUDGET)
-    node_kinds = frozenset((*Theory.node_kinds, "not", "xor"))
+    options: ClassVar[Sequence[Option]] = (
+        *OPTIONS,
+        NODE_BUDGET,
+        TERM_BUDGET,
+        WORK_BUDGET,
+        STATE_BUDGET,
+    )
+    node_kinds = frozenset((*Theory.node_kinds, "not", "xor", *CLOCK_KINDS, POOL_KIND))
     multistate = MultiStateBayesian
     probabilistic = True
     composition = "mean of products"
@@ -39,7 +54,7 @@ class Bayesian(Theory):
         self._precise: Theory | None = None
         self._latest: tuple[Array, tuple[Array, Array]] | None = None
         if not is_random(system):
-            self._precise = installed("probability")(system, self.settings)
+            self._precise = installed("probability")(system, with_precise_inputs(self.settings))
             self.notes = self._precise.notes
         if any(isinstance(node, Standby) for node in system.nodes):
             self.curve_noise = _STANDBY_NOISE
@@ -68,14 +83,16 @@ class Bayesian(Theory):
 
     def measures(self, times: Array) -> tuple[Array, Array]:
         if self._precise:
-            return self._precise.measures(times)
+            found = self._precise.measures(times)
+            self.simulated = self._precise.simulated
+            return found
         means = [(summary.mean(r), summary.mean(q)) for r, q in self._sampled(times)]
         works, fails = np.concatenate(means, axis=1)
         return np.resize(works, len(times)), np.resize(fails, len(times))
 
     def columns(self, times: Array) -> Mapping[str, Array]:
         if self._precise:
-            return summary.no_spread(self._precise.reliability(times))
+            return {**summary.no_spread(self.reliability(times)), **self._precise.columns(times)}
         level = self.settings["level"]
         parts = [summary.spread(r, q, level, self.note) for r, q in self._sampled(times)]
         self.note(summary.legend(level))
@@ -97,7 +114,7 @@ class Bayesian(Theory):
     def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
         if self._precise:
             return self._precise.importance(time, nodes)
-        return importance(self._engine, self._budget, time, nodes, self.note)
+        return importance(self, self._engine, self._budget, time, nodes)
 
     def _sampled(self, times: Array) -> Iterator[tuple[Array, Array]]:
         """R and Q as times × samples, for some of the times in turn; a timeless system has one row.

@@ -11,7 +11,18 @@ from itertools import chain
 from typing import Any
 
 from relframe.plugin import Array, Law, Level, System, Theory
-from relframe.toolkit import LEVELS, NODE_BUDGET, TERM_BUDGET, WORK_BUDGET, Range, installed
+from relframe.toolkit import (
+    CLOCK_KINDS,
+    LEVELS,
+    NODE_BUDGET,
+    SAMPLES,
+    SEED,
+    STATE_BUDGET,
+    TERM_BUDGET,
+    WORK_BUDGET,
+    Range,
+    installed,
+)
 from relframe_fuzzy_triangular.levels import alphas, note_fuzzy
 from relframe_fuzzy_triangular.multistate import MultiStateFuzzy
 
@@ -21,7 +32,8 @@ class FuzzyTriangular(Theory):
 
     name = "fuzzy-triangular"
     summary = "the nominal probability, with its range at each α-cut of the inputs"
-    options = (LEVELS, NODE_BUDGET, TERM_BUDGET, WORK_BUDGET)
+    options = (LEVELS, NODE_BUDGET, TERM_BUDGET, WORK_BUDGET, STATE_BUDGET, SAMPLES, SEED)
+    node_kinds = frozenset((*Theory.node_kinds, *CLOCK_KINDS))
     multistate = MultiStateFuzzy
     probabilistic = True
     composition = "products"
@@ -39,10 +51,15 @@ class FuzzyTriangular(Theory):
         return self._range.levels(times, alphas(self))
 
     def reliability(self, times: Array) -> Array:
-        return self._range.nominal.reliability(times)
+        return self.measures(times)[0]
 
     def measures(self, times: Array) -> tuple[Array, Array]:
-        return self._range.nominal.measures(times)
+        found = self._range.nominal.measures(times)
+        self.simulated = self._range.nominal.simulated
+        return found
+
+    def columns(self, times: Array) -> Mapping[str, Array]:
+        return self._range.nominal.columns(times)
 
     def mttf(self) -> float:
         return self._range.nominal.mttf()
