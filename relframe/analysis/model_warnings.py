@@ -189,7 +189,10 @@ def diagnose(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
             loaded.find_theory(request)
             if not faults:
                 own_request = Request(request.theory, name, request.values, request.options)
-                if lacking := _not_for_eval(loaded.system(own_request)):
+                theory = theory_of(loaded, request)
+                if loaded.checked(theory, loaded.overrides(request.values)).has_choices(name):
+                    _try_a_design(loaded, own_request)
+                elif lacking := _not_for_eval(loaded.system(own_request)):
                     found += lacking
                 else:
                     loaded.evaluate(own_request)
@@ -203,6 +206,12 @@ def diagnose(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
     return sorted(
         dict.fromkeys(found), key=lambda d: (d.severity, d.file != own, d.file, d.line, d.column)
     )
+
+
+def _try_a_design(loaded: LoadedModel, request: Request) -> None:
+    from relframe.analysis.design.problem import Problem  # most models have no choices
+
+    Problem(loaded, request).try_a_design()
 
 
 def _not_for_eval(system: System) -> list[Diagnostic]:
@@ -225,7 +234,9 @@ def _reached(
             return ()
         return replaced[name] if name in replaced else declarations.names_used(namespace[name])
 
-    reached = set(breadth_first(roots, used_by))
+    settings = [*declarations.limits.values(), *filter(None, [declarations.mission])]
+    named = (name for setting in settings for name in declarations.names_used(setting))
+    reached = set(breadth_first([*roots, *named], used_by))
     reached.update(breadth_first(factor_lets(declarations, namespace, reached), used_by))
     return [name for name in reached if name in namespace]
 

@@ -270,6 +270,19 @@ ranking_time = click.option(
     callback=_through(_time),
     help="List the likeliest sets at this time, such as 100 or '2 years', and not the smallest.",
 )
+design_time = click.option(
+    "--at",
+    "time",
+    metavar="T",
+    callback=_through(_time),
+    help="The time to design for, such as 100 or '2 years'. Default: the mission.",
+)
+target = click.option(
+    "--target",
+    metavar="R",
+    callback=_through(lambda text: _number(text, 0, 1)),
+    help="Find the cheapest design that reaches this reliability, and not the most reliable.",
+)
 given = click.option(
     "--given",
     metavar="AGE",

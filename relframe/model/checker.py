@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
 from relframe.errors import EvaluationError, ModelError
+from relframe.model.attributes import amount
 from relframe.model.common.doubts import group_doubts
 from relframe.model.common.members import members_in, require_alike
 from relframe.model.common.reading import read_groups
@@ -15,11 +16,16 @@ from relframe.model.declarations import Declarations
 from relframe.model.doubts import copy_doubts
 from relframe.model.expansion import expand
 from relframe.model.items import Items
+from relframe.model.open_system import OpenSystem, possible_nodes
 from relframe.model.system import System
 from relframe.model.templates import Templates
 from relframe.model.values import Reported, Values
 from relframe.model.vocabulary import Vocabulary
+from relframe.numerics.exact import Scalar
+from relframe.structures.base import Node
 from relframe.structures.blueprints import Blueprint
+from relframe.structures.choice import has_choices
+from relframe.structures.component import Component
 from relframe.structures.demand import require_demand
 from relframe.structures.template_use import in_use
 from relframe.syntax import nodes
@@ -48,7 +54,8 @@ class Checked:
         with building():
             self._components = Components(declarations, self.values, self._overrides)
             self._check_values()
-            self._mission = self.values.mission()
+            self.mission = self.values.mission()
+            self._limits = self._read_limits()
             self._groups = read_groups(declarations, self.values)
             self._declared = frozenset(
                 n for n, d in namespace.items() if type(d) is nodes.Component
@@ -71,20 +78,40 @@ class Checked:
                     self.faults.append(fault)
 
     def system(self, name: str) -> System:
-        if self.faults:
-            raise self._error(self.faults)
+        item = self._item(name)
+        if isinstance(item, Blueprint) and item.first_choice:
+            message = f"'{name}' has choices, so it stands for many systems"
+            hint = "'relframe optimize' finds the best of them, and its -o writes that as a model"
+            raise self._error([Fault(message, item.first_choice.at, hint)])
         if name not in self._systems:
-            item = self._items.named.get(name)
-            if item is None:
-                raise EvaluationError(
-                    f"'{name}' is a template; declare a block that uses it, and choose that"
-                )
             try:
-                require_demand(item)
                 self._expand(name)
             except Fault as fault:
                 raise self._error([fault]) from None
         return self._systems[name]
+
+    def has_choices(self, name: str) -> bool:
+        return has_choices(self._item(name))
+
+    def open_system(self, name: str) -> OpenSystem:
+        """A block as it is written, with any choices still to be made."""
+        root = self._item(name)
+        catalogue = self._system_of(name, possible_nodes(root))
+        return OpenSystem(root, catalogue, self._limits, self._items.calls)
+
+    def _item(self, name: str) -> Component | Blueprint:
+        if self.faults:
+            raise self._error(self.faults)
+        item = self._items.named.get(name)
+        if item is None:
+            raise EvaluationError(
+                f"'{name}' is a template; declare a block that uses it, and choose that"
+            )
+        try:
+            require_demand(item)
+        except Fault as fault:
+            raise self._error([fault]) from None
+        return item
 
     @cached_property
     def doubts(self) -> list[Doubt]:
@@ -99,7 +126,7 @@ class Checked:
                     if isinstance(root := self._items.named[name], Blueprint):
                         found += copy_doubts(root)
             if self._groups and not self.faults:
-                systems = [self._systems[name].nodes for name in self._declarations.systems]
+                systems = [possible_nodes(self._item(name)) for name in self._declarations.systems]
                 found += group_doubts(self._groups, systems)
         return found
 
@@ -118,18 +145,30 @@ class Checked:
                     self.faults[-1] = self._components.explained(declaration.value, self.faults[-1])
 
     def _expand(self, name: str) -> None:
-        if item := self._items.named.get(name):
+        if (item := self._items.named.get(name)) and not has_choices(item):
             with building():
-                made = expand(item, self._items.has_copies)
-            self._systems[name] = System(
-                name,
-                made,
-                self._declarations.source,
-                self._declared,
-                unit=self.values.time_unit,
-                mission=self._mission,
-                common=self._groups,
-            )
+                self._systems[name] = self._system_of(name, expand(item, self._items.has_copies))
+
+    def _system_of(self, name: str, made: Sequence[Node]) -> System:
+        return System(
+            name,
+            made,
+            self._declarations.source,
+            self._declared,
+            unit=self.values.time_unit,
+            mission=self.mission,
+            common=self._groups,
+        )
+
+    def _read_limits(self) -> dict[str, Scalar]:
+        found = {}
+        for name, limit in self._declarations.limits.items():
+            try:
+                with suppress(Reported):
+                    found[name] = amount(name, limit.value, self.values)
+            except Fault as fault:
+                self.faults.append(fault)
+        return found
 
     def _error(self, faults: list[Fault]) -> ModelError:
         return self._declarations.source.error(map(self.in_context, faults))

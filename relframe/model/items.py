@@ -30,10 +30,12 @@ from relframe.structures.blueprints import (
     label,
     target_of,
 )
+from relframe.structures.choice import Choice, is_choice, is_weighted_choice
 from relframe.structures.component import Component, States
 from relframe.structures.demand import require_demand
 from relframe.structures.reading import Word
 from relframe.structures.series_parallel import Series
+from relframe.structures.weighted import Weighted
 from relframe.syntax import nodes
 from relframe.syntax.mends import LOGIC_HINT
 from relframe.syntax.source import Fault
@@ -45,7 +47,8 @@ _MOST_COPIES = 10 * limits.STRUCTURES  # over every limit, so a product of count
 
 class Items:
     """`named` maps each name to its component or blueprint, or to None if it is faulty.
-    `blueprints` has every one, named or not."""
+    `blueprints` has every one, named or not, and `calls` the use that made each component of a
+    template."""
 
     def __init__(self, values: Values, components: Components, templates: Templates) -> None:
         self._values, self._words = values, values.vocabulary.structures
@@ -56,6 +59,7 @@ class Items:
         self._arguments: dict[str, Part] = {}  # those that are items, of the uses under way
         self.has_copies = False
         self.blueprints: list[Blueprint] = []
+        self.calls: dict[Component, nodes.Call] = {}
         self._open: dict[str, None] = {}
 
     def block(self, declaration: nodes.Block) -> Walk[None]:
@@ -89,9 +93,9 @@ class Items:
             part = yield self._use(node, self._templates.called(node))
         elif isinstance(node, nodes.Call) and (word := self._values.structure_called(node)):
             _refuse_unknown_keys(node, word)
-            part = yield word.read(node, self)
+            part = _made_by(node, (yield word.read(node, self)))
         elif isinstance(node, nodes.Network):
-            part = yield self._words["network"].read(node, self)
+            part = _made_by(node, (yield self._words["network"].read(node, self)))
         elif isinstance(node, nodes.Binary) and self.is_item(node.left):
             hint = LOGIC_HINT
             if node.operator == "*" and not self.is_item(node.right):
@@ -103,6 +107,7 @@ class Items:
             self.has_copies = True
             _refuse_top_only(inner, node.right)
             _refuse_shared(inner, node.right)
+            _refuse_list_of_choice(inner, node.right, "a count")
             part = Copies(min(count * count_of(inner), _MOST_COPIES), target_of(inner))
         elif isinstance(node, nodes.Call):
             raise self._not_a_structure(node)
@@ -187,7 +192,9 @@ class Items:
             try:
                 if isinstance(declaration, nodes.Component):
                     self.has_copies = True
-                    return Copies(1, self._components.for_use(template, arguments, use))
+                    component = self._components.for_use(template, arguments, use)
+                    self.calls[component] = call
+                    return Copies(1, component)
                 body = with_arguments(declaration.value, declaration.parameters, arguments)
                 part: Part = yield self._part(body)
                 return part
@@ -220,6 +227,7 @@ class Items:
 
     def _one(self, node: Argument, place: str) -> Walk[Part]:
         part: Part = yield self._part(node)
+        _refuse_list_of_choice(part, node, place)
         if count_of(part) != 1:
             hint = "put the copies in series(...) if all are needed, or in parallel(...) if one is"
             raise Fault(f"{place} takes one item, not {count_of(part)}", nodes.place(node), hint)
@@ -252,6 +260,7 @@ class Items:
         multistate: bool = False,
     ) -> Blueprint:
         depth = 0
+        first_choice: Structure | None = node if isinstance(node, Choice) else None
         for part, how in zip(parts, written, strict=True):
             target = part.target if type(part) is Copies else part
             if type(target) is Component:
@@ -259,14 +268,19 @@ class Items:
             else:
                 assert isinstance(target, Blueprint)
                 mixed, depth = target.multistate != multistate, max(depth, target.depth)
+                if target.first_choice and count_of(part):
+                    first_choice = first_choice or target.first_choice
+                    if not isinstance(node, Weighted):
+                        _refuse_weights(part, how)
             if mixed:
                 raise _mixed(part, how)
         if depth >= limits.NESTING:
             raise Fault(limits.NESTING_MESSAGE, node.at)
-        self.blueprints.append(
-            Blueprint(node, parts, written, depth + 1, multistate, self._uses.current)
-        )
-        return self.blueprints[-1]
+        made = Blueprint(node, parts, written, depth + 1, multistate, self._uses.current)
+        made.first_choice = first_choice
+        self.has_copies |= first_choice is not None
+        self.blueprints.append(made)
+        return made
 
     def quantity(self, written: Argument, domain: Parameter | None) -> Quantity:
         return self._values.quantity(written, domain)
@@ -298,6 +312,27 @@ class Items:
 
     def comma_hint(self, at: Span, otherwise: str = "") -> str:
         return self._values.comma_hint(at, otherwise)
+
+
+def _made_by(call: nodes.Call | nodes.Network, blueprint: Blueprint) -> Blueprint:
+    blueprint.call = call
+    return blueprint
+
+
+def _refuse_weights(part: Part, written: Argument) -> None:
+    if is_weighted_choice(part):
+        raise Fault("only in wkn do the options of a choice have weights", nodes.place(written))
+
+
+def _refuse_list_of_choice(part: Part, written: Argument, place: str) -> None:
+    if is_choice(part):
+        _refuse_weights(part, written)
+        message = f"{place} takes one item, but this choice stands for a list of copies"
+        hint = (
+            "put it in series(...) if all are needed, or in parallel(...) if one is; "
+            "choose(1, 1, ...) is one item"
+        )
+        raise Fault(message, nodes.place(written), hint)
 
 
 def _refuse_top_only(part: Part, written: Argument) -> None:

@@ -2,7 +2,16 @@
 
 from __future__ import annotations
 
-from relframe.structures import demand, kofn, negation, network, series_parallel, standby, weighted
+from relframe.structures import (
+    choice,
+    demand,
+    kofn,
+    negation,
+    network,
+    series_parallel,
+    standby,
+    weighted,
+)
 from relframe.structures.consecutive import Consecutive, Ring
 from relframe.structures.contract import StructureRule
 
@@ -15,6 +24,7 @@ WORDS = (
     *network.WORDS,
     *demand.WORDS,
     *negation.WORDS,
+    *choice.WORDS,
 )
 
 # Those that are written as a plugin's are.

@@ -16,7 +16,7 @@ from relframe.numerics import exact
 from relframe.structures.base import Structure, short_text
 from relframe.structures.blueprints import Argument, Blueprint
 from relframe.structures.contract import Count, StructureRule, apply_rule
-from relframe.structures.reading import Reader, Word, count_items, refuse_repeats
+from relframe.structures.reading import Reader, Word, count_items, item_counts, refuse_repeats
 from relframe.structures.rewritten import Rewritten, TooLarge
 from relframe.syntax import nodes
 from relframe.syntax.source import Fault
@@ -39,6 +39,9 @@ class Derived(Structure):
     @property
     def ordered(self) -> bool:  # type: ignore[override]
         return self.rule.ordered
+
+    def takes(self, items: int) -> bool:
+        return items > 0 and not _ask(self.rule, "check", items, self.arguments)
 
     def rewritten(self) -> Rewritten:
         with _blaming(self.rule, "rewrite"):
@@ -73,11 +76,13 @@ def _read(rule: StructureRule, call: nodes.Call, reader: Reader) -> Walk[Bluepri
             raise Fault(f"{call.word} needs {parameter.name} before its items", call.at, usage)
     parts = yield reader.parts(written)
     arguments = tuple(map(partial(_argument, reader), rule.parameters, given))
-    if reason := _ask(rule, "check", count_items(call, parts), arguments):
+    node = Derived(rule=rule, arguments=arguments, at=call.at)
+    reason = _ask(rule, "check", count_items(call, parts), arguments)
+    if reason and not any(map(node.takes, item_counts(parts)[:-1])):
         at = nodes.place(given[0]) if len(given) == 1 else call.at
         raise Fault(reason, at, reader.comma_hint(call.at))
     refuse_repeats(call, parts, written)
-    return reader.blueprint(Derived(rule=rule, arguments=arguments, at=call.at), parts, written)
+    return reader.blueprint(node, parts, written)
 
 
 def _argument(reader: Reader, parameter: Parameter, written: Argument) -> int | Fraction:

@@ -22,6 +22,9 @@ class KofN(Structure):
     kind = "kofn"
     k: int
 
+    def takes(self, items: int) -> bool:
+        return items >= self.k
+
     def rewritten(self) -> Rewritten:
         """At least j work if j of the earlier ones do, or the next one and j - 1 of those."""
         count = len(self.items)

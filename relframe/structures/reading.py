@@ -79,11 +79,19 @@ class Word:
 
 
 def count_items(call: nodes.Call, parts: Sequence[Part]) -> int:
-    """The number of items once copies are made, which must not be 0."""
-    total = sum([part.count if type(part) is Copies else 1 for part in parts])
+    """The number of items once copies are made, which must not be 0. With choices, the most."""
+    total = item_counts(parts)[-1]
     if not total:
         raise Fault(f"{call.word} needs at least one item", call.at)
     return total
+
+
+def item_counts(parts: Sequence[Part]) -> range:
+    """The numbers of items that a list may come to: just one, unless it has choices."""
+    fixed = sum([part.count if type(part) is Copies else 1 for part in parts])
+    spans = [p.node.stands_for() for p in parts if type(p) is Blueprint and p.first_choice]
+    fixed -= len(spans)
+    return range(fixed + sum(s[0] for s in spans), fixed + sum(s[-1] for s in spans) + 1)
 
 
 def split_threshold(

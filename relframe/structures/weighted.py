@@ -8,17 +8,15 @@ from typing import Literal, Self
 from attrs import evolve, frozen
 
 from relframe.errors import RelframeError
-from relframe.laws.base import Parameter
 from relframe.laws.imprecise import Quantity
 from relframe.structures.base import Settle, Structure, short_text
-from relframe.structures.blueprints import Blueprint
+from relframe.structures.blueprints import Argument, Blueprint, Part
+from relframe.structures.choice import WEIGHT, is_choice, is_weighted_choice
 from relframe.structures.expressions import Item, Number, Pairs, Uses, call_of
 from relframe.structures.reading import Reader, Word, count_items, refuse_repeats, split_threshold
 from relframe.syntax import nodes
 from relframe.syntax.source import Fault
 from relframe.walk import Walk
-
-_WEIGHT = Parameter("a weight", 0)
 
 
 @frozen(eq=False, kw_only=True)
@@ -70,13 +68,19 @@ def constant(works: bool) -> Weighted:
     return Weighted(form="need", threshold=0 if works else 1, weights=())
 
 
-def wkn(weights: Pairs, *, need: Number | None = None, fail: Number | None = None) -> Item:
-    """Works while the working weight reaches `need`, or the failed weight stays below `fail`."""
+def wkn(
+    weights: Pairs | Item, *choices: Item, need: Number | None = None, fail: Number | None = None
+) -> Item:
+    """Works while the working weight reaches `need`, or the failed weight stays below `fail`.
+
+    A `choose` whose options carry the weights comes after the `weights`, or in their place.
+    """
     if (need is None) == (fail is None):
         raise RelframeError("wkn needs exactly one of need= and fail=")
     uses = Uses()
     named = {"fail": uses.number(fail)} if need is None else {"need": uses.number(need)}
-    return uses.call("wkn", uses.pairs(weights, uses.item), named)
+    first = [uses.item(weights)] if isinstance(weights, Item) else uses.pairs(weights, uses.item)
+    return uses.call("wkn", [*first, *map(uses.item, choices)], named)
 
 
 def always() -> Item:
@@ -94,23 +98,41 @@ def _read(call: nodes.Call, reader: Reader) -> Walk[Blueprint]:
         raise Fault("give either need= or fail=, not both", call.key_at(list(call.named)[1]))
     usage = "wkn(need=K, a: 3, b: 2), where a weight of K must work"
     threshold, rest = split_threshold(call, reader, usage)
-    pairs = []
     for argument in rest:
-        if not isinstance(argument, nodes.Pair):
-            hint = reader.comma_hint(nodes.place(argument), "write 'item: weight'")
-            raise Fault("each item of wkn needs a weight", nodes.place(argument), hint)
-        pairs.append(argument)
-    written = [pair.left for pair in pairs]
+        if not reader.is_item(argument):
+            raise _no_weight(argument, reader)
+    written = [each.left if isinstance(each, nodes.Pair) else each for each in rest]
     parts = yield reader.parts(written)
+    weights = tuple(_weight(*entry, reader) for entry in zip(rest, parts, strict=True))
     count_items(call, parts)
     refuse_repeats(call, parts, written)
     node = Weighted(
         form="fail" if "fail" in call.named else "need",
         threshold=reader.quantity(threshold, None),
-        weights=tuple(reader.quantity(pair.right, _WEIGHT) for pair in pairs),
+        weights=weights,
         at=call.at,
     )
     return reader.blueprint(node, parts, written)
+
+
+def _weight(argument: Argument, part: Part, reader: Reader) -> Quantity:
+    """0 for a choice whose options carry the weights."""
+    if isinstance(argument, nodes.Pair):
+        if is_weighted_choice(part):
+            message = "the options of this choice have weights, so it cannot have one itself"
+            raise Fault(message, nodes.place(argument.right))
+        return reader.quantity(argument.right, WEIGHT)
+    if is_weighted_choice(part):
+        return 0
+    if is_choice(part):
+        hint = "write choose(2, 9, small: 1, large: 3)"
+        raise Fault("in wkn, each option needs a weight", nodes.place(argument), hint)
+    raise _no_weight(argument, reader)
+
+
+def _no_weight(argument: Argument, reader: Reader) -> Fault:
+    hint = reader.comma_hint(nodes.place(argument), "write 'item: weight'")
+    return Fault("each item of wkn needs a weight", nodes.place(argument), hint)
 
 
 def _read_constant(call: nodes.Call, reader: Reader) -> Walk[Blueprint]:

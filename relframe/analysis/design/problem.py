@@ -1,0 +1,93 @@
+"""A system with choices under one theory, and the searches that can be made of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+
+from relframe.analysis.design.effort import Effort
+from relframe.analysis.design.goal import Goal
+from relframe.analysis.design.judge import Judge
+from relframe.analysis.design.ledger import Ledger
+from relframe.analysis.design.search import Search
+from relframe.analysis.design.settling import Settler
+from relframe.analysis.design.shortcuts import PRODUCTS, Shortcuts, shortcuts_of, sized
+from relframe.analysis.design.space import WHOLE, Decisions
+from relframe.analysis.evaluator import Evaluator
+from relframe.analysis.loaded_model import LoadedModel, Request
+from relframe.analysis.model_warnings import theory_of
+from relframe.errors import EvaluationError, RelframeError
+from relframe.model.system import System
+from relframe.numerics.diagrams.effort import MAX_NODES
+from relframe.numerics.exact import Scalar
+from relframe.syntax.source import Fault
+from relframe.theory.repair import is_tested
+
+SIDE_SECONDS = 5  # for a search that only looks for some design, or explains an error
+
+
+class Problem:
+    def __init__(self, loaded: LoadedModel, request: Request) -> None:
+        name, *others = loaded.system_names(request)
+        if others:
+            listed = ", ".join([name, *others])
+            raise EvaluationError(f"the model has several systems; choose one of {listed}")
+        self.loaded, self.request = loaded, request
+        self.theory, self.settings = loaded.find_theory(request), loaded.theory_settings(request)
+        self.overrides = loaded.overrides(request.values)
+        self.open = loaded.checked(theory_of(loaded, request), self.overrides).open_system(name)
+        self.catalogue = self.open.catalogue
+        self.evaluator = partial(
+            Evaluator, self.theory, settings=self.settings, availability=request.availability
+        )
+
+    def search(self, goal: Goal, minimized: str, time: float, effort: Effort) -> Search:
+        """For the goal within the limits. It is not run yet."""
+        shortcuts = shortcuts_of(self.theory, self.catalogue, self.request.availability)
+        return self._search(goal, minimized, self.open.limits, time, effort, shortcuts)
+
+    def thriftiest(self, resource: str, limits: Mapping[str, Scalar]) -> Search:
+        """A finished search for the least of a resource, which asks nothing of the theory."""
+        shortcuts = Shortcuts(PRODUCTS, groups=sized(self.catalogue.common), is_blind=True)
+        search = self._search(Goal(target=0), resource, limits, 0, Effort(SIDE_SECONDS), shortcuts)
+        search.run()
+        return search
+
+    def _search(
+        self,
+        goal: Goal,
+        minimized: str,
+        limits: Mapping[str, Scalar],
+        time: float,
+        effort: Effort,
+        shortcuts: Shortcuts,
+    ) -> Search:
+        ledger = Ledger(minimized, limits, self.catalogue.components)
+        judge = Judge(self.catalogue, self.evaluator, time, effort)
+        max_nodes = self.settings.get("max_nodes", MAX_NODES)
+        return Search(self.open, goal, ledger, judge, effort, shortcuts, max_nodes)
+
+    def system(self, decisions: Decisions) -> System:
+        """One design. It raises a ModelError if it is over the limits on a system's size."""
+        judge = Judge(self.catalogue, self.evaluator, 0, Effort(0))
+        system = judge.system(Settler().settled(self.open.root, WHOLE, decisions))
+        if system is None:
+            raise self.loaded.source.error(judge.left_out.values())
+        return system
+
+    def try_a_design(self) -> None:
+        """Raises a ModelError if there is no valid design, or the theory declines the cheapest."""
+        search = self.thriftiest("cost", {})
+        if (decisions := search.best()) is None:
+            if search.is_proven:
+                raise self.no_valid_design(search)
+            return
+        system = self.system(decisions)
+        if system.monotone and not any(map(is_tested, system.nodes)):
+            self.evaluator(system)
+
+    def no_valid_design(self, search: Search) -> RelframeError:
+        """The error for a proven search without limits that found nothing."""
+        message = f"no choice of copies makes '{self.catalogue.name}' a valid system"
+        fault = Fault(message, self.catalogue.root.at)
+        return self.loaded.source.error(list(search.judge.left_out.values()) or [fault])
