@@ -62,7 +62,9 @@ class CompiledCircuit:
         for leaf in leaves if self.modules else [root]:
             index = leaf if leaf < len(nodes) else circuit.leaf_node(leaf)
             node = nodes[index]
-            key = node.data if merge_like and type(node) is Component else index
+            key: Hashable = index
+            if merge_like and type(node) is Component:
+                key = node.data if node.upkeep is None else (node.data, node.upkeep)
             leaf_rows[leaf] = row = rows.setdefault(key, len(rows))
             if row == len(inputs):
                 inputs.append(index)

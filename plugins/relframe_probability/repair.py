@@ -1,0 +1,89 @@
+"""Availability under probability: the chance that the system is up, with repairs going on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+from relframe import BudgetError
+from relframe.plugin import Array, FirstFailure, Law, RepairTheory, System, Theory
+from relframe.toolkit import (
+    CLOCK_KINDS,
+    NODE_BUDGET,
+    POOL_KIND,
+    STATE_BUDGET,
+    Case,
+    FirstFailureChain,
+    MarkovChain,
+    RepairedSystem,
+)
+from relframe_probability import laws
+
+_NO_CHAIN = "There is no time to the first failure, which needs a Markov chain: {}."
+
+
+class RepairedProbability(RepairTheory):
+    """Imprecise values are taken at their nominal."""
+
+    name = "probability"
+    options = (NODE_BUDGET, STATE_BUDGET)
+    node_kinds = frozenset((*Theory.node_kinds, *CLOCK_KINDS, POOL_KIND, "not", "xor"))
+    probabilistic = True
+
+    def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
+        super().__init__(system, settings)
+        values = chain(system.parameters(), system.quantities(), self.upkeep_values())
+        self.note_nominal("values", values)
+        laws.note_readings(self)
+
+    @classmethod
+    def read_lifetime(cls, law: Law) -> Law:
+        return laws.read(law)
+
+    @cached_property
+    def _repaired(self) -> RepairedSystem:
+        return RepairedSystem(self)
+
+    def availability(self, times: Array) -> tuple[Array, Array]:
+        up, down = self._repaired.at(times)
+        return up[:, 0], down[:, 0]
+
+    def average_unavailability(self, times: Array) -> Array:
+        return self._repaired.average(times)
+
+    def long_run(self) -> tuple[float, float]:
+        up, down = self._repaired.long_run()
+        return float(up[0]), float(down[0])
+
+    def frequency(self) -> float | None:
+        frequency = self._repaired.frequency()
+        return None if frequency is None else float(frequency[0])
+
+    def first_failure(self, times: Array) -> FirstFailure | None:
+        if obstacle := MarkovChain.obstacle(self.system, repair=True):
+            tested = obstacle.upkeep and obstacle.upkeep.test is not None
+            reason = "a proof test" if tested else "a life or a repair time that is not exponential"
+            self.note(_NO_CHAIN.format(f"'{obstacle.declared}' has {reason}"))
+            return None
+        try:
+            markov = FirstFailureChain(self.system, max_states=self.settings["max_states"])
+            return FirstFailure(*markov.measures(times), markov.mean())
+        except BudgetError as problem:
+            self.note(_NO_CHAIN.format(problem))
+            return None
+
+    def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
+        return self._repaired.importance(nodes)
+
+    def extreme_cases(self, alphas: Sequence[Fraction]) -> Iterator[tuple[Theory, Theory]]:
+        """They share the diagrams, and the curves of the parameters' corners."""
+        self.system.require_monotone("a range over imprecise values")
+        for alpha in alphas:
+            worst, best = (RepairedProbability(self.system, self.settings) for _ in range(2))
+            for end in (worst, best):
+                case = Case(alpha, end is best)
+                end._repaired = RepairedSystem(self, case=case, reuse=self._repaired)  # noqa: SLF001
+            yield worst, best

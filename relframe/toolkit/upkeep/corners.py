@@ -1,0 +1,86 @@
+"""The worst or best of a component whose availability need not be monotone in its parameters."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from relframe.arrays import Array
+from relframe.laws.imprecise import Imprecise, Quantity
+from relframe.model.system import Component, Lifetime, System
+from relframe.toolkit.cases import Case
+from relframe.toolkit.upkeep.process import Flow, Pair, Process
+from relframe.toolkit.upkeep.samples import with_values
+
+_MOST_VALUES = 6
+
+
+def values_of(component: Component) -> list[Imprecise]:
+    """The imprecise numbers of a repaired component."""
+    assert isinstance(component.data, Lifetime)
+    assert component.upkeep is not None
+    values = (*component.data.parameters, *component.upkeep.parameters())
+    return list(dict.fromkeys(value for value in values if isinstance(value, Imprecise)))
+
+
+def corners(system: System, component: Component, case: Case) -> list[Component]:
+    """The component with each imprecise value at either end of its cut."""
+    values = values_of(component)
+    if len(values) > _MOST_VALUES:
+        message = (
+            f"the range of '{component.declared}' comes from the corners of its imprecise values, "
+            f"and it has more than {_MOST_VALUES}"
+        )
+        raise system.error(component, message, "make some of them precise, or use 'bayesian'")
+    found = []
+    for ends in product(*({case.value(v, False), case.value(v, True)} for v in values)):
+        numbers: dict[Quantity, Quantity] = dict(zip(values, ends, strict=True))
+        found.append(with_values(component, lambda value: numbers.get(value, value)))  # noqa: B023
+    return found
+
+
+def at_open_end(corner: Component, best: bool) -> bool | None:
+    """None for a valid corner. Otherwise whether it is always up: if that is the limit there, or
+    for want of a known limit, whether this is the best case."""
+    assert isinstance(corner.data, Lifetime)
+    assert corner.upkeep is not None
+    assert corner.upkeep.repair is not None
+    verdicts = set()
+    for time, longer_helps in ((corner.data, True), (corner.upkeep.repair, False)):
+        declared = time.law.parameters_for(len(time.parameters))
+        for value, parameter in zip(time.parameters, declared, strict=True):
+            assert not isinstance(value, Imprecise)
+            if math.isinf(value) or (parameter.strict and value <= parameter.low):
+                longer = (value == math.inf) == (parameter.effect == "longer")
+                directed = parameter.effect in ("longer", "shorter")
+                verdicts.add(longer == longer_helps if directed else best)
+    return None if not verdicts else verdicts.pop() if len(verdicts) == 1 else best
+
+
+class Envelope(Process):
+    """Each component at the worst or the best of its corners, at each time. The `corners` are rows
+    of another process, and `counts` says how many of them each component has, in order."""
+
+    def __init__(self, corners: Process, counts: Sequence[int], best: bool) -> None:
+        self._corners, self._best = corners, best
+        self._starts = np.cumsum(counts) - counts
+
+    def at(self, times: Array) -> Pair:
+        return self._extreme(*self._corners.at(times))
+
+    def in_cycle(self, times: Array) -> Flow:
+        """It has no frequencies."""
+        return Flow(*self._extreme(*self._corners.in_cycle(times)[:2]), np.zeros(1), np.zeros(1))
+
+    def quickest(self) -> float:
+        return self._corners.quickest()
+
+    def breaks(self, horizon: float) -> Array:
+        return self._corners.breaks(horizon)
+
+    def _extreme(self, up: Array, down: Array) -> Pair:
+        of_up, of_down = (np.maximum, np.minimum) if self._best else (np.minimum, np.maximum)
+        return of_up.reduceat(up, self._starts), of_down.reduceat(down, self._starts)

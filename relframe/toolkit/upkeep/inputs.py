@@ -1,0 +1,258 @@
+"""Chooses the method for each input of a repaired system's structure function."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from relframe.arrays import Array
+from relframe.model.system import Component, Lifetime, Standby, System, Timeless
+from relframe.numerics.diagrams.effort import MAX_NODES
+from relframe.structures.upkeep import Upkeep
+from relframe.theory.contract import Theory
+from relframe.theory.registry import registry
+from relframe.toolkit.markov.chain import MAX_STATES, MarkovChain
+from relframe.toolkit.structure_function import StructureFunction
+from relframe.toolkit.upkeep import groups
+from relframe.toolkit.upkeep.corners import Envelope, at_open_end, corners, values_of
+from relframe.toolkit.upkeep.cycles import Cycles, Solutions
+from relframe.toolkit.upkeep.exponential import Exponentials, rate_of, rates
+from relframe.toolkit.upkeep.process import Process, Stack
+from relframe.toolkit.upkeep.proof_tests import Schedule, Tested
+from relframe.toolkit.upkeep.samples import Samples
+from relframe.toolkit.upkeep.unrepaired import Unrepaired
+
+_MOST_PATTERNS = 4096
+_NO_UPKEEP = Upkeep()
+_UNREPAIRED, _EXPONENTIAL, _RENEWAL = "unrepaired", "exponential", "renewal"
+_CORNERS = (
+    "With other laws than the exponential, or tests with a repair time, each range comes from the "
+    "corners of the parameters' cuts, so the true range may be wider."
+)
+_CORNERS_OF_GROUPS = (
+    "Where a standby group's units have several repaired parts, its range comes from the ends of "
+    "the parameters' cuts, so the true range may be wider."
+)
+
+
+class Shared:
+    """What the cases and variants of one system have in common."""
+
+    def __init__(self, owner: Theory) -> None:
+        self.owner, self.solutions = owner, Solutions(owner.read_lifetime, owner.note)
+        self.structure: StructureFunction | None = None
+
+
+class Inputs:
+    """`process` has a row for each input of `structure`, but those of `knots`, whose leaves are up
+    and down together. `schedules` has each input's tests, with whether it is mended at once."""
+
+    def __init__(self, system: System, samples: Samples, shared: Shared, merge_like: bool) -> None:
+        self.system, self.samples, self._shared = system, samples, shared
+        self._parts: dict[int, Process] = {}
+        self._alike: dict[Hashable, tuple[int, Process]] = {}
+        self._tied: list[tuple[list[int], groups.Knot]] = []
+        self.skeleton = system
+        if any(type(node) is Standby for node in system.nodes):
+            self._set_groups_apart()
+        self.structure = self._structure(self.skeleton, merge_like)
+        row_of = {node: row for row, node in enumerate(self.structure.inputs)}
+        self.knots = [([row_of[leaf] for leaf in leaves], knot) for leaves, knot in self._tied]
+        self.schedules: dict[int, tuple[Schedule, bool]] = {}
+        kinds: dict[Hashable, dict[int, Component]] = defaultdict(dict)
+        parts, tied = [], {leaf for leaves, _ in self._tied for leaf in leaves}
+        for index, row in row_of.items():
+            node = system.nodes[index]
+            if index in self._parts:
+                parts.append(([row], self._parts[index]))
+            elif index not in tied:
+                assert isinstance(node, Component)
+                kinds[kind := self._kind(node)][row] = node
+                if isinstance(kind, tuple):
+                    self.schedules[row] = kind
+        parts += [(list(rows), self._ranged(k, list(rows.values()))) for k, rows in kinds.items()]
+        tested = (process.quickest() for rows, process in parts if rows[0] in self.schedules)
+        self.quickest_after_tests = min(tested, default=np.inf)
+        self.process = Stack(parts, len(row_of), samples.count)
+        self._renewed = kinds.get(_RENEWAL, {})
+
+    @cached_property
+    def patterns(self) -> Array:
+        """A row for each combination of the knots' patterns, with each knot's."""
+        counts = [len(knot.patterns) for _, knot in self.knots]
+        if np.prod(counts, dtype=float) > _MOST_PATTERNS:
+            raise self.system.error(
+                self.system.nodes[self._tied[-1][0][-1]],
+                "too many standby groups with repair have items that are named outside them: "
+                f"together they can be up and down in more than {_MOST_PATTERNS:,} ways",
+                "if an item is in series with all the units and the group, name it outside only",
+            )
+        return np.array(list(product(*map(range, counts))), int)
+
+    def require_out_of_step(self) -> None:
+        """Components whose times have no spread keep in step for ever, with each other and with
+        tests, so the long run is not the structure function of their shares."""
+        solutions = self._shared.solutions
+
+        def steps_only(time: Lifetime | None) -> bool:
+            assert time is not None
+            values = tuple(Samples().of(time.parameters).ravel().tolist())
+            return bool(time.law.kinks(*values)) and (
+                solutions.density((time.law, values)).masses.sum() < 1e-12
+            )
+
+        regular = {
+            (c.data, c.upkeep)
+            for c in self._renewed.values()
+            if isinstance(c.data, Lifetime)
+            and c.upkeep
+            and steps_only(c.data)
+            and steps_only(c.upkeep.repair)
+        }
+        found = (
+            [c for c in self.system.components if (c.data, c.upkeep) in regular] if regular else []
+        )
+        if found and len(found) + len(self.schedules) > 1:
+            raise self.system.error(
+                found[0],
+                f"'{found[0].declared}' has a fixed life and a fixed repair time, so it keeps in "
+                "step with other such components and with tests, and the long run has no method",
+                "give its life or its repair time a spread, as mttr= does",
+            )
+
+    def _structure(self, system: System, merge_like: bool) -> StructureFunction:
+        shared = self._shared
+        shared.structure = StructureFunction(
+            system,
+            case=self.samples.case,
+            merge_like=merge_like,
+            max_nodes=shared.owner.settings.get("max_nodes", MAX_NODES),
+            reuse=shared.structure,
+        )
+        return shared.structure
+
+    def _kind(self, component: Component) -> Hashable:
+        data, upkeep = component.data, component.upkeep
+        if not isinstance(data, Lifetime) or not upkeep or not (upkeep.repair or upkeep.test):
+            return _UNREPAIRED
+        odd_life, odd_repair = not rate_of(data), upkeep.repair and not rate_of(upkeep.repair)
+        if upkeep.test is None:
+            return _RENEWAL if odd_life or odd_repair else _EXPONENTIAL
+        if odd_life or odd_repair:
+            what = "life" if odd_life else "repair time"
+            hint = (
+                "as an approximation, use an exponential law with the same mean"
+                if odd_life
+                else "write mttr= with its mean, which changes little if repairs are much "
+                "shorter than the time between tests"
+            )
+            message = (
+                f"a proof test needs an exponential {what}, which '{component.declared}' lacks"
+            )
+            raise self.system.error(component, message, hint)
+        firsts = tuple(sorted(set(map(float, upkeep.first_tests))))
+        return Schedule(float(upkeep.test), firsts), upkeep.repair is None
+
+    def _ranged(self, kind: Hashable, components: list[Component]) -> Process:
+        """In a case with α, those that may not be monotone are taken at all their corners."""
+        case = self.samples.case
+        turning = kind == _RENEWAL or (isinstance(kind, tuple) and not kind[1])
+        if case.alpha is None or not turning or not any(map(values_of, components)):
+            return self._process(kind, components)
+        self._shared.owner.note(_CORNERS)
+        each = [corners(self.system, component, case) for component in components]
+        flat = [corner for own in each for corner in own]
+        ends = [at_open_end(c, case.best) if kind == _RENEWAL else None for c in flat]
+        parts = []
+        for end in set(ends):
+            rows = [row for row, own in enumerate(ends) if own is end]
+            if end is None:
+                parts.append((rows, self._process(kind, [flat[row] for row in rows])))
+            else:
+                constant = groups.stand_in(flat[0], int(end) - 2)
+                parts.append((rows, self._process(_UNREPAIRED, [constant])))
+        return Envelope(Stack(parts, len(flat), 1), list(map(len, each)), case.best)
+
+    def _process(self, kind: Hashable, components: Sequence[Component]) -> Process:
+        samples, solutions = self.samples, self._shared.solutions
+        upkeeps = [
+            c.upkeep if groups.has_upkeep(c) and c.upkeep else _NO_UPKEEP for c in components
+        ]
+        down = samples.of([upkeep.down for upkeep in upkeeps])
+        data = [c.data for c in components if isinstance(c.data, Lifetime | Timeless)]
+        if kind == _UNREPAIRED:
+            return Unrepaired(data, down, samples, solutions.read)
+        lives = [each for each in data if isinstance(each, Lifetime)]
+        repairs = [upkeep.repair for upkeep in upkeeps if upkeep.repair]
+        if kind == _RENEWAL:
+            return Cycles(lives, repairs, down, samples, solutions)
+        failure = rates(lives, samples, of_repair=False)
+        if isinstance(kind, tuple):
+            return Tested(
+                kind[0], failure, None if kind[1] else rates(repairs, samples, True), down
+            )
+        return Exponentials(failure, rates(repairs, samples, of_repair=True), down)
+
+    def _set_groups_apart(self) -> None:
+        """In the skeleton each group, and each part that is left to itself, is one input."""
+        system, nodes = self.system, list(self.system.nodes)
+        for index in system.clocks.parts:
+            if not any(map(groups.has_upkeep, (part := system.part(index)).nodes)):
+                nodes[index] = groups.stand_in(nodes[index], self._part(index, part))
+        rest = system.with_nodes(nodes)
+        leaves = self._structure(rest, merge_like=False).inputs
+        alone = groups.without_switches(rest)
+        for knot in groups.knots(rest, leaves):
+            part = groups.together(alone, knot)
+            if len(knot) == 1:
+                numbers = [self._part(knot[0], part.part(len(part.nodes) - 2))]
+            else:
+                self._tied.append((knot, groups.Knot(self._chains(part, part.root.items))))
+                numbers = [len(system.nodes) + leaf for leaf in knot]
+            for leaf, number in zip(knot, numbers, strict=True):
+                node = nodes[leaf]
+                # One with a switch stays, since the structure function then has two inputs for it.
+                if not (type(node) is Standby and node.switch is not None):
+                    nodes[leaf] = groups.stand_in(node, number)
+        self.skeleton = system.with_nodes(nodes)
+
+    def _part(self, index: int, part: System) -> int:
+        """Gives an input its process, and returns the first input that is like it."""
+        if (key := groups.likeness(part)) not in self._alike:
+            kept = any(map(groups.has_upkeep, part.nodes))
+            if kept or (self.samples.draws and not MarkovChain.obstacle(part, repair=True)):
+                self._alike[key] = index, groups.Chained(self._chains(part, None))
+            else:
+                self._alike[key] = index, self._lives(part)
+        first, self._parts[index] = self._alike[key]
+        return first
+
+    def _chains(self, part: System, outputs: Sequence[int] | None) -> list[MarkovChain]:
+        groups.require_chain(part)
+        shared, case, chains = self._shared, self.samples.case, []
+        units = (unit for node in part.nodes if type(node) is Standby for unit in node.units)
+        if case.alpha is not None and any(
+            sum(map(groups.has_upkeep, part.part(unit).nodes)) > 1 for unit in units
+        ):
+            shared.owner.note(_CORNERS_OF_GROUPS)
+        most = shared.owner.settings.get("max_states", MAX_STATES)
+        for sample in self.samples.systems(part):
+            chains.append(MarkovChain(sample, outputs, case=case, repair=True, max_states=most))
+        return chains
+
+    def _lives(self, part: System) -> Process:
+        owner, case, probability = (
+            self._shared.owner,
+            self.samples.case,
+            registry().theory("probability"),
+        )
+        budgets = {key: value for key, value in owner.settings.items() if key.startswith("max_")}
+        settings = budgets if self.samples.draws else owner.settings
+        theories = [probability(sample, settings) for sample in self.samples.systems(part)]
+        if case.alpha is not None:
+            theories = [next(theories[0].extreme_cases([case.alpha]))[case.best]]
+        return groups.Lives(theories, owner.note)

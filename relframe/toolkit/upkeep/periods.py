@@ -1,0 +1,56 @@
+"""The span over which all the proof tests repeat, and how to average over it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection
+from fractions import Fraction
+
+import numpy as np
+
+from relframe.arrays import Array
+from relframe.toolkit.upkeep.integration import Integral, graded
+from relframe.toolkit.upkeep.proof_tests import SAME_INSTANT, Schedule
+
+
+class Period:
+    """If more than `most` tests fall before they repeat, it is not `exact`, and `length` is a span
+    of that many. An average over it then fades in and out, which all but hides its ends."""
+
+    def __init__(self, schedules: Collection[Schedule], most: int) -> None:
+        # Tests that fall together count once.
+        self._series = {(s.interval, phase) for s in schedules for phase in s.phases().tolist()}
+        intervals = {interval for interval, _ in self._series}
+        longest, rounds = max(intervals), 1.0
+        for interval in intervals:
+            ratio = Fraction(longest / interval).limit_denominator(100_000)
+            whole = abs(ratio * interval / longest - 1) < 1e-14 and rounds < 1e15
+            rounds = math.lcm(int(rounds), ratio.denominator) if whole else 1e15
+        affordable = most / sum(longest / interval for interval, _ in self._series)
+        self.exact = rounds <= max(affordable, 1)
+        self.length = longest * (rounds if self.exact else max(affordable, 8))
+        self.count = sum(self.length / interval for interval, _ in self._series)
+
+    def tests(self) -> Array:
+        """From 0 to the end, without those two."""
+        times = np.unique(
+            np.concatenate([np.arange(phase, self.length, step) for step, phase in self._series])
+        )
+        slack = 4 * SAME_INSTANT * self.length
+        return np.asarray(
+            times[(np.diff(times, prepend=0) > slack) & (times < self.length - slack)]
+        )
+
+    def rule(self, curve: Callable[[Array], Array], quickest: float) -> tuple[Array, Array, float]:
+        """Times and weights that average this curve and its like, and the estimated error."""
+        edges = graded(np.array([0, *self.tests(), self.length]), quickest)
+        integral = Integral(curve, edges, edges[-1:])
+        times, weights = integral.rule()
+        weights = weights * self.fading(times)
+        return times, weights * (1 / weights.sum()), integral.error
+
+    def fading(self, times: Array) -> Array:
+        """The weight of each time, with a mean of 1."""
+        return (
+            np.ones(len(times)) if self.exact else np.sin(np.pi * times / self.length) ** 4 * 8 / 3
+        )
