@@ -7,6 +7,7 @@ from typing import Any
 
 from attrs import evolve
 
+from relframe.laws.imprecise import any_imprecise
 from relframe.model.arguments import argument_of, with_arguments
 from relframe.model.attributes import (
     Attributes,
@@ -26,6 +27,8 @@ from relframe.structures.template_use import TemplateUse, in_use
 from relframe.syntax import nodes
 from relframe.syntax.source import Doubt, Fault
 
+_MOST_KNOWN = 10_000
+
 
 class Components:
     """Faults are recorded with those of the values. `doubts` has those about lifetimes."""
@@ -36,6 +39,7 @@ class Components:
         self._declarations, self._values = declarations, values
         self._meaning = _Meanings(values.namespace, overrides)
         self._last_read: tuple[nodes.Component | None, dict[str, Any]] = (None, {})
+        self._known: dict[tuple[str, str], Data] = {}
         self.doubts: list[Doubt] = []
 
     def declared(self, namespace: Namespace) -> dict[str, Component | None]:
@@ -102,7 +106,7 @@ class Components:
         if declaration.held is None:
             return NoData()
         try:
-            data = self._values.data(declaration)
+            data = self._read(declaration)
         except Fault as fault:
             assert declaration.value is not None
             self._values.faults.append(self.explained(declaration.value, fault))
@@ -111,6 +115,17 @@ class Components:
             return None
         if type(data) is Lifetime and (doubt := life_doubt(declaration, data)):
             self.doubts.append(in_use(doubt, use))
+        return data
+
+    def _read(self, declaration: nodes.Component) -> Data:
+        """A huge model has few different laws, and the precise ones can be shared."""
+        if not isinstance(declaration.held, nodes.Shelved):
+            return self._values.data(declaration)
+        key = declaration.form, declaration.held.within(declaration.at).text
+        data = self._known.get(key) or self._values.data(declaration)
+        is_precise = type(data) is Lifetime and not any_imprecise(data.parameters)
+        if is_precise and len(self._known) < _MOST_KNOWN:
+            self._known[key] = data
         return data
 
     def explained(self, value: nodes.Expr, fault: Fault) -> Fault:

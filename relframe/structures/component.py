@@ -88,7 +88,7 @@ Data = Lifetime | Timeless | States | NoData
 NEVER_FAILS, HAS_FAILED = Timeless("fails", 0), Timeless("works", 0)
 
 
-@frozen(eq=False)
+@frozen(eq=False, weakref_slot=False)
 class Component:
     """`name` is this copy's (`train[2].pump`), and `declared` the one in the file (`pump`).
     `label` is its description, if it has one. A `shared` one is not copied with what holds it.

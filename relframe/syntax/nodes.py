@@ -121,11 +121,8 @@ class Shelved:
     end: int
     has_unit: bool
 
-    def read(self, statement: Span) -> Expr:
-        from relframe.syntax.parser import expression_at  # which imports this module
-
-        first = statement.start
-        return expression_at(Span(statement.source, first + self.start, first + self.end))
+    def within(self, statement: Span) -> Span:
+        return Span(statement.source, statement.start + self.start, statement.start + self.end)
 
 
 @frozen(eq=False)
@@ -143,7 +140,11 @@ class Component:
 
     @property
     def value(self) -> Expr | None:
-        return self.held.read(self.at) if isinstance(self.held, Shelved) else self.held
+        if not isinstance(self.held, Shelved):
+            return self.held
+        from relframe.syntax.parser import expression_at  # which imports this module
+
+        return expression_at(self.held.within(self.at))
 
 
 @frozen(eq=False)
