@@ -56,6 +56,8 @@ def _read(file: str) -> bytes:
 def _format_of(file: str, data: bytes, encoding: str | None) -> Format:
     text = _roughly(data, encoding)
     ending = os.path.splitext(file)[1].lower()
+    if not text.strip():
+        raise ModelError([Diagnostic("the file is empty", file, hint=_FORMATS)])
     if text.lstrip().startswith("<"):
         return "open-psa"
     if ending == ".dft" or _TOPLEVEL.search(text):
@@ -71,8 +73,7 @@ def _format_of(file: str, data: bytes, encoding: str | None) -> Format:
             f"{quoted(os.path.basename(file))} as parts. For failure times, use 'relframe fit'"
         )
     else:
-        message = "this is not a fault tree" if text.strip() else "the file is empty"
-        hint = _FORMATS
+        message, hint = "this is not a fault tree", _FORMATS
     raise ModelError([Diagnostic(message, file, hint=hint)])
 
 

@@ -21,11 +21,18 @@ import relframe as rf
 
 SIX_DIGITS = 1e-5
 STORM = 2e-6  # it solves its chains to 1e-6
+# Storm's symmetry reduction errs on this tree. The other value is Storm's own without it.
+CORRECTED = {("dftcalc/ftpp4.dft", "0.609714949294967"): "0.6229804383273256"}
 
 
 def rows_of(folder):
     with open(folder / "expected.csv", newline="", encoding="utf-8") as table:
         return list(csv.DictReader(table))
+
+
+def corrected(row):
+    value = CORRECTED.get((row["file"], row["unreliability"]), row["unreliability"])
+    return row | {"unreliability": value}
 
 
 def differences(what, found, expected, tolerance):
@@ -63,7 +70,7 @@ def check_galileo(folder, row):
         return refusal_faults(error, "" if row["verdict"] == "right" else row["refused_for"])
     if row["verdict"] == "refuse":
         return ["it is not refused"]
-    return galileo_faults(galileo_values(rf.loads(imported.text), row), row)
+    return galileo_faults(galileo_values(rf.loads(imported.text), row), corrected(row))
 
 
 def check_open_psa(folder, row):

@@ -58,7 +58,7 @@ def by_storm(folder):
 
 
 def run(folder):
-    from corpus import galileo_faults
+    from corpus import corrected, galileo_faults
 
     rows = rows_in_the_race(folder)
     rivals = ["by_relframe", "by_storm"] if importlib.util.find_spec("stormpy") else ["by_relframe"]
@@ -68,7 +68,10 @@ def run(folder):
             seconds, found = in_new_process("galileo", rival, str(folder))[3]
             best[rival] = min(best[rival], seconds)
             for values, row in zip(found, rows, strict=True):
-                assert not (faults := galileo_faults(values, row)), (rival, row["file"], faults)
+                faults = galileo_faults(values, corrected(row))
+                if rival == "by_storm":  # it keeps its defaults, even where they err
+                    faults = faults and galileo_faults(values, row)
+                assert not faults, (rival, row["file"], faults)
     label, ours = f"{len(rows)} Galileo files, in one process", best["by_relframe"]
     if "by_storm" in best:
         ratio, detail = best["by_storm"] / ours, f"{ours:.2f} s, {best['by_storm']:.2f} s"

@@ -33,6 +33,8 @@ def test_the_content_tells_the_format(tmp_path, text, name, saved, given):
         ("m.rel", "component a fails 0.1\nsystem s = a\n", "a model already"),
         ("t.json", '{"toplevel": "1", "nodes": []}', "not a fault tree"),
         ("t", " \n", "empty"),
+        ("t.dft", "", "empty"),
+        ("t.xml", "<config><file>a.xml</file></config>", "not an Open-PSA file"),
     ],
 )
 def test_other_files_are_told_what_to_do(cli, name, text, said):

@@ -126,6 +126,11 @@ def test_the_model_reads_as_one_that_a_person_wrote(read):
             1 - 2.5 * math.exp(-1),
             "Storm slows only the last",
         ),
+        (
+            "toplevel A; F fdep B A; A lambda=1 phases=2; B lambda=1;",
+            1 - 2 * math.exp(-2),
+            "Storm ends only the last",
+        ),
     ],
 )
 def test_small_trees(read, text, expected, note):

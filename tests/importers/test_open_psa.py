@@ -61,12 +61,9 @@ def test_a_tree_in_two_files_keeps_names_labels_and_parameters(root):
     )
     assert model.systems == ("no-cooling",)
     assert model.cuts().count == 5 and ("north.pump", "south.pump") in model.cuts().sets
-    for comment in (
-        "Neither train cools, or the sensors are blind",
-        "Netzausfall, über 1 h",
-        "source: estimate",
-    ):
+    for comment in ("Neither train cools, or the sensors are blind", "source: estimate"):
         assert f"# {comment}\n" in imported.text
+    assert 'fails power_parameter, label="Netzausfall, über 1 h"\n' in imported.text
     assert imported.notes[0] == "Random deviates are taken at their mean."
 
 
@@ -348,3 +345,42 @@ def test_every_place_is_listed_at_once(read):
     with pytest.raises(rf.ModelError) as caught:
         read(tree('<or x="1"><event name="a"/></or>', "<add><ite/><ite/></add>", more))
     assert [d.line for d in caught.value.diagnostics] == [3, 4, 4, 6, 7, 8, 9, 10]
+
+
+def test_a_refusal_names_what_it_refuses(read):
+    more = '<define-substitution name="swap"/>\n<define-gate name="g">stray<pand/></define-gate>'
+    with pytest.raises(rf.ModelError) as caught:
+        read(tree(more=more))
+    assert [d.message.partition(":")[0] for d in caught.value.diagnostics] == [
+        "<define-substitution> 'swap' cannot be imported",
+        "<define-gate> cannot hold the text 'stray'",
+        "<pand> cannot be imported",
+    ]
+
+
+@pytest.mark.parametrize("label", ['a "b" # c\\', "pump", "long " * 30 + "one"])
+@pytest.mark.parametrize("value", ["", numbers(0.1), lognormal(0.01, 3)])
+def test_an_events_label_is_an_attribute_unless_it_is_long(read, label, value):
+    imported = read(tree(value=f"<label>\n  {label}\n</label>{value}"))
+    assert imported.text.count("label=") == (len(label) < 80)
+    assert imported.text.count("# long") == 2 * (len(label) > 80)
+
+
+def test_a_deviate_that_a_formula_uses_twice_is_one_variable(read):
+    rate = f"<uniform-deviate>{numbers(0.01, 0.03)}</uniform-deviate>"
+    model = read(tree(value=f"<GLM>{numbers(0)}{rate}{numbers(0.1, 24)}</GLM>")).model
+    mean = stats.uniform(0.01, 0.02).expect(lambda x: -x / (x + 0.1) * math.expm1(-24 * (x + 0.1)))
+    assert model.evaluate("bayesian").unreliability(0) == approx(mean, rel=1e-4)
+
+
+def test_a_deviate_inside_another_has_a_note(read):
+    mean = f"<uniform-deviate>{numbers(0.01, 0.03)}</uniform-deviate>"
+    imported = read(tree(value=f"<lognormal-deviate>{mean}{numbers(3, 0.95)}</lognormal-deviate>"))
+    assert any("argument of another" in note for note in imported.notes)
+
+
+@pytest.mark.parametrize(("unit", "is_mixed"), [("hours-1", False), ("years-1", True)])
+def test_mixed_units_have_a_note(read, unit, is_mixed):
+    value = '<exponential><parameter name="p"/><system-mission-time unit="hours"/></exponential>'
+    notes = read(tree(value=value, more=parameter(numbers(0.1), unit))).notes
+    assert any("mix hours and years-1" in note for note in notes) == is_mixed

@@ -35,6 +35,8 @@ def translate_galileo(file: str, data: bytes, encoding: str | None) -> Translate
     raise_together(tree.refusals, [file])
     _wrap_shared_units(pools)
     sections = Writer(_under(graph.top), tree.names).sections(has_fdeps=bool(graph.fdeps))
+    if staged := some_of(e.name for e in used if e.dependencies and e.failure.phases > 1):
+        notes.append(f"An fdep ends all the phases of {staged} at once. Storm ends only the last.")
     notes += _notes_on_what_is_left_out(tree, used)
     if source.garbled_at is not None:
         notes.append(

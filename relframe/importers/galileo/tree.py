@@ -18,7 +18,9 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("csp", "wsp", "hsp", "spare"), "spare"),
 }
 _VOTE = re.compile(r"vot([0-9]{1,9})|([0-9]{1,9})of([0-9]{1,9})")
-_REFUSED = re.compile(r"(pand|por)(?:<=?|-incl|-excl)?|(seq|mutex)|(pdep)\b.*|.*(insp).*", re.S)
+_REFUSED = re.compile(
+    r"(pand|por)(?:<=?|-incl?|-ex(?:cl)?)?|(seq|mutex)|(pdep)\b.*|.*(insp).*", re.S
+)
 _WHY = {
     "pand": "a pand gate depends on the order of failures",
     "por": "a por gate depends on the order of failures",

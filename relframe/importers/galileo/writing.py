@@ -79,12 +79,13 @@ class Writer:
         items = [self._item(child) for child in gate.children]
         if len(items) < max(gate.least if gate.kind == "vote" else 0, 1):  # the rest were fdeps
             return logic.constant(False)
-        if len(items) == 1:
-            return logic.any_of(items)
+        if len(items) == 1 or gate.kind == "or":  # a series needs none inside it
+            parts = (c.children if self._is_inline(c) else [c] for c in gate.children)
+            return logic.any_of([self._item(part) for each in parts for part in each])
         if gate.kind == "vote":
             return logic.at_least(gate.least, items)
-        if gate.kind != "spare":
-            return logic.any_of(items) if gate.kind == "or" else logic.all_of(items)
+        if gate.kind == "and":
+            return logic.all_of(items)
         if gate.decay == 0:
             return nodes.Structure("cold", tuple(items), {})
         named = {} if gate.decay is None else {"decay": _number(gate.decay)}

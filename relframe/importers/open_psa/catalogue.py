@@ -165,7 +165,8 @@ class Catalogue:
         if len(path) > _DEEPEST:
             raise element.fault(f"containers nest deeper than the limit of {_DEEPEST}")
         if element.tag in _CONTAINERS:
-            self.remarks += [f"{'.'.join(path)}: {remark}" for remark in element.remarks()]
+            where = ".".join(path) or element.tag
+            self.remarks += [f"{where}: {remark}" for remark in element.remarks()]
             return [_Waiting(child, path, role == "private") for child in element.content()]
         definition = Definition(_KINDS[element.tag], path, role == "private", element)
         self._define(definition)

@@ -89,9 +89,9 @@ def _short(term: Term) -> Term:
 def _histogram(terms: Sequence[Term]) -> Deviate:
     """As the format defines it: each bin's value, weighted by its width."""
     bounds, values = [terms[0], *terms[1::2]], terms[2::2]
-    widths = [combine("-", high, low) for low, high in pairwise(bounds)]
+    widths = [_short(combine("-", high, low)) for low, high in pairwise(bounds)]
     _require(all(width.value > 0 for width in widths), "its bounds must rise")
-    span = combine("-", bounds[-1], bounds[0])
+    span = _short(combine("-", bounds[-1], bounds[0]))
     weighted = [combine("*", *pair) for pair in zip(widths, values, strict=True)]
     mean = combine("/", combine_all("+", weighted), span)
     if len({value.value for value in values}) == 1:

@@ -13,7 +13,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
 from relframe import limits
-from relframe.errors import Diagnostic, ModelError, RelframeError, listing
+from relframe.errors import Diagnostic, ModelError, RelframeError, listing, printable
 from relframe.importers.open_psa.attributes import ATTRIBUTES, is_for_xml_itself
 from relframe.importers.refusals import Refusal
 from relframe.syntax.decoding import ENCODING_HINT, check_encoding, decode, marked_encoding
@@ -32,11 +32,12 @@ class Element:
     children: list[Element] = Factory(list)
     text: str = ""
 
-    def fault(self, message: str, hint: str = "") -> Refusal:
-        return Refusal(Diagnostic(message, self.file, self.line, self.column, hint=hint))
+    def fault(self, message: str, hint: str = "", topic: str = "") -> Refusal:
+        return Refusal(Diagnostic(message, self.file, self.line, self.column, hint=hint), topic)
 
-    def outside(self, why: str) -> Refusal:
-        return self.fault(f"<{self.tag}> cannot be imported: {why}")
+    def outside(self, why: str, hint: str = "") -> Refusal:
+        name = f" '{self.attributes['name']}'" if "name" in self.attributes else ""
+        return self.fault(f"<{self.tag}>{name} cannot be imported: {why}", hint, self.tag + why)
 
     def attribute(self, key: str) -> str:
         if value := self.attributes.get(key, "").strip():
@@ -59,15 +60,18 @@ class Element:
         """The children that are not documentation."""
         return [child for child in self.children if child.tag not in _DOCUMENTATION]
 
-    def remarks(self) -> list[str]:
+    def label(self) -> str:
+        """As one line."""
+        text = " ".join(child.text for child in self.children if child.tag == "label")
+        return printable(" ".join(text.split()))
+
+    def remarks(self, with_label: bool = True) -> list[str]:
         """Its label and attributes, each as one line."""
-        lines = []
-        for child in self.children:
-            if child.tag == "label":
-                lines.append(child.text)
-            elif child.tag == "attributes":
-                lines += map(_attribute_remark, child.children)
-        return lines
+        if not self.children:
+            return []
+        lists = (child for child in self.children if child.tag == "attributes")
+        lines = [_attribute_remark(attribute) for child in lists for attribute in child.children]
+        return [label, *lines] if with_label and (label := self.label()) else lines
 
 
 def _attribute_remark(attribute: Element) -> str:
@@ -141,7 +145,8 @@ class Document(DefusedExpatParser):
         if element.tag == "label":
             element.text += text
         elif not text.isspace():
-            raise element.fault(f"<{element.tag}> cannot hold the text '{text.strip()[:30]}'")
+            message = f"<{element.tag}> cannot hold the text '{text.strip()[:30]}'"
+            self.refusals.append(element.fault(message, topic="text"))
 
     def _note_include(self, element: Element, parent: Element) -> None:
         if any("xml:base" in outer.attributes for outer in (*self._open, element)):

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
+from relframe.importers.draft import Entry
 from relframe.importers.numbers import number
 from relframe.importers.open_psa import lifetimes
 from relframe.importers.open_psa.catalogue import Catalogue, Definition
@@ -54,9 +56,11 @@ _COUNTS = {
     "periodic-test": (4, 5),
 }
 _PLAIN_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands")
+_TIME_BASES = {"hours": "h", "hours-1": "h", "years": "y", "years-1": "y", "fit": "1e9 h"}
 _OF_TIME = "exponential, Weibull, GLM and periodic-test"
 ONLY_LIFETIMES = f"of the mission time, only {_OF_TIME} are read"
 _NOT_FOLLOWED = "A repair rate or a time factor of 0 does not follow its parameter."
+_NESTED = "A deviate that is an argument of another has no law of its own."
 _FOLDED_NOTE = "Functions that a model lacks are replaced by their values."
 
 
@@ -71,7 +75,7 @@ class Expressions:
     """`remarks` has what to say beside each definition, and `notes` what to say of the whole.
 
     `spreads` is keyed by the expression of each deviate's mean, and `precise` has the expressions
-    where a model takes no law. `zeros` are the lets of 0 that stand for rates, and `has_upkeep`
+    where a model takes no law. `lets` are those that no parameter defines, and `has_upkeep`
     says that some event is repaired or tested.
     """
 
@@ -84,7 +88,7 @@ class Expressions:
         self.notes: dict[str, None] = {}
         self.spreads: dict[nodes.Expr, Spread] = {}
         self.precise: list[nodes.Expr] = []
-        self.zeros: dict[str, Definition] = {}
+        self.lets: list[Entry] = []
         self.has_upkeep = False
 
     def of(self, definition: Definition) -> Walk[Term]:
@@ -119,6 +123,21 @@ class Expressions:
             remarks.append(remark)
         if note:
             self.notes[note] = None
+
+    def named_if_random(self, term: Term, owner: Definition, role: str) -> Term:
+        """With a deviate in it, it becomes a let: one random variable, however often it is used."""
+        is_random = any(node in self.spreads for node in nodes.nodes_in(term.expression))
+        return self._named(term, owner, role) if is_random else term
+
+    def all_notes(self) -> list[str]:
+        units = sorted({element.attribute("unit") for element in self._units.values()})
+        of_time = [unit for unit in units if unit in _TIME_BASES]
+        if len({_TIME_BASES[unit] for unit in of_time}) < 2:
+            return list(self.notes)
+        mixed = (
+            f"The files mix {' and '.join(of_time)}. Check that their arithmetic converts these."
+        )
+        return [*self.notes, mixed]
 
     def term(self, element: Element, owner: Definition) -> Walk[Term]:
         tag, children = element.tag, element.children
@@ -214,6 +233,8 @@ class Expressions:
                 )
                 self.say(owner, f"SCRAM's mean is {theirs:.6g}", note)
         if law is not None:
+            if mean.expression in self.spreads:  # its mean is itself a deviate
+                self.notes[_NESTED] = None
             self.spreads[mean.expression] = Spread(law, owner)
         return mean
 
@@ -228,17 +249,22 @@ class Expressions:
                 self.precise += [terms[2].expression, time.expression]
             return lifetimes.weibull_at(*terms)
         if tag == "GLM":
-            down, rate, mending, _ = terms
+            down, rate, mending = (
+                self.named_if_random(term, owner, role)
+                for term, role in zip(terms, ("down", "rate", "repair_rate"), strict=False)
+            )
             self._say_what_is_fixed(mending, owner)
-            term = lifetimes.glm_at(down, rate, mending, time, lambda: self._zero(owner))
+            zero = partial(self._named, constant(0), owner, "rate")
+            term = lifetimes.glm_at(down, rate, mending, time, zero)
         else:
-            repair = terms[1] if len(terms) == 5 else None
-            arguments = (terms[0], repair, terms[-3], terms[-2], time)
+            rate, repair = terms[0], terms[1] if len(terms) == 5 else None
             if time.kind == "number":
                 self.say(owner, f"has the value of {_call_text(tag, terms)}", _FOLDED_NOTE)
-                return constant(lifetimes.periodic_test_value(*arguments))
+                return constant(lifetimes.periodic_test_value(rate, repair, *terms[-3:]))
+            if repair:
+                repair = self.named_if_random(repair, owner, "repair_rate")
             self._say_what_is_fixed(repair, owner)
-            term = lifetimes.periodic_test(*arguments)
+            term = lifetimes.periodic_test(rate, repair, *terms[-3:])
         self.has_upkeep |= term.kind == "law"
         return term
 
@@ -247,10 +273,10 @@ class Expressions:
         if term and term.value == 0 and term.parameters:
             self.say(owner, f"does not follow {', '.join(term.parameters)}", _NOT_FOLLOWED)
 
-    def _zero(self, owner: Definition) -> Term:
-        name = self._catalogue.free_name(f"{owner.name}_rate")
-        self.zeros[name] = owner
-        return Term(nodes.Name(name), 0)
+    def _named(self, term: Term, owner: Definition, role: str) -> Term:
+        name = nodes.Name(self._catalogue.free_name(f"{owner.name}_{role}"))
+        self.lets.append(Entry(nodes.Let(name, term.expression), owner.element))
+        return term._replace(expression=name)
 
 
 def _call_text(tag: str, terms: Sequence[Term]) -> str:

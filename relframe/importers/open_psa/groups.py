@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from relframe.errors import choices
-from relframe.importers.draft import Entry
 from relframe.importers.open_psa.catalogue import Catalogue, Definition
 from relframe.importers.open_psa.elements import Element
 from relframe.importers.open_psa.expressions import Expressions
@@ -26,12 +25,9 @@ _PARTS = ("members", "distribution", "factors", "factor")
 
 
 class Group(NamedTuple):
-    """`lets` hold the factors that are deviates, since `under` can redefine a let."""
-
     distribution: Element
     data: Term
     statement: nodes.Common
-    lets: list[Entry]
 
 
 def read_group(group: Definition, catalogue: Catalogue, expressions: Expressions) -> Group:
@@ -49,26 +45,20 @@ def read_group(group: Definition, catalogue: Catalogue, expressions: Expressions
             "the format shares out a CCF group's unavailability, and a model its rate of failure"
         )
     levels = _levels(model, factors, len(members))
-    shares = {
-        level: _share(factor, group, expressions)
-        for level, factor in zip(levels, factors, strict=True)
-    }
+    shares = {}
+    for level, factor in zip(levels, factors, strict=True):
+        # `under` can redefine a let, but not a `common` statement.
+        role = "beta" if model == "beta-factor" else str(level)
+        shares[level] = expressions.named_if_random(_share(factor, group, expressions), group, role)
     if model != "beta-factor":
         shares = _completed(model, shares, len(members), group, expressions)
-    lets = []
-    for level, share in shares.items():
-        if any(node in expressions.spreads for node in nodes.nodes_in(share.expression)):
-            suffix = "beta" if model == "beta-factor" else level
-            name = nodes.Name(catalogue.free_name(f"{group.name}_{suffix}"))
-            lets.append(Entry(nodes.Let(name, share.expression), element))
-            shares[level] = Term(name, share.value)
     arguments: list[nodes.Expr | nodes.Pair] = [nodes.Name(member.name) for member in members]
     for level, share in shares.items():
         is_single = model == "beta-factor"
         arguments.append(share.expression if is_single else nodes.Pair(level, share.expression))
     named = {"split": nodes.Name("probability")} if data.kind == "law" else {}
     call = nodes.Call(_MODELS[model], tuple(arguments), named)
-    return Group(distribution, data, nodes.Common(nodes.Name(group.name), call), lets)
+    return Group(distribution, data, nodes.Common(nodes.Name(group.name), call))
 
 
 def _parts(group: Definition) -> tuple[Element, list[Element]]:

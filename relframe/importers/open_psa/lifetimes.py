@@ -59,6 +59,8 @@ def glm_at(down: Term, rate: Term, repair: Term, time: Term, zero: Callable[[], 
     if time.kind == "number":
         settled = _failed(combine("*", rates, time))
         long_run = combine("/", rate, rates)
+        if down.is_always_zero:
+            return combine("*", long_run, settled)
         return combine("+", down, combine("*", combine("-", long_run, down), settled))
     if rate.is_always_zero and down.is_always_zero:
         return constant(0)

@@ -96,8 +96,9 @@ def _nodes_in(statement: nodes.Statement) -> Iterator[Node]:
     if isinstance(statement, nodes.Let | nodes.Component | nodes.Common):
         yield from nodes.nodes_in(statement.value)
     if isinstance(statement, nodes.Component):
-        for _, value in statement.attributes:
-            yield from nodes.nodes_in(value)
+        for key, value in statement.attributes:
+            if key.text != "label":
+                yield from nodes.nodes_in(value)
 
 
 def _redefined(
@@ -121,7 +122,11 @@ def _redefined(
         return evolve(node, arguments=tuple(arguments), named=named)
 
     if isinstance(statement, nodes.Component):
-        attributes = tuple((key, run(replaced(value))) for key, value in statement.attributes)
+        attributes = tuple(  # it keeps those that are not restated
+            (key, run(replaced(value)))
+            for key, value in statement.attributes
+            if any(node in laws for node in nodes.nodes_in(value))
+        )
         return evolve(statement, value=run(replaced(statement.value)), attributes=attributes)
     assert isinstance(statement, nodes.Let)
     return evolve(statement, value=run(replaced(statement.value)))

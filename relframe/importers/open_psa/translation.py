@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from attrs import evolve
+
 from relframe.errors import Diagnostic, ModelError
 from relframe.importers import logic
 from relframe.importers.draft import Draft, Entry, Section, Translated, some_of
@@ -27,6 +29,7 @@ _SECTIONS = {
     "CCF-group": "CCF groups. Each shares out its members' probability of failing among causes.",
     "parameter": "Parameters.",
 }
+_LONGEST_LABEL = 80  # a longer one would swamp a diagram, so it is a comment
 _UNAVAILABILITY = (
     "{}, so the top event's probability is the unavailability that 'relframe availability' gives."
 )
@@ -53,22 +56,14 @@ class _Translation:
                 self._add(definition)
             except Refusal as refusal:
                 catalogue.refusals.append(refusal)
-        for name, owner in self._expressions.zeros.items():
-            self._entries["parameter"].append(Entry(nodes.Let(nodes.Name(name), 0), owner.element))
+        self._entries["parameter"] += self._expressions.lets
         raise_together(catalogue.refusals, self._files)
         if not gates:
-            hint = "event trees are left out; give the files with their fault trees too"
-            raise ModelError(
-                [
-                    Diagnostic(
-                        "no gate is defined, so there is no fault tree",
-                        self._files[0],
-                        1,
-                        1,
-                        hint=hint if "event tree" in catalogue.left_out else "",
-                    )
-                ]
-            )
+            message = "no gate is defined, so there is no fault tree"
+            hint = "give the files with the model's fault trees too"
+            if "event tree" in catalogue.left_out:
+                hint = f"event trees are left out; {hint}"
+            raise ModelError([Diagnostic(message, self._files[0], 1, 1, hint=hint)])
 
     def finished(self) -> Translated:
         why = self._why_unavailability()
@@ -78,7 +73,7 @@ class _Translation:
             self._files,
             f"A system's {measure} is the probability of its top event.",
             [Section(heading, self._entries[kind]) for kind, heading in _SECTIONS.items()],
-            [*notes, *self._notes_on_what_is_missing(), *self._expressions.notes],
+            [*notes, *self._notes_on_what_is_missing(), *self._expressions.all_notes()],
             self._catalogue.remarks,
         )
         spreads = self._expressions.spreads
@@ -138,8 +133,14 @@ class _Translation:
             self._enter(definition, nodes.Component((name,), "", None))
 
     def _enter(self, definition: Definition, statement: nodes.Statement) -> None:
-        remarks = [*definition.element.remarks(), *self._expressions.remarks.get(definition, ())]
-        self._entries[definition.kind].append(Entry(statement, definition.element, remarks))
+        element = definition.element
+        label = element.label() if definition.kind == "basic-event" else ""
+        is_kept = 0 < len(label) <= _LONGEST_LABEL
+        if is_kept and isinstance(statement, nodes.Component):
+            attributes = (*statement.attributes, (nodes.Name("label"), nodes.Name(label)))
+            statement = evolve(statement, attributes=attributes)
+        remarks = [*element.remarks(not is_kept), *self._expressions.remarks.get(definition, ())]
+        self._entries[definition.kind].append(Entry(statement, element, remarks))
 
     def _add_parameter(self, parameter: Definition) -> None:
         term = run(self._expressions.of(parameter))
@@ -153,7 +154,6 @@ class _Translation:
         members = self._catalogue.members[definition]
         self._enter(definition, _component(members, group.data, group.distribution))
         self._entries["CCF-group"].append(Entry(group.statement, definition.element))
-        self._entries["parameter"] += group.lets
 
 
 def _flag(element: Element) -> nodes.Structure:
