@@ -40,7 +40,7 @@ class Sampled:
 
     def typical_times(self) -> Array:
         """Times across its fall, closer together in the tails."""
-        shares = 1 / (1 + np.exp(np.linspace(-9, 9, 73)))
+        shares = 1 / (1 + np.exp(np.linspace(-16, 16, 129)))
         times = self._lives[(shares * len(self._lives)).astype(int)]
         return np.asarray(times[np.isfinite(times)])
 

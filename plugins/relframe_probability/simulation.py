@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
@@ -10,7 +11,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from relframe.plugin import Array, System
-from relframe.toolkit import SAMPLES, Case, LifeSampler, advance, any_imprecise, likeness
+from relframe.toolkit import SAMPLES, Case, LifeSampler, advance, any_imprecise, likeness, mean_life
 from relframe_probability.laws import read
 from relframe_probability.sampled import Sampled
 
@@ -24,6 +25,7 @@ _MOST_LIVES = 1 << 24  # that are kept, of all parts together
 _MOST_WORK = 2e10  # operations in a simulation that grows by itself
 _VARIANT_WORK = 3e9  # in all those for importance
 _FEWEST = 1 << 12
+_ROUGH_MTTF = 0.01
 _VISIBLE = 0.1  # the most error, as a share of a probability
 
 
@@ -64,8 +66,7 @@ class Simulation:
             return
         most = min(_MOST_LIVES / len(parts), _MOST_WORK / sum(part.steps for part in parts))
         while True:
-            times = np.concatenate([[0], *(part.typical_times() for part in parts)])
-            error = _error(whole, times).max()
+            error = _error(whole, _typical_times(whole)).max()
             if not self._grows or error <= _SOUGHT or 2 * self.lives > most:
                 break
             self.lives, self.used = 2 * self.lives, 0
@@ -83,7 +84,7 @@ class Simulation:
             note(f"The standard error reaches {error:.1g}; the option samples can bring it down.")
 
     def columns(self, whole: Block, times: Array, note: Note) -> dict[str, Array]:
-        if not _sampled(whole):
+        if not is_simulated(whole):
             return {}
         error = _error(whole, times)
         if (unseen := times[error > _VISIBLE * np.minimum(*whole(times))]).size:
@@ -97,11 +98,14 @@ class Simulation:
             )
         return {"standard_error": error}
 
-    def for_importance(self, items: int) -> None:
-        """From now on, the parts with each of this many items forced share one budget of work."""
+    @contextmanager
+    def for_importance(self, items: int, note: Note) -> Iterator[None]:
+        """Within this, the parts with each of so many items forced share one budget of work."""
         self._variants = 2 * items
-
-    def note_importance(self, note: Note) -> None:
+        try:
+            yield
+        finally:
+            self._variants = 0
         if self.used:
             note(
                 f"The importance of items in standby is simulated, with {self.used:,} lives or "
@@ -110,19 +114,45 @@ class Simulation:
             )
 
 
+def is_simulated(whole: Block) -> bool:
+    return bool(_sampled(whole))
+
+
+def simulated_mttf(whole: Block, note: Note) -> float:
+    """The error of integration is left unsaid, since that of the sampling is far larger."""
+    mttf = mean_life(lambda times: whole(times)[0], lambda _: None)
+    if 0 < mttf < np.inf:
+        times = _typical_times(whole)
+        deviations, _ = _deviations(whole, times)
+        areas = (deviations[:, 1:] + deviations[:, :-1]) @ (np.diff(times) / mttf) / 2
+        if areas.std(ddof=1) / np.sqrt(len(areas)) > _ROUGH_MTTF:
+            note(f"The sampling error of the MTTF is over {_ROUGH_MTTF:.0%} of it.")
+    return mttf
+
+
 def _sampled(whole: Block) -> dict[int, Sampled]:
     return {row: curve for row, curve in whole.groups.items() if isinstance(curve, Sampled)}
 
 
-def _error(whole: Block, times: Array) -> Array:
-    """From the scatter of the batches, with each part weighted by Birnbaum's measure. Batches that
-    have seen no failure agree, so it is never below the effect of one more."""
+def _typical_times(whole: Block) -> Array:
+    parts = set(_sampled(whole).values())
+    return np.unique(np.concatenate([[0], *(part.typical_times() for part in parts)]))
+
+
+def _deviations(whole: Block, times: Array) -> tuple[Array, Array]:
+    """How far the system's unreliability moves if only one batch is used, as batches × times, and
+    how far with one more failure. Each part counts by its Birnbaum measure."""
     helps, hurts = whole.structure.critical(*whole.inputs(times))
     weights: dict[Sampled, Array] = {}
     for row, part in _sampled(whole).items():
         weights[part] = weights.get(part, 0) + helps[row] - hurts[row]
     deviations = np.sum([part.deviations(times) * w for part, w in weights.items()], axis=0)
-    grain = np.max([part.grain(times) * np.abs(w) for part, w in weights.items()], axis=0)
+    return deviations, np.max([part.grain(times) * abs(w) for part, w in weights.items()], axis=0)
+
+
+def _error(whole: Block, times: Array) -> Array:
+    """Batches that have seen no failure all agree, so it is never below the effect of one."""
+    deviations, grain = _deviations(whole, times)
     scale = np.maximum(grain, 1e-300)  # the square of a tiny deviation would be 0
     scatter = scale * (deviations / scale).std(axis=0, ddof=1) / np.sqrt(len(deviations))
     return np.asarray(np.maximum(scatter, grain))

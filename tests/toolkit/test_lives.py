@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from oracles import clock_rule
 
 import relframe as rf
+from oracles import clock_rule
 from relframe.analysis.loaded_model import Request
 from relframe.plugin import Component, Lifetime, Standby, nominal
 from relframe.toolkit import LifeSampler, installed
@@ -41,10 +41,13 @@ def test_lives_follow_the_clock_rule_in_ties_too(seed):
     expected = [
         clock_rule.system_life(
             system,
-            {i: Fraction(x) if x < math.inf else x for i, x in zip(life.components, own.tolist())},
-            dict(zip(life.switched, works.tolist())),
+            {
+                i: Fraction(x) if x < math.inf else x
+                for i, x in zip(life.components, own.tolist(), strict=True)
+            },
+            dict(zip(life.switched, works.tolist(), strict=True)),
         )
-        for own, works in zip(lives.T, allowed.T)
+        for own, works in zip(lives.T, allowed.T, strict=True)
     ]
     assert life(lives, allowed) == pytest.approx(np.array(expected, float), rel=1e-12)
 
@@ -80,7 +83,7 @@ def test_a_level_wise_theory_applies_the_rule_at_each_level(name, seed):
     model = loaded(clock_rule.random_model(random.Random(seed), LAWS, pools=False))
     system, theory, found = system_of(model), installed(name), model.evaluate(name, system="s")
     times = [0, 100, 300, 1000, 3000]
-    for time, reliability in zip(times, found.reliability(times)):
+    for time, reliability in zip(times, found.reliability(times), strict=True):
         assert is_belief_of(theory, system, time, reliability)
     belief = 0.33 / 2 if name == "posbist" else 0.33
     assert found.life(0.33) == pytest.approx(life_at(theory, system, belief), rel=1e-8)
@@ -89,7 +92,7 @@ def test_a_level_wise_theory_applies_the_rule_at_each_level(name, seed):
     with np.errstate(all="ignore"):
         measures = direct.importance(300, named)
     for key, up in (("works", True), ("fails", False)):
-        for index, reliability in zip(named, measures[key]):
+        for index, reliability in zip(named, measures[key], strict=True):
             assert is_belief_of(theory, system.forced({index: up}), 300, reliability)
 
 
