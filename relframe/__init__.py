@@ -6,6 +6,7 @@ This module, `relframe.plugin`, `relframe.toolkit` and `relframe.testing` are th
 from relframe.analysis.availability import Availability, LongRun
 from relframe.analysis.bounds import Bounds
 from relframe.analysis.curve import Curve
+from relframe.analysis.design.result import Decision, Design, FrontPoint
 from relframe.analysis.evaluation import Evaluation
 from relframe.analysis.fitting import Fit, Fits, fit
 from relframe.analysis.importance import Importance, ItemImportance
@@ -34,6 +35,7 @@ from relframe.model.builders import (
 )
 from relframe.model.common.builders import alpha_factor, beta_factor, mgl, phi_factor
 from relframe.model.parts_lists import components_of, parts_list
+from relframe.structures.choice import choose
 from relframe.structures.consecutive import consecutive, ring
 from relframe.structures.demand import flow, task
 from relframe.structures.expressions import Item, Template, Value
@@ -52,12 +54,15 @@ __all__ = [
     "Bounds",
     "BudgetError",
     "Curve",
+    "Decision",
+    "Design",
     "Diagnostic",
     "Evaluation",
     "EvaluationError",
     "Failure",
     "Fit",
     "Fits",
+    "FrontPoint",
     "Importance",
     "Imported",
     "Item",
@@ -83,6 +88,7 @@ __all__ = [
     "block",
     "block_template",
     "check",
+    "choose",
     "cold",
     "component",
     "component_template",

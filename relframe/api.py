@@ -14,6 +14,7 @@ from relframe.analysis import model_warnings
 from relframe.analysis.availability import Availability, availability
 from relframe.analysis.bounds import Bounds, bounds
 from relframe.analysis.comparison import Comparison
+from relframe.analysis.design.result import Design
 from relframe.analysis.evaluation import Evaluation, Many
 from relframe.analysis.loaded_model import BUILT, LoadedModel, Request
 from relframe.analysis.minimal_sets import MinimalSets, minimal_sets
@@ -22,9 +23,10 @@ from relframe.analysis.sweep import MAX_POINTS, sweep
 from relframe.analysis.times import as_text
 from relframe.errors import Diagnostic, ModelError, RelframeError
 from relframe.model.builders import Item, Number, Value, statements_of
-from relframe.output import tables  # noqa: F401  (registers each result's tables)
+from relframe.output import design_tables, tables  # noqa: F401  (registers each result's tables)
 from relframe.output.plots import (  # noqa: F401  (register the plots)
     availability_plots,
+    design_plots,
     fit_plots,
     result_plots,
 )
@@ -104,12 +106,12 @@ class Model:
     @property
     def unit(self) -> str | None:
         """The unit of plain numbers and of results, such as "hours". None if it has none."""
-        return self._loaded.system(Request(system=self.systems[0])).unit
+        return self._loaded.checked(self.theory, {}).values.time_unit
 
     @property
     def mission(self) -> float | None:
         """The mission time in the model's unit, if it states one."""
-        return self._loaded.system(Request(system=self.systems[0])).mission
+        return self._loaded.checked(self.theory, {}).mission
 
     def evaluate(
         self,
@@ -178,6 +180,29 @@ class Model:
         """
         request = _with_texts(Request(theory, system, values, options, availability))
         return sweep(self._loaded, request, vary, times, life, jobs, executor, progress, max_points)
+
+    def optimize(
+        self,
+        time: Time | None = None,
+        *,
+        target: float | None = None,
+        minimize: str = "cost",
+        front: bool = False,
+        seconds: float = 60,
+        availability: bool = False,
+        theory: str | None = None,
+        system: str | None = None,
+        values: Values | None = None,
+        options: Options | None = None,
+    ) -> Design:
+        """The most reliable design within the limits, at `time` or else the mission. With a
+        `target`, the design that reaches it with least of the resource `minimize`. `front` adds the
+        whole trade-off. After `seconds`, or at Ctrl-C, it gives its best so far, as not `optimal`.
+        With `availability`, the long-run availability takes the place of reliability."""
+        from relframe.analysis.design.optimization import optimize
+
+        request = self._reviewed(Request(theory, system, values, options, availability))
+        return optimize(self._loaded, request, time, target, minimize, front, seconds)
 
     def cuts(
         self,
