@@ -26,6 +26,7 @@ from relframe_probability.chains import Chains
 from relframe_probability.engine import Engine
 from relframe_probability.importance import importance
 from relframe_probability.multistate import MultiStateProbability
+from relframe_probability.repair import RepairedProbability
 from relframe_probability.standby.budget import Accuracy, Budget
 from relframe_probability.standby.groups import Groups
 from relframe_probability.untying import Methods
@@ -46,6 +47,7 @@ class Probability(Theory):
     options: ClassVar[Sequence[Option]] = (NODE_BUDGET, TERM_BUDGET, WORK_BUDGET, STATE_BUDGET)
     node_kinds = frozenset((*Theory.node_kinds, "not", "xor", *CLOCK_KINDS, POOL_KIND))
     multistate = MultiStateProbability
+    repaired = RepairedProbability
     probabilistic = True
     composition = "products"
 

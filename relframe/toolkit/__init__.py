@@ -20,6 +20,7 @@ from relframe.toolkit.sampling import Draws, SampledSurvivals, nodes_visited, ov
 from relframe.toolkit.separation import separated
 from relframe.toolkit.states import AlphaCuts, QuantileTerms, StateSpace, Terms
 from relframe.toolkit.structure_function import StructureFunction
+from relframe.toolkit.upkeep.system import RepairedSystem
 
 __all__ = [
     "CLOCK_KINDS",
@@ -45,6 +46,7 @@ __all__ = [
     "MeanTheory",
     "QuantileTerms",
     "Range",
+    "RepairedSystem",
     "SampledSurvivals",
     "StateSpace",
     "StructureFunction",
