@@ -8,6 +8,8 @@ from relframe.plugin import Component, Standby, System
 from relframe.toolkit import Case, StructureFunction, mean_life
 from relframe_probability.block import Block
 from relframe_probability.chains import ChainCurve
+from relframe_probability.simulation import is_simulated, simulated_mttf
+from relframe_probability.sockets import by_sockets
 from relframe_probability.standby.distribution import Distribution, Split, Survival
 from relframe_probability.standby.groups import Groups
 from relframe_probability.untying import Methods, Untied
@@ -28,7 +30,9 @@ class Engine:
     ) -> None:
         self.system, self.case = system, case
         self._groups, self._methods, self._max_nodes = groups, methods, max_nodes
-        self.untied = Untied(system, case, methods, lambda part: None)
+        self.untied = Untied(
+            system, case, methods, lambda part: by_sockets(part, case, self._alone)
+        )
         self._plain = plain = self.untied.system
         self.structure: StructureFunction
         if like and plain is like.untied.system and all(node.kind != "wkn" for node in plain.nodes):
@@ -51,12 +55,17 @@ class Engine:
     def mttf(self, note: Callable[[str], None]) -> float:
         if isinstance(only := self.curves.get(len(self._plain.nodes) - 1), ChainCurve):
             return only.mean_life()
+        if is_simulated(self.whole):
+            return simulated_mttf(self.whole, note)
         if not self.curves or self.whole.endless:
             return mean_life(lambda times: self.whole(times)[0], note)
         # Standby multiplies steps, which are therefore summed and not integrated.
         split = Split(self.whole)
         stepped = float(split.steps.masses @ split.steps.times)
         return stepped + (mean_life(lambda times: split(times)[0], note) if split.mass else 0)
+
+    def _alone(self, system: System) -> Survival:
+        return Engine(system, self.case, self._groups, self._methods, self._max_nodes).whole
 
     def _group(self, node: Standby) -> Survival:
         made: dict[object, Distribution] = {}

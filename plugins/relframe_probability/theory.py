@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
-from typing import Any, ClassVar, NoReturn
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from relframe.toolkit import (
     CLOCK_KINDS,
     NODE_BUDGET,
     POOL_KIND,
+    SAMPLES,
+    SEED,
     STATE_BUDGET,
     TERM_BUDGET,
     WORK_BUDGET,
@@ -27,6 +29,7 @@ from relframe_probability.engine import Engine
 from relframe_probability.importance import importance
 from relframe_probability.multistate import MultiStateProbability
 from relframe_probability.repair import RepairedProbability
+from relframe_probability.simulation import Simulation
 from relframe_probability.standby.budget import Accuracy, Budget
 from relframe_probability.standby.groups import Groups
 from relframe_probability.untying import Methods
@@ -44,7 +47,14 @@ class Probability(Theory):
 
     name = "probability"
     summary = "a probability with independent components, so every redundant item helps"
-    options: ClassVar[Sequence[Option]] = (NODE_BUDGET, TERM_BUDGET, WORK_BUDGET, STATE_BUDGET)
+    options: ClassVar[Sequence[Option]] = (
+        NODE_BUDGET,
+        TERM_BUDGET,
+        WORK_BUDGET,
+        STATE_BUDGET,
+        SAMPLES,
+        SEED,
+    )
     node_kinds = frozenset((*Theory.node_kinds, "not", "xor", *CLOCK_KINDS, POOL_KIND))
     multistate = MultiStateProbability
     repaired = RepairedProbability
@@ -55,6 +65,7 @@ class Probability(Theory):
         super().__init__(system, settings)
         self._groups = Groups(self._budget(1, _ACCURACY))
         self._chains = Chains(self.settings["max_states"])
+        self._simulation = Simulation(self.settings)
         self._shortfall_note = ""
         self.note_nominal("values", chain(system.parameters(), system.quantities()))
         laws.note_readings(self)
@@ -65,8 +76,10 @@ class Probability(Theory):
 
     @cached_property
     def _engine(self) -> Engine:
-        methods = Methods(self._chains, _refuse)
+        methods = Methods(self._chains, self._simulation.curve)
         engine = Engine(self.system, Case(), self._groups, methods, self.settings["max_nodes"])
+        self._simulation.settle(engine.whole, self.note)
+        self.simulated = self._simulation.used
         self._note_shortfall()
         return engine
 
@@ -75,6 +88,9 @@ class Probability(Theory):
 
     def measures(self, times: Array) -> tuple[Array, Array]:
         return self._engine.whole(times)
+
+    def columns(self, times: Array) -> Mapping[str, Array]:
+        return self._simulation.columns(self._engine.whole, times, self.note)
 
     def mttf(self) -> float:
         return self._engine.mttf(self.note)
@@ -91,7 +107,8 @@ class Probability(Theory):
     def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
         engine = self._engine
         self._groups.budget = self._budget(len(nodes), _ACCURACY)
-        found = importance(engine, time, nodes, self.note)
+        with self._simulation.for_importance(len(nodes), self.note):
+            found = importance(engine, time, nodes, self.note)
         self._note_shortfall()
         return found
 
@@ -163,11 +180,6 @@ class _Extreme(Theory):
 
     def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
         return importance(self._engine, time, nodes, self._note)
-
-
-def _refuse(part: System, case: Case) -> NoReturn:
-    message = "under probability, these dependent standby groups are beyond a Markov chain"
-    raise part.error(part.root, message, "it takes exponential lives, up to max_states states")
 
 
 def _rounded_up(error: float) -> str:
