@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
+from relframe.model.clocks import CLOCK_KINDS, POOL_KIND
 from relframe.model.negations import with_negations_for, without_constant_negations
+from relframe.model.standby_items import groups_as_items
 from relframe.model.system import System
 from relframe.numerics.diagrams.bdd import Diagrams
 from relframe.numerics.diagrams.diagram import Diagram
@@ -33,7 +35,8 @@ def as_gates(system: System, monotone_for: str = "") -> System:
     takes no `not` or `xor` but of constants."""
     if monotone_for:
         system = with_negations_for(system, (), monotone_for)
-    return without_constant_negations(system).simplified(BASIC_KINDS | NEGATIONS)
+    kinds = BASIC_KINDS | NEGATIONS | CLOCK_KINDS | {POOL_KIND}
+    return groups_as_items(without_constant_negations(system).simplified(kinds))
 
 
 def structure_diagram(system: System, max_nodes: int) -> StructureDiagram:
