@@ -84,7 +84,7 @@ def test_every_construct_builds_the_model_that_its_text_gives():
         (lambda: rf.series([PUMP]), "unpack"),
         (lambda: rf.series(), "at least one"),
         (lambda: rf.kofn(2, PUMP, PUMP), r"2 \* pump"),
-        (lambda: rf.series(PUMP, rf.cold(PUMP, VALVE)), "standby"),
+        (lambda: rf.series(PUMP, rf.cold(VALVE, PUMP)), "waits as a spare"),
         (lambda: rf.wkn({PUMP: -1}, need=1), "at least 0"),
         (lambda: rf.network("s", "t", [("s", "<-", "t", PUMP)]), "arrow"),
         (lambda: rf.parallel(10**7 * PUMP), "limit"),

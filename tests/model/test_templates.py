@@ -130,8 +130,8 @@ def test_a_law_or_a_let_as_an_argument():
         ("block f(x, y) = kofn(1, x, y)\nsystem s = f(a, a)", 4, "twice in this kofn"),
         ("block f(x) = x\nsystem s = kofn(1, a, f(a))", 5, "twice in this kofn"),
         ("block f(x) = kofn(1, x, x)\nsystem s = f(1 * a)", 4, "(in f(1 * a) on line 5)"),
-        ("block f(x) = cold(x, x)\nsystem s = f(1 * a)", 4, "standby unit"),
-        ("block f(x) = series(x, cold(x, b))\nsystem s = f(1 * a)", 4, "standby unit"),
+        ("block f(x) = cold(x, x)\nsystem s = f(1 * a)", 4, "two units of one standby"),
+        ("block f(x) = series(x, cold(b, x))\nsystem s = f(1 * a)", 4, "waits as a spare"),
         ("block f(x) = network(s, t, s -- t: x)\nsystem s = f(2 * a)", 4, "one item, not 2"),
         (
             "component m states(0: 0.5, 1: 0.5)\nblock f(x) = parallel(x, x)\n"
@@ -146,8 +146,6 @@ def test_a_law_or_a_let_as_an_argument():
         ),
         ("system s = parallel(2 * tank)", 4, "'tank' is shared"),
         ("block f(x) = parallel(2 * x)\nsystem s = f(tank)", 4, "(in f(tank) on line 5)"),
-        ("block g = series(tank, a)\nsystem s = cold(2 * g)", 4, "cannot be in a standby unit"),
-        ("system s = cold(a, tank)", 4, "cannot be in a standby unit"),
         ("system s = a\nunder posbist {\nshared component a works 1\n}", 6, "not shared outside"),
         ("system s = a\nunder posbist {\ncomponent a(x) works x\n}", 6, "takes no arguments"),
     ],
@@ -214,7 +212,7 @@ def test_a_shared_block_counts_once_towards_the_limits(monkeypatch):
             "shared block h;",
         ),
         ("shared block h = series(a)\nsystem s = parallel(2 * series(h, a))", "shared component a"),
-        ("block g = series(a, b)\nsystem s = series(a, cold(2 * g))", "in series with the group"),
+        ("block g = series(a, b)\nsystem s = series(a, cold(2 * g))", "shared component a"),
         ("block f(x) = series(x, parallel(2 * series(x, b)))\nsystem s = f(1 * a)", "shared block"),
         ("block f(x, y) = parallel(x, y)\nsystem s = f(a, a)", "2 * a"),
         ("system s = parallel(tank, tank)", "tank is shared"),

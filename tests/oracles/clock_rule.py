@@ -101,11 +101,13 @@ class _Plant:
 
 def _holds(node, up):
     if node.kind == "wkn":
-        counted = [nominal(w) for w, u in zip(node.weights, up) if u == (node.form == "need")]
+        counted = [
+            nominal(w) for w, u in zip(node.weights, up, strict=True) if u == (node.form == "need")
+        ]
         return (sum(counted) >= nominal(node.threshold)) == (node.form == "need")
     if node.kind == "network":
-        arcs = [(k.tail, k.head) for k, u in zip(node.links, up) if u]
-        arcs += [(k.head, k.tail) for k, u in zip(node.links, up) if u and k.two_way]
+        arcs = [(k.tail, k.head) for k, u in zip(node.links, up, strict=True) if u]
+        arcs += [(k.head, k.tail) for k, u in zip(node.links, up, strict=True) if u and k.two_way]
         reached = {node.source}
         for _ in arcs:
             reached |= {head for tail, head in arcs if tail in reached}
