@@ -135,7 +135,8 @@ class Simulated(Whole):
             3 * noise[1:] + np.abs(np.diff(slopes, axis=0)), nan=np.inf, posinf=np.inf
         )
         best = np.argmin(errors, axis=0), np.arange(len(times))
-        return Slopes(np.nan_to_num(slopes[1:][best], nan=np.inf, posinf=np.inf), errors[best])
+        values = np.nan_to_num(slopes[1:][best], nan=np.inf, posinf=np.inf)
+        return Slopes(values[None], errors[best][None])
 
 
 class Independent:
