@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from relframe import BudgetError
-from relframe.plugin import Array, System
+from relframe.plugin import Array, Component, System
 from relframe.toolkit import Case, MarkovChain
+from relframe_probability.knots import within
 from relframe_probability.standby.steps import Steps
 
 Pattern = tuple[bool, ...]
@@ -69,11 +70,11 @@ class Joint:
 
 
 class Chains:
-    """Like parts are solved once. `states` counts all that have been made, and `refused` says
-    whether some chain was over its budget."""
+    """Like parts are solved once. `states` counts all that have been made."""
 
     def __init__(self, max_states: int) -> None:
-        self.max_states, self.states, self.refused = max_states, 0, False
+        self.max_states, self.states = max_states, 0
+        self._refused: set[Hashable] = set()
         self._latest: MarkovChain | None = None
         self._made: dict[Hashable, Joint] = {}
         self._kept_states = 0
@@ -82,19 +83,22 @@ class Chains:
         """None if no chain can take what is below these outputs, or none within the budget."""
         if MarkovChain.obstacle(system, outputs):
             return None
-        if self._kept_states > 2 * self.max_states:  # which bounds the memory
-            self._latest, self._made, self._kept_states = None, {}, 0
+        if self._refused and _outline(system, outputs) in self._refused:
+            return None
         try:
             chain = self._latest = self._chain(system, outputs, case)
         except BudgetError:
-            self.refused = True
-            self._count(self.max_states)
+            self._refused.add(_outline(system, outputs))
+            self.states += self.max_states
             return None
         if len(chain.patterns) > _MOST_PATTERNS:
             return None
         if chain.form not in self._made:
+            if self._kept_states > self.max_states:  # which bounds the memory
+                self._made, self._kept_states = {}, 0
             self._made[chain.form] = Joint(chain)
-            self._count(chain.states)
+            self.states += chain.states
+            self._kept_states += chain.states
         return self._made[chain.form]
 
     def _chain(self, system: System, outputs: Sequence[int], case: Case) -> MarkovChain:
@@ -102,6 +106,12 @@ class Chains:
             system, outputs, case=case, max_states=self.max_states, reuse=self._latest
         )
 
-    def _count(self, states: int) -> None:
-        self.states += states
-        self._kept_states += states
+
+def _outline(system: System, outputs: Sequence[int]) -> Hashable:
+    """Equal for copies of a part, and for one part in every case."""
+    place = {index: place for place, index in enumerate(sorted(within(system, outputs)))}
+    nodes = [system.nodes[index] for index in place]
+    return tuple(map(place.get, outputs)), *(
+        node.data if isinstance(node, Component) else (node.caption(), *map(place.get, node.items))
+        for node in nodes
+    )

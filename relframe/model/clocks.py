@@ -106,7 +106,7 @@ class Clocks:
         plain. None lies in another."""
         if not self.kinds:
             return ()
-        roots, unenclosed = set(), set[int]()
+        roots, unenclosed = set[int](), set[int]()
         for index, node in enumerate(self._nodes):
             if index in self.kinds or not unenclosed.isdisjoint(node.items):
                 (roots if self.is_independent(index) else unenclosed).add(index)

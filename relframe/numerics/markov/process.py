@@ -53,11 +53,12 @@ class Process:
 
         return csr_array((self.rates, (self.sources, self.targets)), (self.size, self.size))
 
-    def tick(self, dense: bool) -> Any:
-        """The matrix that takes a column of probabilities one tick of the clock further."""
-        every = np.arange(self.size)
+    def tick(self, dense: bool, pace: float = 0) -> Any:
+        """The matrix that takes a column of probabilities one tick further, of its own clock or
+        of one with a higher `pace`."""
+        every, pace = np.arange(self.size), pace or self.pace
         rows, columns = np.append(self.targets, every), np.append(self.sources, every)
-        chances = np.append(self.rates, self.pace - self.exits) / self.pace
+        chances = np.append(self.rates, pace - self.exits) / pace
         if dense:
             matrix = np.zeros((self.size, self.size))
             np.add.at(matrix, (rows, columns), chances)

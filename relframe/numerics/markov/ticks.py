@@ -47,7 +47,8 @@ class _Tail:
     def __call__(self, means: Array) -> Array:
         leaks = self.leaks[:, None]
         fall = leaks * means + self.since * np.log1p(-leaks)
-        return self.ended[:, None] + self.held @ np.exp(-fall) - self.lost @ np.expm1(-fall)
+        moved = self.held @ np.exp(-fall) - self.lost @ np.expm1(-fall)
+        return np.asarray(self.ended[:, None] + moved)
 
 
 def state_after(process: Process, mean: float) -> Array:

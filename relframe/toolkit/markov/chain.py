@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from functools import partial
 
 import numpy as np
 from attrs import frozen
@@ -66,9 +67,8 @@ class MarkovChain:
         reuse: MarkovChain | None = None,
     ) -> None:
         self._builder: Builder = reuse._builder if reuse else Builder(max_states)  # noqa: SLF001
-        self._builder.terms.renew_budget()
-        term = read(system, _outputs(system, outputs), case, repair, self._builder.terms)
-        self._solved = self._builder.solved(term)
+        outputs = _outputs(system, outputs)
+        self._solved = self._builder.solved(partial(read, system, outputs, case, repair))
         self.states: int = self._solved.process.size
         self.patterns: Array = self._solved.patterns
         self.form: Hashable = self._solved

@@ -18,9 +18,9 @@ _MOST_PHASES = 100
 
 
 class _Phases(NamedTuple):
-    """A time of `count` exponential phases. `number` is their rate, or else their mean."""
+    """A time of so many exponential phases. `number` is their rate, or else their mean."""
 
-    count: int
+    phases: int
     number: Quantity
     is_rate: bool
     stretch: float
@@ -57,7 +57,7 @@ def fits(component: Component, repair: bool) -> bool:
     if upkeep and upkeep.test is not None:
         return False
     times = [_phases(data), *([_phases(upkeep.repair)] if upkeep and upkeep.repair else [])]
-    return all(time and (time.count == 1 or not repair) for time in times)
+    return all(time and (time.phases == 1 or not repair) for time in times)
 
 
 def is_mended(component: Component) -> bool:
@@ -85,10 +85,10 @@ def component_term(component: Component, case: Case, repair: bool, terms: Terms)
     if math.isinf(rate) or math.isinf(repair_rate):  # at the open end of a range
         return FAILED if math.isinf(rate) else WORKS
     decay = None if component.decay is None else float(case.value(component.decay, helps=False))
-    up = terms.make(Clock(rate, decay, life.count, repair_rate), {})
+    up = terms.make(Clock(rate, decay, life.phases, repair_rate), {})
     if not upkeep:
         return up
-    down = terms.make(Clock(rate, decay, life.count, repair_rate, works=False), {})
+    down = terms.make(Clock(rate, decay, life.phases, repair_rate, works=False), {})
     return _by_chance(Timeless("fails", upkeep.down), up, down, case, terms)
 
 

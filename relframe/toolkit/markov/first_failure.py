@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
+from functools import partial
 
 import numpy as np
 from attrs import evolve
 
 from relframe.arrays import Array
-from relframe.laws.base import hazard_from
 from relframe.model.system import Series, System
 from relframe.numerics.graphs import breadth_first
+from relframe.numerics.markov.side_by_side import SummedHazard
 from relframe.toolkit.cases import NOMINAL, Case
 from relframe.toolkit.markov.chain import MAX_STATES
 from relframe.toolkit.markov.reading import read
-from relframe.toolkit.markov.states import Builder, Solved
-from relframe.toolkit.markov.terms import Term
+from relframe.toolkit.markov.states import Builder
 
 _TOLERANCE = 1e-12
 _MOST_HALVINGS = 9
@@ -34,22 +34,17 @@ class FirstFailureChain:
     ) -> None:
         system, roots = _in_series(system)
         builder = Builder(max_states)
-        terms: Counter[Term] = Counter()
-        for root in roots:
-            builder.terms.renew_budget()
-            terms[read(system, [root], case, True, builder.terms)] += 1
-        self._parts: Counter[Solved] = Counter(
-            {builder.solved(term, until_failure=True): count for term, count in terms.items()}
+        self._parts = Counter(
+            builder.solved(partial(read, system, [root], case, True), until_failure=True)
+            for root in roots
+        )
+        self._hazard = SummedHazard(
+            [(part.process, part.up, count) for part, count in self._parts.items()]
         )
 
     def measures(self, times: Array) -> tuple[Array, Array]:
         """The probabilities of no failure up to each time, and of one. Being down at 0 is one."""
-        times = np.asarray(times, float)
-        hazard = np.zeros(len(times))
-        with np.errstate(all="ignore"):  # a certain failure has an infinite hazard
-            for part, count in self._parts.items():
-                works, fails = part.measures(times)
-                hazard += count * hazard_from(fails, works)
+        hazard = self._hazard(np.asarray(times, float))
         return np.exp(-hazard), -np.expm1(-hazard)
 
     def mean(self) -> float:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from attrs import evolve, frozen
 
@@ -152,7 +152,7 @@ class Paths(Form):
     links: tuple[Link, ...]
 
     def simplified(self, items: Items, terms: Terms) -> Term:
-        if self.target in self._reached([place for place, item in items if item is WORKS]):
+        if self.connects(place for place, item in items if item is WORKS):
             return WORKS
         live = [place for place, item in items if item is not FAILED]
         reached = self._reached(live)
@@ -167,10 +167,13 @@ class Paths(Form):
         return terms.exactly(self, {slot: 1 for slot in items if matters(*slot)})
 
     def describe(self, term: Term) -> None:
-        working = [place for place, item in term.items if item.works]
-        term.works = self.target in self._reached(working)
+        term.works = self.connects(place for place, item in term.items if item.works)
 
-    def _reached(self, places: Sequence[int], backwards: bool = False) -> set[str]:
+    def connects(self, places: Iterable[int]) -> bool:
+        """Whether the links in these places lead from the source to the target."""
+        return self.target in self._reached(places)
+
+    def _reached(self, places: Iterable[int], backwards: bool = False) -> set[str]:
         arcs = arcs_of(self.links[place] for place in places)
         neighbours = neighbours_of([(head, tail) for tail, head in arcs] if backwards else arcs)
         return set(

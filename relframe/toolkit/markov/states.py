@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,7 @@ from relframe.numerics.markov.process import Process
 from relframe.numerics.markov.sojourn import Sojourn, sojourn
 from relframe.numerics.markov.transient import Transient
 from relframe.progress import advance
+from relframe.toolkit.markov.counting import working_states
 from relframe.toolkit.markov.dynamics import Dynamics
 from relframe.toolkit.markov.forms import Outputs
 from relframe.toolkit.markov.sharing import Scope
@@ -25,7 +27,7 @@ class Solved:
     def __init__(self, process: Process, patterns: Array) -> None:
         self.process, self.patterns = process, patterns
         self.probabilities = Transient(process)
-        self.up: Array = patterns.all(axis=1)
+        self.up = np.asarray(patterns.all(axis=1))
 
     def measures(self, times: Array) -> tuple[Array, Array]:
         found = self.probabilities(times)
@@ -44,27 +46,33 @@ class Solved:
 
 
 class Builder:
-    """Makes the process of each different term once. It remembers a refusal too."""
+    """Makes the process of each different term once."""
 
     def __init__(self, max_states: int) -> None:
-        self.terms = Terms(max_states)
-        self._dynamics = Dynamics(self.terms)
-        self._solved: dict[tuple[Term, bool], Solved | None] = {}
+        self._max_states = max_states
+        self._start_afresh()
 
-    def solved(self, term: Term, until_failure: bool = False) -> Solved:
-        key = term, until_failure
-        if key not in self._solved:
-            try:
-                with building():
-                    self._solved[key] = self._explored(term, until_failure)
-            except BudgetError:
-                self._solved[key] = None
-                self._dynamics = Dynamics(self.terms)
-            finally:
+    def _start_afresh(self) -> None:
+        self.terms = Terms(self._max_states)
+        self._dynamics = Dynamics(self.terms)
+        self._solved: dict[tuple[Term, bool], Solved] = {}
+
+    def solved(self, read: Callable[[Terms], Term], until_failure: bool = False) -> Solved:
+        """Of the term that `read` makes. Raises BudgetError."""
+        with building():
+            self.terms.renew_budget()
+            key = read(self.terms), until_failure
+            if key not in self._solved and self._solved and self.terms.crowded:
+                self._start_afresh()
+                key = read(self.terms), until_failure
+            if key not in self._solved:
                 self.terms.renew_budget()
-        if (found := self._solved[key]) is None:
-            raise self.terms.too_large()
-        return found
+                try:
+                    self._solved[key] = self._explored(*key)
+                except BudgetError:
+                    self._start_afresh()
+                    raise
+        return self._solved[key]
 
     def _explored(self, term: Term, until_failure: bool) -> Solved:
         numbers: dict[Term, int] = {}
@@ -81,6 +89,9 @@ class Builder:
             return numbers[state]
 
         first = self._dynamics.start(term)
+        likeliest, most = max(first, key=first.__getitem__), self._max_states
+        if working_states(likeliest, most + 1) > most:
+            raise self.terms.too_large()
         starts = [number(state) for state in first]
         sources, targets, rates = [], [], []
         for source, state in enumerate(states):

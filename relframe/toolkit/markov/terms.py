@@ -11,6 +11,8 @@ from relframe.errors import BudgetError
 
 _WORK_A_STATE = 150  # items handled
 _LEAST_WORK = 3_000_000
+_ROOM_A_STATE = 40  # items kept, at about 150 bytes each
+_LEAST_ROOM = 500_000
 
 
 class Pace(NamedTuple):
@@ -51,6 +53,11 @@ class Term:
     """
 
     __slots__ = ("claims", "eager", "form", "items", "names", "pools", "unsettled", "works")
+    names: int
+    pools: int
+    claims: frozenset[Claim]
+    eager: bool
+    unsettled: bool
 
     def __init__(self, form: Form, items: Items) -> None:
         self.form, self.items = form, items
@@ -129,15 +136,22 @@ _WITH_RIVALS = WithRivals()
 
 
 class Terms:
-    """Makes terms, within a budget of work that grows with the states allowed."""
+    """Makes terms, within budgets of work and of room that grow with the states allowed."""
 
     def __init__(self, max_states: int) -> None:
         self._made: dict[Hashable, Term] = {}
-        self.max_states = max_states
+        self.max_states, self._kept = max_states, 0
+        self._room = _LEAST_ROOM + _ROOM_A_STATE * max_states
         self.renew_budget()
 
     def renew_budget(self) -> None:
         self._work_left = _LEAST_WORK + _WORK_A_STATE * self.max_states
+        self._most_kept = self._kept + self._room
+
+    @property
+    def crowded(self) -> bool:
+        """Whether it holds so much that the next chain had better start afresh."""
+        return 3 * self._kept > self._room
 
     def spend(self, work: int) -> None:
         self._work_left -= work
@@ -156,6 +170,9 @@ class Terms:
         term = self._made.get(key)
         if term is None:
             term = self._made[key] = Term(form, items)
+            self._kept += len(items) + 6
+            if self._kept > self._most_kept:
+                raise self.too_large()
         return term
 
     def make(self, form: Form, items: Items) -> Term:
