@@ -8,7 +8,6 @@ from functools import cached_property
 from itertools import chain
 from typing import Any
 
-from relframe import BudgetError
 from relframe.plugin import Array, FirstFailure, Law, RepairTheory, System, Theory
 from relframe.toolkit import (
     CLOCK_KINDS,
@@ -16,13 +15,9 @@ from relframe.toolkit import (
     POOL_KIND,
     STATE_BUDGET,
     Case,
-    FirstFailureChain,
-    MarkovChain,
     RepairedSystem,
 )
 from relframe_probability import laws
-
-_NO_CHAIN = "There is no time to the first failure, which needs a Markov chain: {}."
 
 
 class RepairedProbability(RepairTheory):
@@ -63,17 +58,7 @@ class RepairedProbability(RepairTheory):
         return None if frequency is None else float(frequency[0])
 
     def first_failure(self, times: Array) -> FirstFailure | None:
-        if obstacle := MarkovChain.obstacle(self.system, repair=True):
-            tested = obstacle.upkeep and obstacle.upkeep.test is not None
-            reason = "a proof test" if tested else "a life or a repair time that is not exponential"
-            self.note(_NO_CHAIN.format(f"'{obstacle.declared}' has {reason}"))
-            return None
-        try:
-            markov = FirstFailureChain(self.system, max_states=self.settings["max_states"])
-            return FirstFailure(*markov.measures(times), markov.mean())
-        except BudgetError as problem:
-            self.note(_NO_CHAIN.format(problem))
-            return None
+        return self._repaired.first_failure(times)
 
     def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
         return self._repaired.importance(nodes)

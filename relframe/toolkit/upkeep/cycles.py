@@ -11,6 +11,7 @@ import numpy as np
 from relframe.arrays import Array
 from relframe.laws.base import Law, Reading
 from relframe.laws.composite import ProbabilityShare, read_through
+from relframe.laws.imprecise import any_imprecise
 from relframe.laws.smooth import Exponential, ExponentialByMean, Gamma, Lognormal, Weibull
 from relframe.model.system import Lifetime
 from relframe.numerics.curves import mean_life, missed_tolerance
@@ -30,6 +31,11 @@ _MEANS: dict[type[Law], Callable[..., Array]] = {
 _LONGEST = 1e300
 
 _Time = tuple[Law, tuple[float, ...]]
+
+
+def needs_table(time: Lifetime) -> bool:
+    """Whether its mean takes a table for each sample."""
+    return type(time.law) not in _MEANS and any_imprecise(time.parameters)
 
 
 class Solutions:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from relframe.model.system import Component, Lifetime, Node, Series, Standby, Sy
 from relframe.numerics.graphs import below, breadth_first, neighbours_of
 from relframe.theory.contract import Theory
 from relframe.theory.repair import is_tested
-from relframe.toolkit.markov.chain import Shares, MarkovChain
+from relframe.toolkit.markov.chain import MarkovChain, Shares
 from relframe.toolkit.upkeep.exponential import rate_of
 from relframe.toolkit.upkeep.process import Flow, Pair, Process
 
@@ -32,7 +32,7 @@ def stand_in(node: Node, number: int) -> Component:
     return Component(node.name, node.declared, Timeless("works", 2 + number), node.at)
 
 
-def likeness(part: System) -> Hashable:
+def likeness(part: System) -> tuple[object, ...]:
     """Equal for copies."""
     return tuple(
         (type(node), *(getattr(node, f.name) for f in fields(type(node)) if f.name not in _NAMING))

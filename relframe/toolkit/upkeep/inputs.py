@@ -19,14 +19,15 @@ from relframe.toolkit.markov.chain import MAX_STATES, MarkovChain
 from relframe.toolkit.structure_function import StructureFunction
 from relframe.toolkit.upkeep import groups
 from relframe.toolkit.upkeep.corners import Envelope, at_open_end, corners, values_of
-from relframe.toolkit.upkeep.cycles import Cycles, Solutions
+from relframe.toolkit.upkeep.cycles import Cycles, Solutions, needs_table
 from relframe.toolkit.upkeep.exponential import Exponentials, rate_of, rates
 from relframe.toolkit.upkeep.process import Process, Stack
 from relframe.toolkit.upkeep.proof_tests import Schedule, Tested
-from relframe.toolkit.upkeep.samples import Samples
+from relframe.toolkit.upkeep.samples import Samples, varies
 from relframe.toolkit.upkeep.unrepaired import Unrepaired
 
 _MOST_PATTERNS = 4096
+_TABLE_WORK, _CHAIN_WORK, _RENEWAL_WORK = 5e4, 5e4, 5e5
 _NO_UPKEEP = Upkeep()
 _UNREPAIRED, _EXPONENTIAL, _RENEWAL = "unrepaired", "exponential", "renewal"
 _CORNERS = (
@@ -55,6 +56,7 @@ class Inputs:
         self.system, self.samples, self._shared = system, samples, shared
         self._parts: dict[int, Process] = {}
         self._alike: dict[Hashable, tuple[int, Process]] = {}
+        self._solved_apart: list[tuple[System, float]] = []
         self._tied: list[tuple[list[int], groups.Knot]] = []
         self.skeleton = system
         if any(type(node) is Standby for node in system.nodes):
@@ -92,6 +94,14 @@ class Inputs:
                 "if an item is in series with all the units and the group, name it outside only",
             )
         return np.array(list(product(*map(range, counts))), int)
+
+    def work_apart(self) -> tuple[float, float]:
+        """That of the inputs which each sample must solve on its own, as `RepairedSystem.work`."""
+        renewed = [component for component in self._renewed.values() if values_of(component)]
+        times = (time for c in renewed if c.upkeep for time in (c.data, c.upkeep.repair))
+        tables = sum(isinstance(time, Lifetime) and needs_table(time) for time in times)
+        parts = sum(work for part, work in self._solved_apart if varies(part))
+        return parts + tables * _TABLE_WORK, 2 * parts + len(renewed) * _RENEWAL_WORK
 
     def require_out_of_step(self) -> None:
         """Components whose times have no spread keep in step for ever, with each other and with
@@ -224,7 +234,7 @@ class Inputs:
         """Gives an input its process, and returns the first input that is like it."""
         if (key := groups.likeness(part)) not in self._alike:
             kept = any(map(groups.has_upkeep, part.nodes))
-            if kept or (self.samples.draws and not MarkovChain.obstacle(part, repair=True)):
+            if kept or not MarkovChain.obstacle(part, repair=True):
                 self._alike[key] = index, groups.Chained(self._chains(part, None))
             else:
                 self._alike[key] = index, self._lives(part)
@@ -242,6 +252,7 @@ class Inputs:
         most = shared.owner.settings.get("max_states", MAX_STATES)
         for sample in self.samples.systems(part):
             chains.append(MarkovChain(sample, outputs, case=case, repair=True, max_states=most))
+        self._solved_apart.append((part, _CHAIN_WORK * (1 + chains[0].states / 20)))
         return chains
 
     def _lives(self, part: System) -> Process:
@@ -255,4 +266,5 @@ class Inputs:
         theories = [probability(sample, settings) for sample in self.samples.systems(part)]
         if case.alpha is not None:
             theories = [next(theories[0].extreme_cases([case.alpha]))[case.best]]
+        self._solved_apart.append((part, _RENEWAL_WORK))
         return groups.Lives(theories, owner.note)

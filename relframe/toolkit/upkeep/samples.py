@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from attrs import evolve, frozen
@@ -10,6 +10,7 @@ from attrs import evolve, frozen
 from relframe.arrays import Array
 from relframe.laws.imprecise import Imprecise, Quantity, any_imprecise
 from relframe.model.system import Component, Lifetime, Node, System, Timeless
+from relframe.theory.repair import upkeep_values
 from relframe.toolkit.cases import NOMINAL, Case
 from relframe.toolkit.sampling import Draws
 
@@ -28,9 +29,6 @@ class Samples:
     def count(self) -> int:
         return len(self.chosen)
 
-    def vary(self, values: Iterable[Quantity]) -> bool:
-        return self.draws is not None and any_imprecise(values)
-
     def of(self, values: Sequence[Quantity], helps: bool | Sequence[bool] = False) -> Array:
         """As values × 1 × samples, or with one sample if they are the same in all. `helps` says
         whether more of each is better for the system."""
@@ -41,9 +39,7 @@ class Samples:
 
     def systems(self, system: System) -> list[System]:
         """With every value as it is in each sample, or just the system if none varies."""
-        upkeeps = (component.upkeep for component in system.components if component.upkeep)
-        values = [value for upkeep in upkeeps for value in upkeep.parameters()]
-        if not self.vary([*system.parameters(), *system.quantities(), *values]):
+        if self.draws is None or not varies(system):
             return [system]
         return [self._settled(system, sample) for sample in self.chosen.tolist()]
 
@@ -58,6 +54,10 @@ class Samples:
             )
 
         return system.with_nodes([settled(node) for node in system.nodes])
+
+
+def varies(system: System) -> bool:
+    return any_imprecise([*system.parameters(), *system.quantities(), *upkeep_values(system)])
 
 
 def with_values(component: Component, number: Callable[[Quantity], Quantity]) -> Component:

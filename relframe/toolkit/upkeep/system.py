@@ -14,10 +14,11 @@ from relframe.errors import BudgetError
 from relframe.model.system import Standby, System
 from relframe.numerics.curves import missed_tolerance
 from relframe.progress import advance
-from relframe.theory.repair import MOST_TESTS, RepairTheory
+from relframe.theory.repair import MOST_TESTS, FirstFailure, RepairTheory
 from relframe.toolkit.cases import NOMINAL, Case
-from relframe.toolkit.sampling import Draws, over_samples
+from relframe.toolkit.sampling import Draws, nodes_visited, over_samples
 from relframe.toolkit.structure_function import StructureFunction
+from relframe.toolkit.upkeep.first_failure import first_failure
 from relframe.toolkit.upkeep.forcing import conditionals, failing_by
 from relframe.toolkit.upkeep.inputs import Inputs, Shared
 from relframe.toolkit.upkeep.integration import Integral, graded
@@ -29,6 +30,7 @@ _CELLS = 1 << 16  # inputs × times × samples in one step, which stay in the pr
 _LEAST_COLUMNS = 64
 _TESTS_OF_A_PERIOD = 20_000  # for up to 20 inputs; more of them get fewer, down to a tenth
 _TOLERANCE = 1e-6
+_POINTS_OF_A_CURVE = 300
 
 
 class RepairedSystem:
@@ -44,8 +46,11 @@ class RepairedSystem:
         samples: The indices of the samples to use; by default all.
         reuse: Another of the same owner, whose diagrams and curves are used again.
 
+    Attributes:
+        samples: Those indices.
+
     Raises:
-        ModelError: At a combination that has no method.
+        ModelError: From a method, at a combination that has no method.
     """
 
     def __init__(
@@ -61,8 +66,8 @@ class RepairedSystem:
         self._owner, self._system = owner, system or owner.system
         self._shared: Shared = reuse._shared if reuse else Shared(owner)  # noqa: SLF001
         chosen = np.arange(draws.count if draws else 1) if samples is None else samples
+        self.samples: Array = chosen
         self._samples = Samples(case, draws, chosen)
-        self._inputs = Inputs(self._system, self._samples, self._shared, merge_like=True)
 
     def at(self, times: Array) -> Pair:
         """The probabilities of being up and down, as times × samples. At a test's instant they are
@@ -123,6 +128,11 @@ class RepairedSystem:
         total = self._averaged(self._failures)
         return total if self._system.monotone else total + self._failures_at_tests()
 
+    def first_failure(self, times: Array) -> FirstFailure | None:
+        """Means over the samples, each of which takes Markov chains of its own. None, with a note,
+        where there are none."""
+        return first_failure(self._owner, self._system, self._samples, times)
+
     def importance(
         self, nodes: Sequence[int], others: Sequence[RepairedSystem] = ()
     ) -> dict[str, Array]:
@@ -147,9 +157,14 @@ class RepairedSystem:
             "rrw": down / down_if_works,
         }
 
-    def long_run_points(self) -> int:
-        """At how many times the long run evaluates the structure. It is 1 without tests."""
-        return len(self._rule[0])
+    def work(self) -> tuple[float, float]:
+        """About what each sample would cost, for the long run and for a curve with its average.
+        The unit is one input at one time, and a second does some tens of millions."""
+        inputs, points = self._inputs, len(self._rule[0])
+        column = len(inputs.structure.inputs) + nodes_visited(inputs.structure) / 10
+        column *= len(inputs.patterns)
+        long_run, curve = inputs.work_apart()
+        return 4 * points * column + long_run, (_POINTS_OF_A_CURVE + 4 * points) * column + curve
 
     def _given(self, nodes: Sequence[int]) -> Array:
         def forced(node: int, up: bool) -> Pair:
@@ -209,7 +224,7 @@ class RepairedSystem:
         """Over the long run, of a measure whose last axes are times × samples."""
         (times, weights), process = self._rule, self._inputs.process
         blocks = self._blocks(len(times))
-        return np.sum([weights[b] @ measure(process.in_cycle(times[b])) for b in blocks], axis=0)
+        return np.asarray(sum(weights[b] @ measure(process.in_cycle(times[b])) for b in blocks))
 
     def _blocks(self, times: int) -> Iterator[slice]:
         columns = max(_CELLS // len(self._inputs.structure.inputs), _LEAST_COLUMNS)
@@ -237,9 +252,8 @@ class RepairedSystem:
     def _mixed(self, up: Array, down: Array, times: Array | None) -> Pair:
         if not self._inputs.knots:
             return self._structure(up, down)
-        works, fails = sum(
-            p * np.array(self._structure(r, q)) for r, q, p in self._patterns(up, down, times)
-        )
+        each = self._patterns(up, down, times)
+        works, fails = np.asarray(sum(p * np.array(self._structure(r, q)) for r, q, p in each))
         return works, fails
 
     def _failures(self, flow: Flow) -> Array:
@@ -284,6 +298,10 @@ class RepairedSystem:
             flow = each.process.in_cycle(np.array(times))
             total += period.fading(np.array(times)) @ failing_by(each, mended, flow.up, flow.down)
         return total / period.length
+
+    @cached_property
+    def _inputs(self) -> Inputs:
+        return Inputs(self._system, self._samples, self._shared, merge_like=True)
 
     @cached_property
     def _unmerged(self) -> Inputs:
