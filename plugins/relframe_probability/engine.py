@@ -8,8 +8,8 @@ from relframe.plugin import Component, Standby, System
 from relframe.toolkit import Case, StructureFunction, mean_life
 from relframe_probability.block import Block
 from relframe_probability.chains import ChainCurve
+from relframe_probability.conditioning import exact_curve
 from relframe_probability.simulation import is_simulated, simulated_mttf
-from relframe_probability.sockets import by_sockets
 from relframe_probability.standby.distribution import Distribution, Split, Survival
 from relframe_probability.standby.groups import Groups
 from relframe_probability.untying import Methods, Untied
@@ -31,7 +31,7 @@ class Engine:
         self.system, self.case = system, case
         self._groups, self._methods, self._max_nodes = groups, methods, max_nodes
         self.untied = Untied(
-            system, case, methods, lambda part: by_sockets(part, case, self._alone)
+            system, case, methods, lambda part: exact_curve(part, case, self._alone)
         )
         self._plain = plain = self.untied.system
         self.structure: StructureFunction
@@ -64,7 +64,7 @@ class Engine:
         stepped = float(split.steps.masses @ split.steps.times)
         return stepped + (mean_life(lambda times: split(times)[0], note) if split.mass else 0)
 
-    def _alone(self, system: System) -> Survival:
+    def _alone(self, system: System) -> Block:
         return Engine(system, self.case, self._groups, self._methods, self._max_nodes).whole
 
     def _group(self, node: Standby) -> Survival:
