@@ -140,8 +140,7 @@ def availability_of(evaluator: Evaluator, times: Any = None) -> Availability:
         if "availability" in fields:
             fields |= _first_failure(evaluator, at)
         else:
-            name = evaluator.theory_class.name
-            theory.note(f"The theory '{name}' gives the long run only, with no curve over time.")
+            theory.note("The theory gives the long run only, with no curve over time.")
     if unrepaired := _unrepaired_note(system):
         theory.note(unrepaired)
     sil = None

@@ -37,9 +37,10 @@ class Ranking:
         theory = loaded.find_theory(request)
         if not theory.probabilistic:
             if request.theory is not None:
+                asked = "--availability" if request.availability else "the time"
                 raise EvaluationError(
                     f"cut sets are ranked by their probability, which '{theory.name}' does not "
-                    f"give; use the theory '{DEFAULT_THEORY}', or leave out the time and the cutoff"
+                    f"give; use the theory '{DEFAULT_THEORY}', or leave out {asked} and the cutoff"
                 )
             self._notes.append(f"These are probabilities, not the measure of '{theory.name}'.")
             request = evolve(request, theory=DEFAULT_THEORY)

@@ -126,26 +126,30 @@ def _disagreement(curves: Sequence[Curve]) -> list[str]:
     return [f"The theories give from {least} to {most}."]
 
 
-def contributors(importance: Importance, labels: Labels) -> Finding:
+def contributors(importance: Importance, labels: Labels, long_run: bool = False) -> Finding:
     """The components that lead the ranking, by the measure that it is sorted by."""
     by = importance.sorted_by
+    question = "Largest contributors to downtime" if long_run else "Largest contributors"
+    noun, when = (
+        ("availability", "in the long run") if long_run else ("reliability", "at this time")
+    )
     values = {i.name: i.to_dict()[by] for i in grouped(importance) if i.kind == "component"}
     leading = [name for name, value in values.items() if value > 0][:_CONTRIBUTORS]
     if not leading:
-        remark = "No one component changes the reliability at this time."
-        return Finding("Largest contributors", "none", remarks=[remark])
+        remark = f"No one component changes the {noun} {when}."
+        return Finding(question, "none", remarks=[remark])
     if by != "criticality":
         entries = [f"{labels.named(name)}: {values[name]:.3g}" for name in leading]
         remark = (
-            "Birnbaum importance: the reliability if the component never failed, "
+            f"Birnbaum importance: the {noun} if the component never failed, "
             "less that if it had failed from the start."
         )
-        return Finding("Largest contributors", entries=entries, remarks=[remark])
+        return Finding(question, entries=entries, remarks=[remark])
     entries = [f"{labels.named(name)}: {100 * values[name]:.3g}%" for name in leading]
-    remark = "The share of the unreliability that would go if the component never failed."
+    remark = f"The share of the un{noun} that would go if the component never failed."
     if any(_GROUPED.fullmatch(name) for name in leading):
         remark += " Like copies are summed, so redundant ones can pass 100%."
-    return Finding("Largest contributors", entries=entries, remarks=[remark])
+    return Finding(question, entries=entries, remarks=[remark])
 
 
 def single_points(sets: MinimalSets, system: System, ranking: Importance | None) -> Finding:

@@ -27,4 +27,6 @@ def long_run_finding(result: Availability) -> Finding:
     if run.frequency:
         spells = (duration(number(time), result.unit) for time in (run.up_time, run.down_time))
         remarks.append("On average it is up for {}, and then down for {}.".format(*spells))
-    return Finding(question, figure, remarks=[*remarks, *result.notes])
+    # Why there is no time to the first failure has no bearing on these figures.
+    notes = [note for note in result.notes if "first failure" not in note]
+    return Finding(question, figure, remarks=[*remarks, *notes])
