@@ -24,6 +24,7 @@ from relframe_bayesian.importance import importance
 from relframe_bayesian.lives import with_precise_inputs
 from relframe_bayesian.mttf import median_mttf
 from relframe_bayesian.multistate import MultiStateBayesian
+from relframe_bayesian.repair import RepairedBayesian
 from relframe_bayesian.samples import OPTIONS, Budget, is_random
 
 _CELLS = 1 << 21  # times × samples, held at once
@@ -44,6 +45,7 @@ class Bayesian(Theory):
     )
     node_kinds = frozenset((*Theory.node_kinds, "not", "xor", *CLOCK_KINDS, POOL_KIND))
     multistate = MultiStateBayesian
+    repaired = RepairedBayesian
     probabilistic = True
     composition = "mean of products"
     band = "lower"

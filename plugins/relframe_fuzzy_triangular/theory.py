@@ -25,6 +25,7 @@ from relframe.toolkit import (
 )
 from relframe_fuzzy_triangular.levels import alphas, note_fuzzy
 from relframe_fuzzy_triangular.multistate import MultiStateFuzzy
+from relframe_fuzzy_triangular.repair import RepairedFuzzy
 
 
 class FuzzyTriangular(Theory):
@@ -35,6 +36,7 @@ class FuzzyTriangular(Theory):
     options = (LEVELS, NODE_BUDGET, TERM_BUDGET, WORK_BUDGET, STATE_BUDGET, SAMPLES, SEED)
     node_kinds = frozenset((*Theory.node_kinds, *CLOCK_KINDS))
     multistate = MultiStateFuzzy
+    repaired = RepairedFuzzy
     probabilistic = True
     composition = "products"
 
