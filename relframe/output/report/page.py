@@ -135,6 +135,7 @@ class _Chapter:
         self._comparison, self._labels = Comparison(loaded, request), Labels(self._system)
         self._theory = theory_key(request.theory or loaded.theory)
         self._ranking: Importance | None = None
+        self._long_run_ranking: Importance | None = None
         self.name, self.diagram = self._system.name, systems_svg([self._system])
         self.sections = [self._compared()]
         if self._system.multistate:
@@ -174,6 +175,8 @@ class _Chapter:
     def _findings(self) -> Iterator[Finding]:
         if isinstance(self._repaired, Availability):
             yield repair.long_run_finding(self._repaired)
+            if self._long_run_ranking:
+                yield answer.contributors(self._long_run_ranking, self._labels, long_run=True)
         elif self._repaired:
             yield Finding(repair.QUESTION, remarks=[f"Not computed: {self._repaired}"])
         yield from answer.figures(self._comparison.at(self._when.time), self._theory, self._when)
@@ -215,7 +218,9 @@ class _Chapter:
         blocks = sum(bool(node.name and node.items) for node in self._system.nodes) <= _MOST_BLOCKS
         time = None if long_run else self._when.time
         result = _by_criticality(importance_of(evaluator, time, blocks))
-        if not long_run:
+        if long_run:
+            self._long_run_ranking = result
+        else:
             self._ranking = result
         table = tables_of(result)[0]
         labels = [self._labels.of(item.name) for item in grouped(result)]
