@@ -31,6 +31,7 @@ _BARE_RATE = re.compile(r"exponential\((?:rate=|lambda=)?([^=]* (?:FIT|FPMH))\)"
 
 _COPIES = "n × stands for n independent copies."
 _SHARED = "A shared item is one physical item, wherever it appears."
+_POOLED = "A pooled spare is one physical item, kept by the first group to need it."
 _FOLDED = "A dashed box is folded. To open a named block, draw it as the system."
 _CAUSES = (
     "A common cause fails several members of its group at once, which are otherwise independent. "
@@ -61,7 +62,7 @@ def systems_svg(systems: Sequence[System], remarks: Sequence[str] = ()) -> str:
         )
         for system in systems
     ]
-    general = [line for line in (_COPIES, _SHARED, _FOLDED) if line in used]
+    general = [line for line in (_COPIES, _SHARED, _POOLED, _FOLDED) if line in used]
     if any(system.members for system in systems):
         general.append(_CAUSES)
     of_structures = sorted(used - {*general, _ONE_WAY})
@@ -80,9 +81,7 @@ class _Drawing:
 
     def part(self, part: Part, room: float, parent: Structure | None = None) -> Walk[Sketch]:
         node = self._system.nodes[part.index]
-        shared, several = self._system.uses[part.index] > 1, part.count > 1
-        if shared:
-            self._used.add(_SHARED)
+        shared, several = self._mark(part.index), part.count > 1
         if several:
             self._used.add(_COPIES)
         title = _title(node, part.count)
@@ -113,6 +112,17 @@ class _Drawing:
                 line for kind in self._links(node) for line in wrapped(kind, max(inside.width, 400))
             ]
         return frame(inside, title, lines, node.name, shared, several)
+
+    def _mark(self, index: int) -> str:
+        """A shared item is marked even in its only place where standby makes that matter."""
+        system = self._system
+        if index in system.clocks.pools:
+            self._used.add(_POOLED)
+            return "pooled"
+        if system.uses[index] > 1 or (system.nodes[index].shared and system.clocks.kinds):
+            self._used.add(_SHARED)
+            return "shared"
+        return ""
 
     def _inside(self, part: Part, node: Structure, room: float) -> Walk[Sketch]:
         if node.legend:

@@ -132,12 +132,13 @@ def box(
     title: str,
     lines: Sequence[str],
     full: str = "",
-    shared: bool = False,
+    shared: str = "",
     several: bool = False,
 ) -> Sketch:
-    """A component, or a folded block. `several` puts more cards behind it."""
+    """A component, or a folded block. `shared` is the word that marks it as such, and `several`
+    puts more cards behind it."""
     title = clipped(title, _TEXT_WIDTH + 60, NAME_SIZE, bold=True)
-    lines = [*lines, *["shared"] * shared]
+    lines = [*lines, shared] if shared else lines
     width = max(text_width(title, NAME_SIZE, bold=True), *map(text_width, lines), 40) + 20
     height, behind = 26 + LINE * len(lines), 6 * several
     style = f'width="{width}" height="{height}" rx="3" fill="{FILLS["shared" if shared else kind]}"'
@@ -147,7 +148,7 @@ def box(
         style += ' stroke-dasharray="4 3"'
     parts = [tip(full)] if full else []
     parts += [f'<rect x="{shift}" y="{shift}" {style}/>' for shift in (6, 3) if several]
-    parts.append(f'<rect class="{kind}{" shared" * shared}" {style}/>')
+    parts.append(f'<rect class="{kind}{" shared" if shared else ""}" {style}/>')
     parts.append(text(title, width / 2, 18, NAME_SIZE, bold=True, centred=True))
     for number, line in enumerate(lines, 1):
         colour = SHARED_INK if shared and number == len(lines) else ""
@@ -230,13 +231,13 @@ def frame(
     title: str,
     lines: Sequence[str],
     full: str = "",
-    shared: bool = False,
+    shared: str = "",
     several: bool = False,
 ) -> Sketch:
     """A border with a block's name and its rule."""
     title = clipped(title, max(inside.width, 260), NAME_SIZE, bold=True)
     named = text_width(title, NAME_SIZE, bold=True)
-    width = max(inside.width, named + 48 * shared, *map(text_width, lines)) + 24
+    width = max(inside.width, named + (48 if shared else 0), *map(text_width, lines)) + 24
     first = 19 if title else 3
     top = first + LINE * len(lines) + 10
     height, behind = top + inside.height + 12, 6 * several
@@ -245,9 +246,9 @@ def frame(
     style += f'fill="#fff8ec" stroke="{SHARED_INK}"' if shared else 'fill="#fff" stroke="#9aa5b1"'
     parts = [tip(full)] if full else []
     parts += [f'<rect x="{shift}" y="{shift}" {style}/>' for shift in (6, 3) if several]
-    parts.append(f'<rect class="block{" shared" * shared}" {style}/>')
+    parts.append(f'<rect class="block{" shared" if shared else ""}" {style}/>')
     parts += [text(title, 12, first, NAME_SIZE, bold=True)] if title else []
-    parts += [text("shared", 22 + named, first, colour=SHARED_INK)] if shared else []
+    parts += [text(shared, 22 + named, first, colour=SHARED_INK)] if shared else []
     parts += [text(line, 12, first + LINE * n) for n, line in enumerate(lines, 1)]
     parts += [wire((0, axis), (x, axis)), wire((x + inside.width, axis), (width + behind, axis))]
     return Sketch(width + behind, height + behind, axis, "".join([*parts, inside.at(x, top)]))
