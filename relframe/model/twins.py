@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 
 from attrs import fields
 
-from relframe.model.system import KofN, Node, Parallel, Series, System
+from relframe.model.system import KofN, Node, Parallel, Series, Standby, System
 
 _APART = {"name", "items", "at"}
 _MANY = 16  # blocks
@@ -14,8 +14,12 @@ _MANY = 16  # blocks
 
 def stand_ins(system: System, asked: Sequence[int]) -> list[int]:
     """For each node, one that matters just as much under any theory. Where something is shared, a
-    block's importance costs an evaluation of the whole system, so its twins take the same one."""
+    block's importance costs an evaluation of the whole system, so its twins take the same one.
+    So it is for every item in dependent standby."""
     nodes = system.nodes
+    if len(asked) >= _MANY and system.clocks.kinds:
+        twin = _twins(system)
+        return [twin[index] for index in asked]
     if sum(bool(nodes[index].items) for index in asked) < _MANY or max(system.uses) < 2:
         return list(asked)
     twin = _twins(system)
@@ -32,8 +36,10 @@ def _twins(system: System) -> list[int]:
         form_of.append(forms.setdefault(form, len(forms)))
     twin, first = list(range(len(nodes))), dict[tuple[int, int, int], int]()
     for index in reversed(range(len(nodes))):
-        in_any_order = type(nodes[index]) in (Series, Parallel, KofN)
-        for position, item in enumerate(nodes[index].items):
+        node = nodes[index]
+        running = node.active if isinstance(node, Standby) else 0
+        for position, item in enumerate(node.items):
+            in_any_order = type(node) in (Series, Parallel, KofN) or position < running
             if uses[item] == 1:
                 place = twin[index], form_of[item], -1 if in_any_order else position
                 twin[item] = first.setdefault(place, item)
