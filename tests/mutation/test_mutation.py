@@ -20,7 +20,7 @@ def test_a_reader(reader, tmp_path):
 
 def test_the_models_have_every_construct():
     words = set(re.findall(r"\w+", "".join(models())))
-    wanted = {each.name for each in (*WORDS, *RULES)} | set(ATTRIBUTES)
+    wanted = {word.text for word in WORDS} | {rule.name for rule in RULES} | set(ATTRIBUTES)
     wanted |= {"shared", "common", "limit", "under", "unit", "mission", "active", "split"}
     assert wanted | {"beta_factor", "mgl", "alpha_factor", "phi_factor"} <= words
 
