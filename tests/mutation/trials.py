@@ -36,9 +36,10 @@ SLOW = 20  # seconds of a long run's time that one trial may take
 
 @cache
 def models():
-    """The manual shows every construct, so its models keep these trials in step."""
+    """The manual's models, the examples, and a few with what those lack."""
     pages = "".join(page.read_text("utf-8") for page in sorted((ROOT / "docs").rglob("*.md")))
     files = [ROOT / "tests/formats/1.rel", *sorted((ROOT / "examples").glob("*.rel"))]
+    files += sorted(SEEDS.glob("*.rel")) * 3
     texts = re.findall(r"^```rel[^\n]*\n(.*?)^```", pages, re.S | re.M)
     texts += [file.read_text("utf-8") for file in files]
     return [re.sub(" *#.*", "", text) for text in texts if "include" not in text]
