@@ -190,7 +190,7 @@ class RepairedSystem:
     @cached_property
     def _period(self) -> Period | None:
         schedules = {schedule for schedule, _ in self._inputs.schedules.values()}
-        share = min(max(20 / len(self._inputs.structure.inputs), 0.1), 1)
+        share = min(max(20 / max(len(self._inputs.structure.inputs), 1), 0.1), 1)
         return Period(schedules, int(share * _TESTS_OF_A_PERIOD)) if schedules else None
 
     @cached_property
