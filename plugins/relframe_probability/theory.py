@@ -78,6 +78,7 @@ class Probability(Theory):
     def _engine(self) -> Engine:
         methods = Methods(self._chains, self._simulation.curve)
         engine = Engine(self.system, Case(), self._groups, methods, self.settings["max_nodes"])
+        methods.simulated = engine.untied.simulated
         self._simulation.settle(engine.whole, self.note)
         self.simulated = self._simulation.used
         self._note_shortfall()

@@ -21,14 +21,17 @@ class Methods:
 
     def __init__(self, chains: Chains, simulate: Callable[[System, Case], Survival]) -> None:
         self.chains, self.simulate = chains, simulate
-        # Once a component is in a simulated part, it is so in every variant. Their differences
-        # then come from the same random numbers, and no chain is given up a second time.
+        # What is simulated in the system itself is so in every variant. Their differences then
+        # come from the same random numbers, and no chain is given up a second time.
         self.simulated: set[str] = set()
 
 
 class Untied:
     """`system` has the same life as the one given. Each of its standby groups is plain, or stands
-    in for one of the `curves`. `exact` gives a part's curve by some other exact method, if any."""
+    in for one of the `curves`. `simulated` names the components of the parts that are so.
+
+    `exact` gives a part's curve by some exact method other than a chain, if there is one.
+    """
 
     def __init__(
         self,
@@ -40,6 +43,7 @@ class Untied:
         self._given, self._case, self._methods, self._exact = system, case, methods, exact
         self.system = system
         self.curves: dict[int, Survival] = {}
+        self.simulated: set[str] = set()
         if not system.clocks.kinds:
             return
         self._tied = separated(system.with_nodes(list(map(_tagged, system.nodes, _tags(system)))))
@@ -108,7 +112,7 @@ class Untied:
         if curve is None:
             curve = methods.simulate(part, self._case)
             self._sampled.add(root)
-            methods.simulated.update(names)
+            self.simulated.update(names)
         self._single[root] = curve
         self._hidden |= knot.nodes
 

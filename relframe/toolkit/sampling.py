@@ -14,7 +14,7 @@ from relframe.arrays import Array
 from relframe.laws.base import Law, Reading, as_written
 from relframe.laws.composite import read_through
 from relframe.laws.imprecise import ROUNDED, Imprecise, Quantity, any_imprecise, steps_of
-from relframe.model.system import Component, Data, Lifetime, States, System, Timeless
+from relframe.model.system import Component, Data, Lifetime, Node, States, System, Timeless
 from relframe.numerics.diagrams import effort
 from relframe.toolkit.cases import Survivals
 from relframe.toolkit.structure_function import StructureFunction
@@ -92,14 +92,13 @@ class Draws:
             performances = tuple(map(number, data.performances))
             return States(performances, tuple(map(number, data.probabilities)))
 
-        return system.with_nodes(
-            [
-                evolve(node, data=settled(node.data))
-                if isinstance(node, Component)
-                else node.settled(number)
-                for node in system.nodes
-            ]
-        )
+        def drawn(node: Node) -> Node:
+            if not isinstance(node, Component):
+                return node.settled(number)
+            decay = None if node.decay is None else number(node.decay)
+            return evolve(node, data=settled(node.data), decay=decay)
+
+        return system.with_nodes([drawn(node) for node in system.nodes])
 
 
 class SampledSurvivals:
