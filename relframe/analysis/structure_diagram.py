@@ -64,6 +64,6 @@ def _pulled_by_module(circuit: Circuit, leaves: Sequence[int]) -> list[int]:
     while stack:
         if (index := stack.pop()) in inputs_of:
             stack += reversed(inputs_of[index])
-        else:
+        elif index in variable:  # rewriting may have shown that a leaf does not matter
             order.append(variable[index])
     return order

@@ -64,14 +64,14 @@ class _Turn(NamedTuple):
 
 
 def _rivals(force: Order) -> list[_Rival]:
-    """The first order is the best on most trees. FORCE wins by far or loses by far, and a single
-    step of a loser may make millions of nodes, so its early tries are short."""
+    """The first order is the quickest to find, and enough for most trees. FORCE wins by far or
+    loses by far, and one step of a loser may make millions of nodes, so its early tries are short."""
     force = cache(force)
     return [
         _Rival(nearest_first, 0, 1),
-        _Rival(force, 1 << 15, 1.5, most=200_000),
+        _Rival(force, 1 << 15, 0.4, most=300_000),
         _Rival(largest_first, 400_000, 1.25),
-        _Rival(lambda module: force(module)[::-1], 700_000, 1.5, most=200_000),
+        _Rival(lambda module: force(module)[::-1], 300_000, 1, most=300_000),
         _Rival(force, 1_200_000, 3),
         _Rival(smallest_first, 1_200_000, 4),
     ]
@@ -162,7 +162,8 @@ class Diagrams:
 
         order = rival.order(module)
         room = self._room(module, rival)
-        cached = room if _is_wide(module) else 256 * edges
+        # A small cache is quick to set up, but a large diagram then repeats its work many times.
+        cached = room if _is_wide(module) or rival.start else 256 * edges
         manager = new_manager(BDDManager, room, cached, module.inputs)
         level = {variable: position for position, variable in enumerate(order)}
         made: list[Any] = [manager.var(level[variable]) for variable in range(module.inputs)]

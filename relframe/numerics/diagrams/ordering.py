@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -24,9 +25,9 @@ Order = Callable[[SharedModule], list[int]]
 
 
 def nearest_first(module: SharedModule) -> list[int]:
-    """The item whose inputs are most nearly all placed; of equals, the smallest."""
+    """The item whose inputs are most nearly all placed; of equals the most used, then the smallest."""
+    uses = Counter(chain.from_iterable(gate.items for gate in module.gates))
     if module.inputs * (module.inputs + len(module.gates)) > _MOST_BITS:
-        uses = Counter(item for gate in module.gates for item in gate.items)
         return _depth_first(module, lambda item: -uses[item])
     under = [1 << index for index in range(module.inputs)]
     for gate in module.gates:
@@ -40,9 +41,9 @@ def nearest_first(module: SharedModule) -> list[int]:
         nonlocal placed
         placed |= 1 << index
 
-    def nearness(item: int) -> tuple[float, int]:
+    def nearness(item: int) -> tuple[float, int, int]:
         share_placed = (under[item] & placed).bit_count() / sizes[item]
-        return -share_placed, sizes[item]
+        return -share_placed, -uses[item], sizes[item]
 
     return _depth_first(module, nearness, place)
 
@@ -73,9 +74,8 @@ def pulled_together(module: SharedModule) -> list[int]:
         return span, np.argsort(rank[: module.inputs]).tolist()
 
     starts = (order(module) for order in (nearest_first, largest_first, smallest_first))
-    # FORCE knows no direction. Against that of its start, diagrams tend to be quicker to build.
     _, tightest = min(map(from_start, starts))
-    return tightest[::-1]
+    return tightest
 
 
 def _pulled(place: Array, members: Array, sizes: Array) -> tuple[float, Array]:
