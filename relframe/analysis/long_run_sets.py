@@ -15,12 +15,13 @@ from relframe.arrays import Array
 from relframe.model.system import Component, System
 from relframe.numerics.diagrams.families import Family
 from relframe.theory.contract import as_measure
-from relframe.theory.repair import RepairTheory, is_tested
+from relframe.theory.repair import RepairTheory, is_tested, parts_averaged
 
 _IMPOSSIBLE = 1e4  # stands for -ln 0
 _ROUNDING = 1e-12
 _BATCH = 256
 _MOST_PASSED_OVER = 50_000
+_MOST_APART = 2_000  # of those, where each takes an evaluation of its own
 
 
 class LongRunRanking(Ranking):
@@ -61,7 +62,8 @@ class LongRunRanking(Ranking):
             bound = math.prod(bounds[variable] for variable in batch[-1])
             if bound < least or (len(best) == limit and bound <= best[0][0] * (1 + _ROUNDING)):
                 break
-            if met > limit + _MOST_PASSED_OVER:
+            apart = len(parts_averaged(theory)) - len(leaves)
+            if met > limit + _MOST_PASSED_OVER or apart > limit + _MOST_APART:
                 self._notes.append(
                     f"With proof tests the search stopped after {met:,} sets. Their figures are "
                     f"right, but a set that is not listed may have up to {bound:.3g}."

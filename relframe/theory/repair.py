@@ -118,7 +118,7 @@ class RepairTheory(Theory):
         By default its items are independent. Those with tests keep in step, so they are averaged
         together, and the others one by one.
         """
-        known: dict[Hashable, float] = {}
+        known = parts_averaged(self)
 
         def down(items: Sequence[int]) -> float:
             key = frozenset(Counter(_likeness(self.system, item) for item in items).items())
@@ -207,6 +207,12 @@ def available(theory: RepairTheory, times: Array) -> tuple[Array, Array] | None:
         as_measure(theory, "availability", up, times.shape),
         as_measure(theory, "unavailability", down, times.shape),
     )
+
+
+def parts_averaged(theory: RepairTheory) -> dict[Hashable, float]:
+    """What the default `cut_set_unavailability` has found so far, each by an evaluation."""
+    known: dict[Hashable, float] = vars(theory).setdefault("_parts_averaged", {})
+    return known
 
 
 def upkeep_values(system: System) -> Iterator[Quantity]:
