@@ -63,6 +63,10 @@ class RepairedProbability(RepairTheory):
     def importance(self, time: float, nodes: Sequence[int]) -> Mapping[str, Array]:
         return self._repaired.importance(nodes)
 
+    def cut_set_unavailability(self, sets: Sequence[Sequence[int]]) -> Array:
+        shares = self._repaired.all_down(sets)
+        return super().cut_set_unavailability(sets) if shares is None else shares
+
     def extreme_cases(self, alphas: Sequence[Fraction]) -> Iterator[tuple[Theory, Theory]]:
         """They share the diagrams, and the curves of the parameters' corners."""
         self.system.require_monotone("a range over imprecise values")

@@ -28,6 +28,7 @@ from relframe.toolkit.upkeep.samples import Samples
 
 _CELLS = 1 << 16  # inputs × times × samples in one step, which stay in the processor's cache
 _LEAST_COLUMNS = 64
+_MOST_KEPT = 1 << 22  # inputs × times × samples that cut sets are averaged from
 _TESTS_OF_A_PERIOD = 20_000  # for up to 20 inputs; more of them get fewer, down to a tenth
 _TOLERANCE = 1e-6
 _POINTS_OF_A_CURVE = 300
@@ -156,6 +157,34 @@ class RepairedSystem:
             "raw": down_if_fails / down,
             "rrw": down / down_if_works,
         }
+
+    def all_down(self, sets: Sequence[Sequence[int]]) -> Array | None:
+        """For each set of nodes, the share of the long run for which all are down, as a mean over
+        the samples. None where the sets are better taken one by one."""
+        if (found := self._down_in_cycle) is None:
+            return None
+        rows, down, weights = found
+        if not all(node in rows for members in sets for node in members):
+            return None
+        products = (down[sorted(rows[node] for node in members)].prod(axis=0) for members in sets)
+        return np.array([(weights @ product).mean() for product in products])
+
+    @cached_property
+    def _down_in_cycle(self) -> tuple[dict[int, int], Array, Array] | None:
+        """Each input's row, the rows' unavailability at the times of the long run, and the weights.
+        Like inputs share a row, so that like sets tie."""
+        period = self._period
+        if self._inputs.knots or not self._system.monotone:
+            return None
+        if period is None or not period.exact or period.count > _TESTS_OF_A_PERIOD:
+            return None
+        (times, weights), nodes = self._rule, self._unmerged.structure.inputs
+        if len(nodes) * len(times) * self._samples.count > _MOST_KEPT:
+            return None
+        down = self._unmerged.process.in_cycle(times).down
+        first: dict[bytes, int] = {}
+        rows = {node: first.setdefault(down[row].tobytes(), row) for row, node in enumerate(nodes)}
+        return rows, down, weights
 
     def work(self) -> tuple[float, float]:
         """About what each sample would cost, for the long run and for a curve with its average.
