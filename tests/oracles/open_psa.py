@@ -72,7 +72,9 @@ def random_model(draw):
     flag = element("constant", value=draw.choice(["true", "false"]))
     events.append(element("define-house-event", flag, name="flag"))
 
-    tags = ["and", "or", "or", "atleast"]
+    # SCRAM 0.16 can be wrong where a house event lies under an atleast.
+    has_flag = draw.random() < 0.4
+    tags = ["and", "or", "or", "and" if has_flag else "atleast"]
     if draw.random() < 0.5:
         tags += ["not", "xor", "nand", "nor"]
     gates, unused = [], []
@@ -80,8 +82,7 @@ def random_model(draw):
         is_top = index == count - 1
         tag = draw.choice(["and", "or"] if is_top else tags)
         size = {"not": 1, "xor": 2, "atleast": 3}.get(tag, draw.randint(2, 3))
-        # SCRAM 0.16 can be wrong where an atleast has a house event.
-        chosen = draw.sample(names if tag == "atleast" else [*names, "flag"], size)
+        chosen = draw.sample([*names, "flag"] if has_flag else names, size)
         if is_top:
             chosen = [*chosen[: 1 if unused else 2], *unused]
         elif unused and draw.random() < 0.5:
