@@ -80,6 +80,7 @@ class Source:
         self.text = tidy(_LINE_END.sub("\n", text))
         self.name = name
         self.legacy_encoding = legacy_encoding
+        self._quoted_lines: dict[int, str] = {}  # one copy of a line, however many faults it has
         self.include_offsets: tuple[int, ...] = included_at.position.offsets
 
     @classmethod
@@ -151,8 +152,11 @@ class Source:
     def _diagnostic_at(self, offset: int, fault: Fault, severity: str) -> Diagnostic:
         line = self.line_of(offset)
         start = self._line_starts[line - 1]
-        is_last = line == len(self._line_starts)
-        text = self.text[start:] if is_last else self.text[start : self._line_starts[line] - 1]
+        if line not in self._quoted_lines:
+            is_last = line == len(self._line_starts)
+            end = None if is_last else self._line_starts[line] - 1
+            self._quoted_lines[line] = self.text[start:end]
+        text = self._quoted_lines[line]
         column = offset - start + 1
         hint = fault.hint
         if severity == "error" and self.legacy_encoding and not text.isascii():

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import budgets
+import galileo
 import levels
 import papers
 import peers
@@ -29,7 +30,8 @@ GROUPS = {
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trees", nargs="*", type=Path, help="folders of fault trees; see trees.py")
-    parser.add_argument("--only", choices=[*GROUPS, "trees"])
+    parser.add_argument("--galileo", type=Path, help="a folder of Galileo files; see galileo.py")
+    parser.add_argument("--only", choices=[*GROUPS, "trees", "galileo"])
     arguments = parser.parse_args()
     for name, group in GROUPS.items():
         if arguments.only in (None, name):
@@ -39,6 +41,9 @@ def main():
         print(trees.__doc__.splitlines()[0])
         for folder in arguments.trees:
             trees.run(folder.resolve())
+    if arguments.galileo and arguments.only in (None, "galileo"):
+        print(galileo.__doc__.splitlines()[0])
+        galileo.run(arguments.galileo.resolve())
     if arguments.only in (None, "sampling"):
         for folder in arguments.trees:
             sampling.run_trees(folder.resolve())
