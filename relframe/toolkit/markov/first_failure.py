@@ -25,7 +25,7 @@ _MOST_HALVINGS = 9
 class FirstFailureChain:
     """Whether a whole system has been up all along, from Markov chains that end when it fails.
 
-    Parts in series that share nothing have a chain each, and `max_states` holds for each chain.
+    Parts in series that share nothing have a chain each, and `max_states` holds for them all.
     The components, `case` and the errors are as for a `MarkovChain` with repair.
     """
 
@@ -34,6 +34,9 @@ class FirstFailureChain:
     ) -> None:
         system, roots = _in_series(system)
         builder = Builder(max_states)
+        if len(roots) > 1:
+            large = (root for root in roots if system.nodes[root].items)
+            builder.require_room(partial(read, system, [root], case, True) for root in large)
         self._parts = Counter(
             builder.solved(partial(read, system, [root], case, True), until_failure=True)
             for root in roots

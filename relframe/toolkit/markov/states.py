@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -73,6 +73,19 @@ class Builder:
                     self._start_afresh()
                     raise
         return self._solved[key]
+
+    def require_room(self, reads: Iterable[Callable[[Terms], Term]]) -> None:
+        """Raises BudgetError at once if chains until failure surely need too many states in all."""
+        terms, left = set[Term](), self._max_states
+        with building():
+            for read in reads:
+                self.terms.renew_budget()
+                if (term := read(self.terms)) not in terms:
+                    terms.add(term)
+                    first = self._dynamics.start(term)
+                    left -= max(working_states(max(first, key=first.__getitem__), left + 2) - 1, 0)
+                    if left < 0:
+                        raise self.terms.too_large()
 
     def _explored(self, term: Term, until_failure: bool) -> Solved:
         numbers: dict[Term, int] = {}
