@@ -118,6 +118,8 @@ class RepairedSystem:
         """Its failures per unit of time in the long run, in each sample. None, with a note, where
         there is no method."""
         inputs = self._inputs
+        if not inputs.structure.inputs:  # a constant
+            return np.zeros(self._samples.count)
         nodes = self._system.nodes
         switched = any(type(node) is Standby and node.switch is not None for node in nodes)
         if not self._system.monotone and (inputs.knots or (switched and inputs.schedules)):
@@ -256,7 +258,7 @@ class RepairedSystem:
         return np.asarray(sum(weights[b] @ measure(process.in_cycle(times[b])) for b in blocks))
 
     def _blocks(self, times: int) -> Iterator[slice]:
-        columns = max(_CELLS // len(self._inputs.structure.inputs), _LEAST_COLUMNS)
+        columns = max(_CELLS // max(len(self._inputs.structure.inputs), 1), _LEAST_COLUMNS)
         length = max(columns // self._samples.count, 1)
         for start in range(0, times, length):
             advance("times", start, times)
