@@ -15,7 +15,7 @@ from relframe.syntax import nodes
 from relframe.syntax.source import Fault
 
 _MODEL = ".rel"
-_ENDINGS = (_MODEL, ".csv", ".tsv", ".xlsx")
+ENDINGS = (_MODEL, ".csv", ".tsv", ".xlsx")
 _KINDS = "only .rel, .csv, .tsv and .xlsx files can be included"
 
 # The same for every path that leads to one file.
@@ -102,7 +102,7 @@ def models_in(folder: str, most_folders: int | None = None) -> Iterator[str]:
 def _located(written: nodes.Name, folder: str) -> File:
     path = os.path.join(folder, written.text.replace("\\", "/"))  # as typed on Windows
     name = os.path.normpath(path)
-    if not path.lower().endswith(_ENDINGS):
+    if not path.lower().endswith(ENDINGS):
         is_workbook = path.lower().endswith((".xls", ".xlsm", ".xlsb", ".ods", ".numbers"))
         raise Fault(_KINDS, written.at, "save it as .xlsx or .csv" if is_workbook else "")
     try:
@@ -111,7 +111,7 @@ def _located(written: nodes.Name, folder: str) -> File:
         raise _unreadable(name, written, problem, _near_miss(path)) from None
     if not stat.S_ISREG(status.st_mode):  # a pipe or a device may never end
         raise Fault(f"{name} is not an ordinary file", written.at)
-    if not os.path.realpath(path).lower().endswith(_ENDINGS):
+    if not os.path.realpath(path).lower().endswith(ENDINGS):
         raise Fault(f"{name} is a link to another kind of file", written.at, _KINDS)
     own, short = os.path.dirname(path), os.path.dirname(name)
     if os.path.realpath(own) != os.path.realpath(short):  # `..` after a linked folder
@@ -137,5 +137,5 @@ def _near_miss(path: str) -> str:
         names = sorted(os.listdir(folder or os.curdir))
     except (OSError, ValueError):
         return otherwise
-    others = (name for name in names if name != missing and name.lower().endswith(_ENDINGS))
+    others = (name for name in names if name != missing and name.lower().endswith(ENDINGS))
     return suggest(missing, others, otherwise)

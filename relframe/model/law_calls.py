@@ -74,14 +74,8 @@ def bind(law: Law, call: nodes.Call, count: int) -> Binding:
     """Raises a Fault if the call's `count` arguments fit no form of the law."""
     if isinstance(law, Empirical):
         return Binding(law, list(enumerate(_slots(law, count))))
-    own = [(form, _slots(form, len(form.parameters))) for form in law.forms()]
-    further = [(form, spelt) for form, slots in own for spelt in _spellings(form, slots)]
-    mark = "=..." if law.names_required else ""
-    usages = [f"{call.word}({', '.join(n + mark for n in _names(slots))})" for _, slots in own]
-    if type(law) is Lognormal:
-        usages.append(f"{call.word}(median=..., error_factor=...)")
-    usage = "write " + " or ".join(usages)
-    known = [*dict.fromkeys(name for _, slots in own + further for name in _names(slots))]
+    own, further = _forms(law)
+    usage, known = "write " + " or ".join(usages_of(law, call.word)), keys_of(law)
     for key in call.named:
         if key not in known:
             hint = hints.key_hint(call, key, known, "parameters")
@@ -98,6 +92,31 @@ def bind(law: Law, call: nodes.Call, count: int) -> Binding:
     too_many = count > sum(len(slots) for _, slots in own)
     hint = hints.comma_hint(call.at, usage) if too_many else usage
     raise Fault(f"{call.word} has the wrong arguments", call.at, hint)
+
+
+def usages_of(law: Law, word: str) -> list[str]:
+    """How a law is called by this word, in each of its forms."""
+    if isinstance(law, Empirical):
+        return [f"{word}(value: probability, ...)"]
+    mark = "=..." if law.names_required else ""
+    usages = [f"{word}({', '.join(n + mark for n in _names(s))})" for _, s in _forms(law)[0]]
+    if type(law) is Lognormal:
+        usages.append(f"{word}(median=..., error_factor=...)")
+    return usages
+
+
+def keys_of(law: Law) -> list[str]:
+    """All the names that its arguments may have."""
+    if isinstance(law, Empirical):
+        return []
+    own, further = _forms(law)
+    return [*dict.fromkeys(name for _, slots in own + further for name in _names(slots))]
+
+
+def _forms(law: Law) -> tuple[list[tuple[Law, list[Slot]]], list[tuple[Law, list[Slot]]]]:
+    """Under their parameters' own names, and under further ones."""
+    own = [(form, _slots(form, len(form.parameters))) for form in law.forms()]
+    return own, [(form, spelt) for form, slots in own for spelt in _spellings(form, slots)]
 
 
 def _names(slots: Sequence[Slot]) -> list[str]:

@@ -86,7 +86,7 @@ class RelframeLexer(RegexLexer):
     tokens: ClassVar[dict[str, Any]] = {
         "root": [
             *(
-                (pattern, bygroups(*(_KINDS[kind][0] for kind in kinds.split())))
+                (pattern, bygroups(*(_KINDS[kind][0] for kind in kinds.split())))  # type: ignore[no-untyped-call]
                 for pattern, kinds in _RULES
             ),
             (r"\n|[ \t]+", token.Whitespace),

@@ -22,6 +22,8 @@ from relframe.walk import building
 if TYPE_CHECKING:
     from relframe.syntax.lexer import Token
 
+LONGEST = 8_000_000  # characters: every token of the old text and of the new is held
+
 _AS_TYPED = frozenset(("NAME", "NUMBER", "NODE_NUMBER", "THEORY_NAME", "OPTION_VALUE", "UNIT"))
 _SIGNS = {"–": "-", "≤": "<="}
 _DEFINING = ("LET", "BLOCK", "SYSTEM", "COMMON")
@@ -39,6 +41,9 @@ def formatted(typed: Typed) -> str:
     Raises ModelError if it cannot be parsed, or if the result would not read as the same model.
     """
     source = typed.source
+    if len(typed.text) > LONGEST:
+        message = f"the text is over the formatter's limit of {LONGEST:,} characters"
+        raise ModelError([Diagnostic(message, source.name)])
     if source.garbled_at is not None:  # some bytes of its letters would be taken for signs
         message = "the file is not UTF-8, and as Windows-1252 this looks garbled"
         raise source.error([Fault(message, source.garbled_at, ENCODING_HINT)])

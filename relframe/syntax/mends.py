@@ -4,6 +4,7 @@ system, so one that could be taken two ways says what each way means."""
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 from relframe.errors import misspelt
 from relframe.syntax.source import COMMA_HINT
@@ -156,11 +157,24 @@ def data_mend(text: str, at: int, found: str) -> str:
     )
 
 
+def mended_stretch(text: str, at: int, hint: str) -> tuple[int, int] | None:
+    """The start and the end of the text that gave this hint."""
+    found = _matches((*_DATA_MENDS, *_MENDS), text, at)
+    return next(((start, end) for own, start, end in found if own == hint), None)
+
+
 def _first(mends: tuple[tuple[str, str], ...], text: str, at: int) -> str:
+    return next((hint for hint, _, _ in _matches(mends, text, at)), "")
+
+
+def _matches(
+    mends: tuple[tuple[str, str], ...], text: str, at: int
+) -> Iterator[tuple[str, int, int]]:
     before = text[max(0, at - 200) : at].rpartition("\n")[2]
     after = text[at : at + 80].partition("\n")[0].partition("#")[0]
+    offset = at - len(before)
     for pattern, hint in mends:
         for found in re.finditer(pattern.replace("@", _HERE), before + _HERE + after, re.I):
             if _HERE in found[0]:
-                return hint.format(*(part.translate(_RAISED) for part in found.groups("...")))
-    return ""
+                parts = (part.translate(_RAISED) for part in found.groups("..."))
+                yield hint.format(*parts), offset + found.start(), offset + found.end() - 1

@@ -64,7 +64,9 @@ def parse(
     except Fault as fault:
         if fault.message == limits.NESTING_MESSAGE:
             raise source.error([fault]) from None
-        parsed = _read_around_faults(source, text)
+        # A decimal comma may be found ahead of the parser.
+        sound_until = 0 if fault.hint == COMMA_HINT else fault.at.start
+        parsed = _read_around_faults(source, text, sound_until)
     return evolve(parsed, comments=tuple(_comments(source))) if keep_comments else parsed
 
 
@@ -157,7 +159,7 @@ def _comments(source: Source) -> Iterator[nodes.Comment]:
             yield nodes.Comment(at.text, at)
 
 
-def _read_around_faults(source: Source, text: str) -> Parsed:
+def _read_around_faults(source: Source, text: str, sound_until: int) -> Parsed:
     """Try each statement alone, and then read the text with the faulty ones blanked out."""
     faults: list[Fault] = []
     unread: set[str] = set()
@@ -165,7 +167,7 @@ def _read_around_faults(source: Source, text: str) -> Parsed:
     done = 0
     for statement in statement_spans(source, text):
         start, end = statement.start, statement.end
-        if _NOTHING_TO_READ_ALONE.match(text, start, end):
+        if end < sound_until or _NOTHING_TO_READ_ALONE.match(text, start, end):
             continue
         try:
             _read(source, text[start:end])

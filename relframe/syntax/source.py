@@ -115,11 +115,11 @@ class Source:
         return _PIECE.sub(_plain_piece, self.text)
 
     @cached_property
-    def _line_starts(self) -> list[int]:
+    def line_starts(self) -> list[int]:
         return [0, *(found.end() for found in re.finditer("\n", self.text))]
 
     def line_of(self, offset: int) -> int:
-        return bisect_right(self._line_starts, offset)
+        return bisect_right(self.line_starts, offset)
 
     def last_line(self) -> Span:
         """The last line that is not blank."""
@@ -151,10 +151,10 @@ class Source:
 
     def _diagnostic_at(self, offset: int, fault: Fault, severity: str) -> Diagnostic:
         line = self.line_of(offset)
-        start = self._line_starts[line - 1]
+        start = self.line_starts[line - 1]
         if line not in self._quoted_lines:
-            is_last = line == len(self._line_starts)
-            end = None if is_last else self._line_starts[line] - 1
+            is_last = line == len(self.line_starts)
+            end = None if is_last else self.line_starts[line] - 1
             self._quoted_lines[line] = self.text[start:end]
         text = self._quoted_lines[line]
         column = offset - start + 1

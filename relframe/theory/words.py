@@ -10,6 +10,12 @@ from relframe.theory.builtin_extensions import relframe_laws
 
 BUILT_IN_STRUCTURES = (*(word.text for word in WORDS), *(rule.name for rule in RULES), *MODELS)
 VALUE_FUNCTIONS = (*FUNCTIONS, *FORMS)
+# The named arguments of the words that are neither laws nor structures.
+OTHER_KEYS = {
+    "observed": ("failures", "time", "demands"),
+    "consensus": ("relaxation",),
+    **dict.fromkeys(MODELS, ("split",)),
+}
 
 
 def built_in_functions() -> list[str]:
