@@ -174,11 +174,14 @@ def affordable_samples(system: System, one_time: bool = False) -> float:
 
 def _share_of_one(group: System) -> float:
     """The share of those two seconds that probability takes over one sample."""
-    changeovers = sum(len(node.spares) for node in group.nodes if isinstance(node, Standby))
+    spares = {
+        i: len(node.spares) for i, node in enumerate(group.nodes) if isinstance(node, Standby)
+    }
+    changeovers, tied = sum(spares.values()), sum(spares[index] for index in group.clocks.kinds)
     if not group.clocks.kinds:
         return max(1, changeovers) / _INTEGRATIONS
     if all(law.name == "exponential" for law in group.laws()):
-        return max(1, changeovers / 4) / _CHAINS
+        return min(max(1, tied / 4) ** 2, 32) / _CHAINS + 2 * (changeovers - tied) / _INTEGRATIONS
     return max(len(group.components) / _SIMULATED, changeovers / 2 / _INTEGRATIONS)
 
 

@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from relframe.plugin import Array, System
-from relframe.toolkit import SAMPLES, Case, LifeSampler, advance, any_imprecise, likeness, mean_life
+from relframe.toolkit import SAMPLES, Case, LifeSampler, any_imprecise, likeness, mean_life
 from relframe_probability.laws import read
 from relframe_probability.sampled import Sampled
 
@@ -20,11 +20,11 @@ if TYPE_CHECKING:
 
 Note = Callable[[str], None]
 
-_PROMISED, _SOUGHT = 4e-4, 3e-4  # the second is only checked at some times
+_PROMISED, _SOUGHT = 4e-4, 3.5e-4  # the second is only checked at some times
 _MOST_LIVES = 1 << 24  # that are kept, of all parts together
 _MOST_WORK = 2e10  # operations in a simulation that grows by itself
 _VARIANT_WORK = 3e9  # in all those for importance
-_FEWEST = 1 << 12
+_FEWEST = 1 << 11
 _ROUGH_MTTF = 0.01
 _VISIBLE = 0.1  # the most error, as a share of a probability
 
@@ -56,7 +56,8 @@ class Simulation:
         return curve
 
     def _draw(self, part: System, case: Case, lives: int) -> Array:
-        found = self._sampler(part, lives, case)
+        # Importance has no standard error, so it needs no batches to compare.
+        found = self._sampler(part, lives, case, batches=1 if self._variants else 16)
         self.used = min(self.used or found.size, found.size)
         return found
 
@@ -67,12 +68,9 @@ class Simulation:
         most = min(_MOST_LIVES / len(parts), _MOST_WORK / sum(part.steps for part in parts))
         while True:
             error = _error(whole, _typical_times(whole)).max()
-            if not self._grows or error <= _SOUGHT or 2 * self.lives > most:
+            if not self._grows or error <= _SOUGHT or 1.1 * self.lives > most:
                 break
-            self.lives, self.used = 2 * self.lives, 0
-            while error * error > 2 * _SOUGHT**2 and 2 * self.lives <= most:
-                self.lives, error = 2 * self.lives, error / np.sqrt(2)
-            advance("simulated lives", self.lives // 2, int(most))
+            self.lives, self.used = int(min(1.1 * self.lives * (error / _SOUGHT) ** 2, most)), 0
             for part in parts:
                 part.redraw(self.lives)
         note(

@@ -13,6 +13,7 @@ from relframe.laws.base import Reading, as_written
 from relframe.laws.batches import LifeBatch
 from relframe.laws.composite import read_through
 from relframe.model.system import Component, Lifetime, Node, Standby, System, Timeless
+from relframe.progress import advance
 from relframe.theory.options import Option, whole_number
 from relframe.toolkit.cases import NOMINAL, Case
 from relframe.toolkit.lives.system_life import SystemLife
@@ -27,7 +28,7 @@ SEED = Option("seed", 0, "chooses the samples", parse=whole_number(0, 2**63 - 1)
 
 MOST_STEPS = 20_000
 _BITS = 30
-_LARGEST_BATCH, _FEWEST_BATCHES = 1 << 13, 16
+_LARGEST_BATCH = 1 << 13
 _CELLS = 1 << 10, 1 << 15  # the fewest and the most in a table of quantiles
 
 
@@ -50,21 +51,16 @@ class LifeSampler:
     @staticmethod
     def steps(system: System) -> int:
         """About how many operations one life takes. Raises ModelError beyond the limit."""
-        steps = SystemLife(system).steps + 10 * len(system.components)
-        if steps > MOST_STEPS:
-            message = (
-                f"no exact method applies here, and a simulation is limited to {MOST_STEPS:,} "
-                f"operations a life; these {len(system.components):,} components take {steps:,}"
-            )
-            hint = "with exponential lifetimes it becomes a Markov chain, which counts like units"
-            raise system.error(system.root, message, hint)
-        return steps
+        return _steps(system, SystemLife(system))
 
-    def __call__(self, system: System, lives: int, case: Case = NOMINAL) -> Array:
-        """At least this many lives, with a row for each batch. `case` settles imprecise values."""
-        self.steps(system)
+    def __call__(
+        self, system: System, lives: int, case: Case = NOMINAL, batches: int = 16
+    ) -> Array:
+        """At least this many lives in at least this many batches, with a row for each batch.
+        `case` settles imprecise values."""
         life, nodes = SystemLife(system, case), system.nodes
-        size = min(1 << max(lives // _FEWEST_BATCHES, 1).bit_length() - 1, _LARGEST_BATCH)
+        _steps(system, life)
+        size = min(1 << max(lives // batches, 1).bit_length() - 1, _LARGEST_BATCH)
         found = np.empty((-(-lives // size), size))
         drawn = [nodes[index] for index in (*life.components, *life.switched)]
         cells = int(np.clip(1 << (lives // 16).bit_length() - 1, *_CELLS))
@@ -74,6 +70,7 @@ class LifeSampler:
         }
         values = np.empty((len(drawn), size))
         for batch, levels in enumerate(self._levels(self._places(drawn), *found.shape)):
+            advance("simulated lives", batch * size, found.size)
             with np.errstate(all="ignore"):
                 for row, (node, level) in enumerate(zip(drawn, levels, strict=True)):
                     if isinstance(node, Component) and isinstance(node.data, Lifetime):
@@ -110,6 +107,18 @@ class LifeSampler:
                 ((row ^ int(shifts[place])) + 0.5) * 0.5**_BITS
                 for row, place in zip(points, places, strict=True)
             )
+
+
+def _steps(system: System, life: SystemLife) -> int:
+    steps = life.steps + 10 * len(system.components)
+    if steps > MOST_STEPS:
+        message = (
+            f"no exact method applies here, and a simulation is limited to {MOST_STEPS:,} "
+            f"operations a life; these {len(system.components):,} components take {steps:,}"
+        )
+        hint = "with exponential lifetimes it becomes a Markov chain, which counts like units"
+        raise system.error(system.root, message, hint)
+    return steps
 
 
 def _outcomes(node: Node, levels: Array, case: Case) -> Array:

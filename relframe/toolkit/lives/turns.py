@@ -33,7 +33,7 @@ class Turns:
         self.wanted: list[tuple[int, Array]] = []
         self._over = np.full(first[0].shape, np.inf) if switch is None else switch
         # The failures of the running units, the earliest first. The group is over before any more.
-        ordered = first if len(first) == 1 else np.sort(np.transpose(first), axis=1).T
+        ordered = first if len(first) == 1 else np.sort(np.transpose(first).copy(), axis=1).T
         self._failures = [np.ascontiguousarray(row) for row in ordered[: len(self.spares) + 1]]
 
     @property
