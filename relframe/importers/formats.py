@@ -7,18 +7,19 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from relframe import limits
 from relframe.errors import Diagnostic, ModelError
 from relframe.importers.draft import Translated
 from relframe.syntax.decoding import check_encoding, marked_encoding
 from relframe.syntax.names import quoted
+from relframe.syntax.source import read_bytes
 
 Format = Literal["open-psa", "galileo"]
 
 _TOPLEVEL = re.compile(r"""(?:^|;|\*/)[ \t]*toplevel[\s"“]""", re.IGNORECASE | re.MULTILINE)
 _MODEL = re.compile(r"^[ \t]*system[ \t][^\n;]*=", re.IGNORECASE | re.MULTILINE)
 _CELLS = re.compile(r"^[^\n]*[,;\t][ \t]*[^\s/]", re.MULTILINE)
-_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_PARTS_LISTS = (".csv", ".tsv", ".xlsx")
+_TABLES = (*_PARTS_LISTS, ".xlsm", ".xls", ".ods")
 _FORMATS = "import reads Open-PSA files, which are XML, and Galileo files, which have a 'toplevel'"
 
 
@@ -26,7 +27,8 @@ def translate(paths: Sequence[str | os.PathLike[str]], encoding: str | None) -> 
     """Raises ModelError, with every place that cannot be imported."""
     if encoding is not None:
         check_encoding(encoding)
-    contents = {file: _read(file) for file in dict.fromkeys(os.fspath(p) for p in paths)}
+    files = dict.fromkeys(os.fspath(path) for path in paths)
+    contents = {file: read_bytes(file, file) for file in files}
     formats = {file: _format_of(file, data, encoding) for file, data in contents.items()}
     galileo = next((file for file in formats if formats[file] == "galileo"), None)
     if galileo is None:
@@ -39,18 +41,6 @@ def translate(paths: Sequence[str | os.PathLike[str]], encoding: str | None) -> 
     from relframe.importers.galileo.translation import translate_galileo
 
     return translate_galileo(galileo, contents[galileo], encoding)
-
-
-def _read(file: str) -> bytes:
-    try:
-        with open(file, "rb") as stream:
-            data = stream.read(limits.TEXT_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise ModelError([Diagnostic(f"cannot read the file: {reason}", file)]) from None
-    if len(data) > limits.TEXT_BYTES:
-        raise ModelError([Diagnostic(limits.TEXT_MESSAGE, file)])
-    return data
 
 
 def _format_of(file: str, data: bytes, encoding: str | None) -> Format:
@@ -67,14 +57,22 @@ def _format_of(file: str, data: bytes, encoding: str | None) -> Format:
     elif ending == ".xml":
         return "open-psa"
     elif ending in _TABLES or (ending != ".json" and _CELLS.search(text[:4096])):
-        message = "this is a table, not a fault tree"
-        hint = (
-            f"a model reads a parts list itself, with the line: include "
-            f"{quoted(os.path.basename(file))} as parts. For failure times, use 'relframe fit'"
-        )
+        message, hint = "this is a table, not a fault tree", _table_hint(os.path.basename(file))
     else:
         message, hint = "this is not a fault tree", _FORMATS
     raise ModelError([Diagnostic(message, file, hint=hint)])
+
+
+def _table_hint(name: str) -> str:
+    stem, ending = os.path.splitext(name)
+    how = "with"
+    if ending.lower() not in _PARTS_LISTS:
+        name = stem + (".xlsx" if ending.lower() in _TABLES else ".csv")
+        how = f"once it is saved as {name}, with"
+    return (
+        f"a model reads a parts list itself, {how} the line: include {quoted(name)} as parts. "
+        "For failure times, use 'relframe fit'"
+    )
 
 
 def _roughly(data: bytes, encoding: str | None) -> str:

@@ -48,4 +48,5 @@ def _as_one(first: Diagnostic, others: Sequence[Diagnostic]) -> Diagnostic:
     if not others:
         return first
     lines = ", ".join(dict.fromkeys(str(fault.line) for fault in others))
-    return evolve(first, message=f"{first.message} (and likewise at line {lines})")
+    more = f"and {len(others):,} more like it, at line {lines}"
+    return evolve(first, message=f"{first.message} ({more})")

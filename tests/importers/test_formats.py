@@ -29,7 +29,8 @@ def test_the_content_tells_the_format(tmp_path, text, name, saved, given):
     ("name", "text", "said"),
     [
         ("parts.csv", "name,FIT\nC1,5\n", 'include "parts.csv" as parts'),
-        ("parts.txt", "name\tFIT\nC1\t5\n", 'include "parts.txt" as parts'),
+        ("parts.txt", "name\tFIT\nC1\t5\n", 'parts.csv, with the line: include "parts.csv"'),
+        ("parts.xls", "cells", "saved as parts.xlsx"),
         ("m.rel", "component a fails 0.1\nsystem s = a\n", "a model already"),
         ("t.json", '{"toplevel": "1", "nodes": []}', "not a fault tree"),
         ("t", " \n", "empty"),
@@ -43,8 +44,9 @@ def test_other_files_are_told_what_to_do(cli, name, text, said):
     assert done.status == 1 and said in done.err and not Path("out.rel").exists()
 
 
-def test_the_hint_for_a_table_works(cli):
-    Path("parts.csv").write_text("name,fails\nC1,0.5\n")
+@pytest.mark.parametrize("between", [",", "\t"])
+def test_the_hint_for_a_table_works(cli, between):
+    Path("parts.csv").write_text(f"name{between}fails\nC1{between}0.5\n")
     assert cli("check", "m.rel", model='include "parts.csv" as parts\nsystem s = parts').status == 0
 
 

@@ -292,3 +292,10 @@ def test_the_manual_shows_the_example_and_its_model(root):
     page, example = (root / "docs/fault-trees.md").read_text("utf-8"), root / "examples/pumps.dft"
     assert example.read_text("utf-8").partition("\n")[2] in page
     assert "\n".join(statements(rf.import_tree(example))) in page
+
+
+def test_faults_on_one_line_share_its_text(read):
+    with pytest.raises(rf.ModelError) as caught:
+        read("toplevel T;\nT or A B;\n")
+    first, second = caught.value.diagnostics
+    assert first.text is second.text

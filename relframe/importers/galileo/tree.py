@@ -29,7 +29,7 @@ _WHY = {
     "pdep": "a pdep passes a failure on only by chance",
     "insp": "an inspection mends worn parts before they fail",
 }
-_HINTS = {"pdep": "use an fdep, whose trigger is an and of this one and a new event with prob="}
+_HINTS = {"pdep": "use an fdep, triggered by an and gate of the trigger and a new event with prob="}
 _MOST_SPELLINGS = 50
 
 
