@@ -145,9 +145,14 @@ def availability_of(evaluator: Evaluator, times: Any = None) -> Availability:
         theory.note(unrepaired)
     sil = None
     if any(map(is_tested, system.components)):
-        sil = sum(long_run.unavailability < top for top in _TOPS_OF_BANDS)
+        sil = sil_of(long_run.unavailability)
         theory.note(_SIL_NOTE)
     return Availability(**evaluator.head(), **fields, long_run=long_run, sil=sil, band=theory.band)
+
+
+def sil_of(unavailability: float) -> int:
+    """Its IEC 61508 low-demand band, or 0 for none."""
+    return sum(unavailability < top for top in _TOPS_OF_BANDS)
 
 
 def traceable(result: Availability, loaded: LoadedModel, request: Request) -> Availability:

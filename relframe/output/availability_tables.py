@@ -7,7 +7,7 @@ from itertools import groupby
 
 from attrs import evolve, frozen
 
-from relframe.analysis.availability import Availability, band_of
+from relframe.analysis.availability import Availability, band_of, sil_of
 from relframe.analysis.presentation import Table, tables_of
 from relframe.analysis.study import AvailabilityStudy, Failure
 from relframe.arrays import Array
@@ -53,7 +53,7 @@ def range_of(result: Availability) -> DownRange | None:
     elif {band := band_of(result), "upper"} <= result.long_run.columns.keys():
         low, high = result.long_run.columns[band], result.long_run.columns["upper"]
         lower, upper = result.columns.get(band), result.columns.get("upper")
-        meaning = f"the range in which {result.theory} expects it"
+        meaning = f"where {result.theory} expects it to lie"
     else:
         return None
     over_time = None if lower is None or upper is None else (1 - upper, 1 - lower)
@@ -77,8 +77,13 @@ def downtime_text(hours: float) -> str:
     return duration(f"{hours * 3600:.3g}", "seconds") if hours else "0"
 
 
-def band_text(sil: int) -> str:
-    return _BANDS[sil]
+def band_text(result: Availability) -> str:
+    """Of a result with tests. A range that reaches a lower band must not go unsaid."""
+    assert result.sil is not None
+    spread = range_of(result)
+    worst = sil_of(spread.long_run[1]) if spread else result.sil
+    lower = f", but {_BANDS[worst]} at the range's worst" if worst < result.sil else ""
+    return _BANDS[result.sil] + lower
 
 
 @tables_of.register
@@ -109,7 +114,7 @@ def _long_run_facts(result: Availability) -> list[str]:
     if result.downtime is not None:
         facts.append(f"downtime a year: {downtime_text(result.downtime)}")
     if result.sil is not None:
-        facts.append(f"IEC 61508 low-demand band: {band_text(result.sil)}")
+        facts.append(f"IEC 61508 low-demand band: {band_text(result)}")
     if run.frequency is not None:
         per = f" per {unit.removesuffix('s')}" if unit else ""
         facts.append(f"frequency of failures: {number(run.frequency)}{per}")

@@ -15,6 +15,7 @@ from relframe.theory.contract import Theory
 from relframe.theory.repair import RepairTheory
 
 _MOST_NAMED = 5
+_ENDLESS = Lifetime(Exponential(), (0,))
 _LEFT_OUT = (
     "The common-cause groups ({}) are left out, since their factors are shares of a probability, "
     "which this theory does not give. Under the built-in theories of this kind, like units that "
@@ -56,7 +57,7 @@ def _with_initial_faults(system: System) -> System:
     for index, node in enumerate(system.nodes):
         if type(node) is Component and type(node.data) is Timeless and node.upkeep:
             if node.upkeep.repair or node.upkeep.test is not None:
-                changed[index] = evolve(node, data=Lifetime(Exponential(), (0,)))
+                changed[index] = evolve(node, data=_ENDLESS)
             else:
                 changed[index] = evolve(node, data=Timeless("fails", node.upkeep.down), upkeep=None)
     if not changed:

@@ -20,7 +20,7 @@ def long_run_finding(result: Availability) -> Finding:
         remarks.append(f"The unavailability is {down}{a_year}.")
     else:
         question, figure = "Average unavailability (PFDavg), with tests and repairs", down
-        remarks.append(f"Its IEC 61508 low-demand band is {band_text(result.sil)}.")
+        remarks.append(f"Its IEC 61508 low-demand band is {band_text(result)}.")
     if spread := range_of(result):
         least, most = (end_text(end, result) for end in spread.long_run)
         remarks.append(f"The unavailability ranges from {least} to {most}: {spread.meaning}.")
