@@ -17,6 +17,7 @@ from relframe.analysis.design.fronts import (
     undominated,
 )
 from relframe.analysis.design.ledger import Ledger, Use
+from relframe.analysis.design.space import Decisions
 from relframe.arrays import Array
 from relframe.numerics import exact
 
@@ -87,6 +88,9 @@ class Keeper:
         if not self.room.covers(Room(use, loss)):
             return False
         return not len(self.front) or bool(self.wants(self._ledger.array([use]), np.array([loss])))
+
+    def add_one(self, decisions: Decisions, use: Use, loss: float) -> None:
+        self.add(Front(self._ledger.array([use]), np.array([loss]), lambda _row: Trace(decisions)))
 
     def add(self, new: Front) -> None:
         rows = np.flatnonzero(self.wants(new.use, new.loss))

@@ -48,8 +48,7 @@ class Lister:
         use = self.ledger.use(system.components)
         if keeper.wants_one(use):
             loss = 0.0 if self.is_blind else self.judge.loss(design, system)
-            trace = Trace(decisions)
-            keeper.add(Front(self.ledger.array([use]), np.array([loss]), lambda _row: trace))
+            keeper.add_one(decisions, use, loss)
 
     def search(
         self, root: Blueprint, path: Path, keeper: Keeper, optimist: Optimist | None
@@ -84,11 +83,12 @@ class Lister:
                 self.offer(root, path, decisions, keeper)
         except _Enough:
             self.effort.fall_short()
+            self.effort.listing_fell_short = True
 
     def table(self, root: Blueprint, path: Path, room: Use) -> Table | None:
         """All its valid designs within the room, unless they are too many."""
         most = self.effort.width * _TABLE_FOR_A_UNIT_OF_WIDTH
-        listed = list(islice(self.space.designs(root, path, room, self._go_on), most + 1))
+        listed = list(islice(self.space.designs(root, path, room, self.go_on), most + 1))
         if len(listed) > most:
             return None
         rows = []
@@ -99,7 +99,8 @@ class Lister:
                 rows.append((decisions, design, self.ledger.use(system.components)))
         return Table(self, room, [row for row in rows if fits(row[2], room)])
 
-    def _go_on(self, _use: Use, _decisions: Decisions | None) -> bool:
+    def go_on(self, _use: Use, _decisions: Decisions | None) -> bool:
+        """Wants every design, while there is time."""
         self.effort.tick()
         return True
 

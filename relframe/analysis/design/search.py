@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from relframe.analysis.design.climbing import Climber
 from relframe.analysis.design.effort import Effort, Stopped
 from relframe.analysis.design.fronts import Front, Room
 from relframe.analysis.design.goal import Goal, Keeper, as_good_as
@@ -19,6 +20,7 @@ from relframe.analysis.design.shortcuts import Shortcuts
 from relframe.analysis.design.space import Decisions, Space
 from relframe.analysis.design.structured import Structured
 from relframe.model.open_system import OpenSystem
+from relframe.structures.blueprints import Blueprint
 from relframe.structures.choice import parts_below
 
 
@@ -44,6 +46,7 @@ class Search:
         most_loss = np.inf if goal.is_front else goal.most_loss
         self._keeper = Keeper(ledger, Room(ledger.caps, most_loss), goal)
         self.stopped, self.was_interrupted = "", False
+        self._has_climbed = False
 
     @property
     def front(self) -> Front:
@@ -86,9 +89,17 @@ class Search:
                 evaluate()
             return False
         if self._effort.shortfalls:
+            self._climb_once()
             self._effort.widen()
             return False
         return True
+
+    def _climb_once(self) -> None:
+        lister = self._structured.lister
+        if self._effort.listing_fell_short and not self._has_climbed and not lister.is_blind:
+            assert isinstance(self._root, Blueprint)
+            self._has_climbed = True
+            Climber(lister, self._root, self._keeper).climb()
 
     def _evaluations_needed(self) -> list[Callable[[], None]]:
         """Of the designs that would win if all that is not evaluated yet were perfect."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from relframe.analysis.design.space import Decisions, Path, Slot, Step, home_of
+from relframe.analysis.design.space import WHOLE, Decisions, Path, Slot, Step, home_of
 from relframe.structures.base import Structure
 from relframe.structures.blueprints import Blueprint, Copies, Part, target_of
 from relframe.structures.choice import (
@@ -19,6 +19,7 @@ from relframe.structures.choice import (
     is_weighted_choice,
 )
 from relframe.structures.component import Component
+from relframe.structures.series_parallel import Series
 from relframe.structures.weighted import Weighted
 from relframe.walk import Walk, run
 
@@ -54,7 +55,17 @@ class Settler:
         if len(self._blueprints) > _MOST_REMEMBERED:
             self.origins, self._blueprints, self._copies = {}, {}, {}
         self._decisions, self._done = decisions, {}
-        return run(self._item(root, path))
+        design = run(self._item(root, path))
+        return design if home_of(root, path) == WHOLE else self._as_copy(target_of(design))
+
+    def _as_copy(self, design: Component | Blueprint) -> Part:
+        """A name in a copy is not the same name in a `shared` block that the copy holds."""
+        if isinstance(design, Component):
+            return design
+        if design not in self._blueprints:
+            node, parts = Series(at=design.node.at), [Copies(1, design)]
+            self._blueprints[design] = Blueprint(node, parts, [0], 1, design.multistate)
+        return self._blueprints[design]
 
     def _item(self, part: Component | Blueprint, path: Path) -> Walk[Part]:
         if isinstance(part, Component) or not has_choices(part):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -116,13 +116,15 @@ class Space:
         room: Use,
         is_wanted: Callable[[Use, Decisions | None], bool],
         skipped: Container[Placed] = (),
+        given: Decisions | None = None,
     ) -> Iterator[Decisions]:
         """Each design whose lists are valid and that may fit the room, the smallest first.
 
         `is_wanted` is asked about unfinished designs, with the least that they will use. If it gets
-        no decisions, its refusal holds for all that use more. Choices in `skipped` are left open.
+        no decisions, its refusal holds for all that use more. Choices in `skipped` are left open,
+        and those that are `given` have just that answer.
         """
-        listing = _Listing(self, room, is_wanted, skipped)
+        listing = _Listing(self, room, is_wanted, skipped, given or {})
         start = _Partial(listing.questions(root, path), self.least(root))
         stack = [iter([start] if fits(start.use, room) else [])]
         while stack:
@@ -145,7 +147,9 @@ class _Listing:
         room: Use,
         is_wanted: Callable[[Use, Decisions | None], bool],
         skipped: Container[Placed],
+        given: Decisions,
     ) -> None:
+        self._given = given
         self._space, self._room, self._is_wanted, self._skipped = space, room, is_wanted, skipped
         self.decisions: Decisions = {}
 
@@ -185,14 +189,19 @@ class _Listing:
         options, choice = slot.choice.parts, choice_of(slot.choice)
         uses = [self._space.least(option) for option in options]
         others = minus(partial.use, self._space.least(slot.choice))
-        for total in range(choice.least, choice.most + 1):
+        given = self._given.get(slot)
+        for total in choice.stands_for() if given is None else [sum(given)]:
             least = plus(others, times(total, least_of(*uses)))
             if not fits(least, self._room) or not self._is_wanted(least, None):
                 break
             self.decisions[slot] = (total,)
             if not self._may_be_valid(holder, slot.path):
                 continue
-            for counts, use in _mixes(total, uses, others, self._room):
+            mixes: Iterable[tuple[Counts, Use]] = _mixes(total, uses, others, self._room)
+            if given is not None:
+                use = plus(others, *map(times, given, uses))
+                mixes = [(given, use)] if fits(use, self._room) else []
+            for counts, use in mixes:
                 self.decisions[slot] = counts
                 yield _Partial(self._within_copies(slot, options, counts) + later, use)
         self.decisions.pop(slot, None)
