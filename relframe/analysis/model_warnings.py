@@ -191,7 +191,7 @@ def diagnose(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
                 own_request = Request(request.theory, name, request.values, request.options)
                 theory = theory_of(loaded, request)
                 if loaded.checked(theory, loaded.overrides(request.values)).has_choices(name):
-                    _try_a_design(loaded, own_request)
+                    found += _of_a_design(loaded, own_request)
                 elif lacking := _not_for_eval(loaded.system(own_request)):
                     found += lacking
                 else:
@@ -208,10 +208,16 @@ def diagnose(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
     )
 
 
-def _try_a_design(loaded: LoadedModel, request: Request) -> None:
+def _of_a_design(loaded: LoadedModel, request: Request) -> list[Diagnostic]:
+    """One design stands for them all."""
     from relframe.analysis.design.problem import Problem  # most models have no choices
 
-    Problem(loaded, request).try_a_design()
+    problem = Problem(loaded, request)
+    system = problem.some_design()
+    lacking = _not_for_eval(system) if system else []
+    if system and not lacking:
+        problem.evaluator(system)
+    return lacking
 
 
 def _not_for_eval(system: System) -> list[Diagnostic]:

@@ -31,7 +31,7 @@ class Climber:
 
     def __init__(self, lister: Lister, root: Blueprint, keeper: Keeper) -> None:
         self._lister, self._root, self._keeper = lister, root, keeper
-        self._enough = keeper.goal.most_loss if keeper.goal and keeper.goal.target else 0
+        self._enough = keeper.room.loss if keeper.goal and keeper.goal.is_target else 0
 
     def climb(self) -> None:
         here = self._point({})

@@ -32,6 +32,10 @@ class Goal:
     is_front: bool = False
 
     @property
+    def is_target(self) -> bool:
+        return self.target is not None and not self.is_front
+
+    @property
     def most_loss(self) -> float:
         """What reaches the target, allowing for rounding."""
         if not self.target:

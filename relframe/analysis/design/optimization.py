@@ -16,7 +16,7 @@ from relframe.analysis.design.effort import Effort
 from relframe.analysis.design.fronts import measures_of
 from relframe.analysis.design.goal import EQUAL, Goal
 from relframe.analysis.design.judge import standard_error
-from relframe.analysis.design.ledger import amount_of
+from relframe.analysis.design.ledger import amount_of, fits
 from relframe.analysis.design.problem import SIDE_SECONDS, Problem
 from relframe.analysis.design.result import Design, FrontPoint
 from relframe.analysis.design.search import Search
@@ -79,7 +79,7 @@ def _time(problem: Problem, given: Any) -> float | None:
 class _Optimization:
     def __init__(self, problem: Problem, goal: Goal, time: float | None, minimize: Any) -> None:
         self._problem, self._goal, self._time = problem, goal, time
-        self._at = 0.0 if time in (None, math.inf) else float(time or 0)
+        self._at = 0.0 if time is None or time == math.inf else time
         self._catalogue, self._limits = problem.catalogue, problem.open.limits
         self._noun = "availability" if problem.request.availability else "reliability"
         known = problem.loaded.declarations.resources
@@ -108,6 +108,8 @@ class _Optimization:
         head = evaluator.head()
         head["notes"] = (*self._notes(search, error, agrees), *head["notes"])
         chosen = FrontPoint(works, fails, self._totals(system))
+        assert fits(search.ledger.use(system.components), search.ledger.caps)
+        is_optimal = search.is_proven and agrees
         return Design(
             **head,
             time=self._time,
@@ -119,9 +121,16 @@ class _Optimization:
             minimized=self._minimized,
             target=self._goal.target,
             design=decisions_of(problem.open.root, decisions),
-            optimal=search.is_proven and agrees,
+            optimal=is_optimal,
             front=(self._front(search, row, chosen) or (chosen,)) if self._goal.is_front else None,
-            text=design_text(problem, decisions),
+            text=self._comment(works, is_optimal) + design_text(problem, decisions),
+        )
+
+    def _comment(self, works: float, is_optimal: bool) -> str:
+        when = f" at time {self._at:.15g}" if self._time == self._at else ""
+        proof = "" if is_optimal else ", not proven to be the best"
+        return (
+            f"# A design from 'relframe optimize'{proof}. Its {self._noun}{when} is {works:.12g}.\n"
         )
 
     def _totals(self, system: System) -> dict[str, float]:
@@ -158,7 +167,7 @@ class _Optimization:
         if search.stopped:
             yield (
                 f"The search {search.stopped}. This is the best design so far, and is not proven "
-                "to be the best of all."
+                f"to be the best of all{'; the front may lack designs too' if self._goal.is_front else ''}."
             )
         if not agrees:
             yield (
@@ -171,6 +180,8 @@ class _Optimization:
             yield "The system has no choices, so this is its only design."
         elif self._minimized not in self._stated and (self._goal != Goal() or self._stated):
             yield f"No component has a {self._minimized}, so no design has less of it than another."
+        for name in sorted(self._limits.keys() - self._stated):
+            yield f"No component has a {name}, so the limit on it changes nothing."
         if self._parallel_gains_nothing():
             yield (
                 f"Under {theory.name}, like units that run together fail together, so copies of "

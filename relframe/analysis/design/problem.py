@@ -21,7 +21,6 @@ from relframe.model.system import System
 from relframe.numerics.diagrams.effort import MAX_NODES
 from relframe.numerics.exact import Scalar
 from relframe.syntax.source import Fault
-from relframe.theory.repair import is_tested
 
 SIDE_SECONDS = 5  # for a search that only looks for some design, or explains an error
 
@@ -75,16 +74,13 @@ class Problem:
             raise self.loaded.source.error(judge.left_out.values())
         return system
 
-    def try_a_design(self) -> None:
-        """Raises a ModelError if there is no valid design, or the theory declines the cheapest."""
+    def some_design(self) -> System | None:
+        """The cheapest, for `check` to try. Raises a ModelError if none is valid."""
         search = self.thriftiest("cost", {})
-        if (decisions := search.best()) is None:
-            if search.is_proven:
-                raise self.no_valid_design(search)
-            return
-        system = self.system(decisions)
-        if system.monotone and not any(map(is_tested, system.nodes)):
-            self.evaluator(system)
+        decisions = search.best()
+        if decisions is None and search.is_proven:
+            raise self.no_valid_design(search)
+        return None if decisions is None else self.system(decisions)
 
     def no_valid_design(self, search: Search) -> RelframeError:
         """The error for a proven search without limits that found nothing."""

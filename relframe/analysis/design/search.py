@@ -43,8 +43,7 @@ class Search:
         links = Links(parts_below(system.root), partial(shortcuts.bonds, system=system.catalogue))
         lister = Lister(Space(ledger, links), ledger, Settler(), judge, effort, shortcuts.is_blind)
         self._structured = Structured(lister, links, shortcuts, system.catalogue, max_nodes)
-        most_loss = np.inf if goal.is_front else goal.most_loss
-        self._keeper = Keeper(ledger, Room(ledger.caps, most_loss), goal)
+        self._keeper = Keeper(ledger, Room(ledger.caps, goal.most_loss), Goal(goal.target))
         self.stopped, self.was_interrupted = "", False
         self._has_climbed = False
 
@@ -61,6 +60,10 @@ class Search:
             with np.errstate(all="ignore"):
                 while not self._pass():
                     pass
+                if self.goal.is_front:  # second, so that a stop cannot spoil the chosen design
+                    self._widen_to_front()
+                    while not self._pass():
+                        pass
         except Stopped as stop:
             self.stopped = str(stop)
         except KeyboardInterrupt:
@@ -79,6 +82,11 @@ class Search:
     def best(self) -> Decisions | None:
         row = self.best_row()
         return None if row is None else self.front.unfolded(row)[0]
+
+    def _widen_to_front(self) -> None:
+        keeper = Keeper(self.ledger, Room(self.ledger.caps), self.goal)
+        keeper.add(self.front)
+        self._keeper, self._has_climbed = keeper, False
 
     def _pass(self) -> bool:
         """Whether the result is now proven."""
@@ -103,7 +111,7 @@ class Search:
 
     def _evaluations_needed(self) -> list[Callable[[], None]]:
         """Of the designs that would win if all that is not evaluated yet were perfect."""
-        hopeful = Keeper(self.ledger, self._keeper.room, self.goal)
+        hopeful = Keeper(self.ledger, self._keeper.room, self._keeper.goal)
         hopeful.add(self.front)
         self._structured.search(self._root, hopeful, with_hopes=True)
         needed: list[Callable[[], None]] = []
