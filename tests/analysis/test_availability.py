@@ -11,6 +11,7 @@ import pytest
 from pytest import approx
 
 import relframe as rf
+from pages import fenced_blocks
 
 pytestmark = pytest.mark.filterwarnings("error::relframe.ModelWarning")
 
@@ -218,3 +219,9 @@ def test_a_question_without_meaning_is_refused(cli, arguments, words):
     done = cli(*arguments.split(), "m.rel", model=PAIR)
     assert done.status
     assert words in done.err
+
+
+def test_the_manual_shows_the_examples(root):
+    shown = [text for kind, _, text in fenced_blocks(root / "docs/repair.md") if kind == "rel"]
+    for text, name in zip(shown, ("boiler-feed", "trip"), strict=False):
+        assert rf.loads(text) == rf.load(root / f"examples/{name}.rel")

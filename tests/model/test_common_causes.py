@@ -213,3 +213,17 @@ def test_like_blocks_have_the_importance_that_each_has_alone():
         if node.declared == "train":
             alone = evaluator.theory.importance(0, [index])
             assert ranking[node.name].birnbaum == approx(alone["birnbaum"][0], rel=1e-9)
+
+
+def test_the_data_centre_agrees_with_a_simulation(root):
+    rng, count, week = np.random.default_rng(2), 1_000_000, 168
+    by_size = shares("alpha_factor", {1: 0.97, 2: 0.02, 3: 0.01}, 3)
+    own = rng.exponential(1200 / by_size[1], (3, count))
+    # A cause that takes two of the three generators leaves too few, whichever they are.
+    struck = rng.exponential(1200 / (3 * by_size[2] + by_size[3]), count)
+    first, second = np.sort(own[:2], axis=0)
+    lasts = np.where(rng.random(count) < 0.99, np.minimum(second, first + own[2]), first)
+    path = math.exp(-week * (1 / 300_000 + 0.95 / 60_000 + 1.5e-6))
+    rest = math.exp(-week * (1 / 175_200 + 0.05 / 60_000)) * (1 - (1 - path) ** 2)
+    found = rf.load(root / "examples/data-centre.rel").evaluate().reliability(week)
+    assert found == approx(rest * np.mean(np.minimum(lasts, struck) > week), abs=6e-4)
