@@ -40,6 +40,7 @@ class Simulation:
         self._sampler = LifeSampler(self._seed, read)
         self._made: WeakValueDictionary[Hashable, Sampled] = WeakValueDictionary()
         self._variants = 0
+        self._beyond_chain = False
 
     def curve(self, part: System, case: Case) -> Sampled:
         """Raises a ModelError if the part is too large."""
@@ -58,6 +59,7 @@ class Simulation:
     def _draw(self, part: System, case: Case, lives: int) -> Array:
         # Importance has no standard error, so it needs no batches to compare.
         found = self._sampler(part, lives, case, batches=1 if self._variants else 16)
+        self._beyond_chain |= all(law.name == "exponential" for law in part.laws())
         self.used = min(self.used or found.size, found.size)
         return found
 
@@ -78,6 +80,10 @@ class Simulation:
             f"{self._seed}). Every result has a sampling error, and standard_error is that of the "
             "reliability. The rest of the system is exact."
         )
+        if self._beyond_chain:
+            note(
+                "With a higher max_states, a Markov chain could take the place of simulated lives."
+            )
         if self._grows and error > _PROMISED:
             note(f"The standard error reaches {error:.1g}; the option samples can bring it down.")
 

@@ -116,7 +116,7 @@ def _steps(system: System, life: SystemLife) -> int:
             f"no exact method applies here, and a simulation is limited to {MOST_STEPS:,} "
             f"operations a life; these {len(system.components):,} components take {steps:,}"
         )
-        hint = "with exponential lifetimes it becomes a Markov chain, which counts like units"
+        hint = "a Markov chain takes exponential lifetimes, as far as the option max_states allows"
         raise system.error(system.root, message, hint)
     return steps
 
@@ -126,7 +126,7 @@ def _outcomes(node: Node, levels: Array, case: Case) -> Array:
     if isinstance(node, Standby):
         assert node.changeover is not None
         works = float(case.value(node.changeover, helps=True))
-        return np.floor(np.log1p(-levels) / -np.abs(np.log(works)))
+        return np.asarray(np.floor(np.log1p(-levels) / -np.abs(np.log(works))))
     assert isinstance(node, Component) and isinstance(node.data, Timeless)
     return np.where(1 - levels < float(case.value(node.data.works, helps=True)), np.inf, 0)
 

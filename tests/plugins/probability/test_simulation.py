@@ -170,6 +170,14 @@ def test_fixed_lives_end_at_the_times_that_were_typed():
     assert found.mttf() == approx(0.3, rel=1e-5)
 
 
+def test_it_stands_in_for_a_chain_over_its_budget():
+    text = """component a, b, spare ~ exponential(rate=1)
+        system s = parallel(cold(a, spare), cold(b, spare))"""
+    found = evaluated(text, max_states=2, samples=1 << 14).curve([1])
+    assert found.reliability == approx(evaluated(text).reliability(1), abs=5e-3)
+    assert any("max_states" in note for note in found.notes)
+
+
 def test_too_large_a_simulation_is_refused():
     with pytest.raises(rf.ModelError, match="limited to 20,000 operations"):
         evaluated(f"{POOL}system s = cold(5000 * a, b, spare, active=5000)").reliability(1)
