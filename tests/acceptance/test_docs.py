@@ -33,7 +33,8 @@ def test_a_page(page, cli):
             Path(name).parent.mkdir(exist_ok=True)
             Path(name).write_text(text, encoding="utf-8")
         if language == "rel":
-            assert rf.loads(text, folder=".").compare(0).curves
+            model = rf.loads(text, folder=".")
+            assert model.optimize(0).optimal if "choose(" in text else model.compare(0).curves
         elif language == "python" and ">>>" in text:
             test = doctest.DocTestParser().get_doctest(text, scope, page.name, str(page), 0)
             failures = []
