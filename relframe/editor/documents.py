@@ -13,10 +13,11 @@ from relframe.editor.outline import Mention, Statement, statements_in
 from relframe.errors import Diagnostic
 from relframe.syntax.grammar import NUMBER, QUOTED
 from relframe.syntax.names import unquoted
+from relframe.syntax.source import Source
 from relframe.syntax.typed import Typed
 
-_INCLUDE = re.compile(rf"^[ \t]*include[ \t]*({QUOTED})", re.I | re.M)
-_SYSTEM = re.compile(r'^[ \t]*system[ \t]+["\w]', re.I | re.M)
+INCLUDE = re.compile(rf"^[ \t]*include[ \t]*({QUOTED})", re.I | re.M)
+_SYSTEM = re.compile(r'^[ \t]*system\b[ \t]*["\w]', re.I | re.M)
 _WORD = re.compile(rf"{QUOTED}|{NUMBER}(?!\w)|\w+|.?")
 _THEORY_WORD = re.compile(r"[\w-]+|.?")
 # How the protocol may count along a line: a codec, and the bytes in one of its units.
@@ -53,12 +54,12 @@ class Document(Typed):
             return []
         return [
             Include(*found.span(1), os.path.join(self.folder, _with_slashes(found[1])))
-            for found in _INCLUDE.finditer(self.source.plain)
+            for found in INCLUDE.finditer(self.source.plain)
         ]
 
     @cached_property
     def has_system(self) -> bool:
-        return bool(_SYSTEM.search(self.source.plain))
+        return has_system(self.source)
 
     def statement_at(self, offset: int) -> Statement:
         return self.statements[bisect_right(self.statements, offset, key=lambda s: s.start) - 1]
@@ -112,6 +113,10 @@ class Document(Typed):
         text = re.split("[\r\n]", self.text[start : start + character], maxsplit=1)[0]
         before = text.encode(codec, "replace")[: character * size].decode(codec, "ignore")
         return self.source_offset(start + len(before))
+
+
+def has_system(source: Source) -> bool:
+    return bool(_SYSTEM.search(source.plain))
 
 
 def key_of(path: str) -> str:

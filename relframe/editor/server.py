@@ -116,7 +116,6 @@ class Server(LanguageServer):
 
     def _publish(self, document: Document, shown: list[Shown]) -> None:
         self.send(self.uri(document.path), [self.diagnostic(document, each) for each in shown])
-        self.helper.start()
 
     async def ask(self, seconds: float, job: Callable[..., Any], *arguments: object) -> Any:
         # Editors cancel many requests, which is no reason to stop the worker's process.
@@ -142,6 +141,7 @@ def initialized(ls: Server, params: lsp.InitializedParams) -> None:
     uris = [ls.workspace.root_uri, *(folder.uri for folder in ls.workspace.folders.values())]
     ls.project.folders = [_path(uri) for uri in dict.fromkeys(uris) if uri]
     ls.checks.worker.start()
+    ls.helper.start()
     watching = "workspace.did_change_watched_files.dynamic_registration"
     if get_capability(ls.client_capabilities, watching, False):
         options = {"watchers": [{"globPattern": "**/*.{rel,csv,tsv,xlsx}"}]}

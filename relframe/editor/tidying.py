@@ -5,13 +5,11 @@ from __future__ import annotations
 from contextlib import suppress
 
 from relframe.analysis.loaded_model import LoadedModel
+from relframe.editor.documents import INCLUDE, has_system
 from relframe.errors import Diagnostic, ModelError
 from relframe.model.files import Files
-from relframe.syntax import nodes
 from relframe.syntax.decoding import ENCODING_HINT, decode, encoded_like
 from relframe.syntax.formatting import formatted
-from relframe.syntax.parser import parse
-from relframe.syntax.slips import Slips
 from relframe.syntax.source import Source
 from relframe.syntax.typed import Typed
 
@@ -19,10 +17,7 @@ from relframe.syntax.typed import Typed
 def checked_model(source: Source, files: Files) -> LoadedModel | None:
     """Raises ModelError with the model's faults. None for a file that cannot be judged alone: one
     without a system may lean on whatever includes it, and a stream can include nothing."""
-    statements = parse(source, Slips(source).decimal_points()).statements
-    has_system = any(type(each) is nodes.Block and each.is_system for each in statements)
-    has_includes = any(type(each) is nodes.Include for each in statements)
-    if not has_system or (has_includes and files.folder is None):
+    if not has_system(source) or (files.folder is None and INCLUDE.search(source.plain)):
         return None
     loaded = LoadedModel(source, files=files)
     loaded.verify()
