@@ -101,6 +101,11 @@ class Chains:
             self._kept_states += chain.states
         return self._made[chain.form]
 
+    def release(self) -> None:
+        """Frees memory, at the price of solving again what is asked for again."""
+        if self._latest:
+            self._latest.release()
+
     def _chain(self, system: System, outputs: Sequence[int], case: Case) -> MarkovChain:
         return MarkovChain(
             system, outputs, case=case, max_states=self.max_states, reuse=self._latest

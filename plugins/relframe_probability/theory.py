@@ -78,6 +78,7 @@ class Probability(Theory):
     def _engine(self) -> Engine:
         methods = Methods(self._chains, self._simulation.curve)
         engine = Engine(self.system, Case(), self._groups, methods, self.settings["max_nodes"])
+        self._chains.release()  # another theory may keep one of these for each of its samples
         methods.simulated = engine.untied.simulated
         self._simulation.settle(engine.whole, self.note)
         self.simulated = self._simulation.used

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,10 @@ from relframe.numerics.markov.strides import Strides
 from relframe.numerics.markov.ticks import Ticks, state_after
 
 _SMALL = 250  # states, for which squaring is always cheap
+_SMALL_ONE_WAY = 100  # strides take far less memory
 _MOST_SQUARED = 2100
+_TICKS_A_STATE, _MOST_TICKS = 30, 30_000  # to follow a process to its end
+_GONE = 745  # exp(-this) is less than any float
 _STRIDES_FROM = 256.0  # ticks
 # The work of a tick is that of its jumps and this much more. Two squarings take size³ / 20.
 _TICK_OVERHEAD = 8000
@@ -33,7 +37,7 @@ class Transient:
         if not len(process.rates) or not len(times):
             return np.repeat(process.by_label(process.start)[:, None], len(times), axis=1)
         with np.errstate(over="ignore", under="ignore"):
-            means = np.minimum(times * process.pace, 1e308)
+            means = np.minimum(times * process.pace, self._end)
             early, found = self._by_ticks(means), np.empty((process.kinds, len(times)))
             if early.any():
                 found[:, early] = self._ticks(means[early])
@@ -45,9 +49,25 @@ class Transient:
         found[likeliest] = 1 - found.sum(axis=0)
         return found
 
+    @cached_property
+    def _end(self) -> float:
+        """The mean number of ticks after which nothing changes. Without returns, the time to the
+        end is less than that of passing every state at the slowest rate, which has a gamma law."""
+        process = self._process
+        if not process.one_way:
+            return 1e308
+        stays = process.size + math.sqrt(2 * process.size * _GONE) + _GONE
+        return min(stays * process.pace / float(process.exits[process.exits > 0].min()), 1e308)
+
+    @cached_property
+    def _is_small(self) -> bool:
+        return self._process.size <= (_SMALL_ONE_WAY if self._process.one_way else _SMALL)
+
     def _by_ticks(self, means: Array) -> Array:
         process = self._process
-        if process.size <= _SMALL or means.max() <= FROM_TICKS:
+        if self._end <= min(_TICKS_A_STATE * process.size, _MOST_TICKS):
+            return np.ones(len(means), bool)
+        if self._is_small or means.max() <= FROM_TICKS:
             return means <= FROM_TICKS
         if process.one_way:
             return means <= _STRIDES_FROM
@@ -62,7 +82,7 @@ class Transient:
     @cached_property
     def _later(self) -> Squaring | Strides:
         process = self._process
-        if process.size > _SMALL and process.one_way:
+        if process.one_way and not self._is_small:
             return Strides(process, _STRIDES_FROM, state_after(process, _STRIDES_FROM))
         if process.size > _MOST_SQUARED:
             raise process.too_hard()

@@ -85,6 +85,10 @@ class MarkovChain:
                 return node
         return None
 
+    def release(self) -> None:
+        """Frees what only a further chain with `reuse` could use, which is most of the memory."""
+        self._builder.start_afresh()
+
     def probabilities(self, times: Array) -> Array:
         """A row for each pattern, and a column for each time."""
         return self._solved.probabilities(np.asarray(times, float))

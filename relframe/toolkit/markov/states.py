@@ -50,9 +50,9 @@ class Builder:
 
     def __init__(self, max_states: int) -> None:
         self._max_states = max_states
-        self._start_afresh()
+        self.start_afresh()
 
-    def _start_afresh(self) -> None:
+    def start_afresh(self) -> None:
         self.terms = Terms(self._max_states)
         self._dynamics = Dynamics(self.terms)
         self._solved: dict[tuple[Term, bool], Solved] = {}
@@ -63,14 +63,14 @@ class Builder:
             self.terms.renew_budget()
             key = read(self.terms), until_failure
             if key not in self._solved and self._solved and self.terms.crowded:
-                self._start_afresh()
+                self.start_afresh()
                 key = read(self.terms), until_failure
             if key not in self._solved:
                 self.terms.renew_budget()
                 try:
                     self._solved[key] = self._explored(*key)
                 except BudgetError:
-                    self._start_afresh()
+                    self.start_afresh()
                     raise
         return self._solved[key]
 
