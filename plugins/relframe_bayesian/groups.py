@@ -9,6 +9,7 @@ from functools import partial
 import attrs
 import numpy as np
 
+from relframe import BudgetError
 from relframe.plugin import (
     Array,
     Imprecise,
@@ -18,7 +19,7 @@ from relframe.plugin import (
     Theory,
     Timeless,
 )
-from relframe.toolkit import Draws, any_imprecise, installed, likeness
+from relframe.toolkit import Draws, MarkovChain, any_imprecise, installed, likeness
 from relframe_bayesian.chain import Chain, is_chain, probabilities, states_of
 from relframe_bayesian.lives import in_a_sample, simulation_note
 from relframe_bayesian.parts import unwrapped
@@ -42,6 +43,7 @@ _CHAIN_STATES = 8 * 4096  # the same for the states of chains, over all the samp
 _LIVES = 1 << 15  # in one simulation
 _SIMULATED = 1024  # the components of such simulations in about two seconds
 _CHAINS = 256  # small Markov chains in that time
+_SMALL_CHAIN, _LARGE_CHAIN = 20, 640  # states; a larger one gets the fewest samples anyway
 
 
 class Groups:
@@ -181,8 +183,18 @@ def _share_of_one(group: System) -> float:
     if not group.clocks.kinds:
         return max(1, changeovers) / _INTEGRATIONS
     if all(law.name == "exponential" for law in group.laws()):
-        return min(max(1, tied / 4) ** 2, 32) / _CHAINS + 2 * (changeovers - tied) / _INTEGRATIONS
+        return (
+            max(1, _states(group) / _SMALL_CHAIN) / _CHAINS
+            + 2 * (changeovers - tied) / _INTEGRATIONS
+        )
     return max(len(group.components) / _SIMULATED, changeovers / 2 / _INTEGRATIONS)
+
+
+def _states(group: System) -> int:
+    try:
+        return MarkovChain(group, max_states=_LARGE_CHAIN).states
+    except BudgetError:
+        return _LARGE_CHAIN
 
 
 def _is_one_curve(group: System) -> bool:
