@@ -9,7 +9,7 @@ from relframe.editor.documents import INCLUDE, has_system
 from relframe.errors import Diagnostic, ModelError
 from relframe.model.files import Files
 from relframe.syntax.decoding import ENCODING_HINT, decode, encoded_like
-from relframe.syntax.formatting import formatted
+from relframe.syntax.formatting import formatted, require_short
 from relframe.syntax.source import Source
 from relframe.syntax.typed import Typed
 
@@ -28,6 +28,7 @@ def formatted_file(data: bytes, name: str, files: Files) -> tuple[bytes, LoadedM
     """The file's new bytes, and its model if it has one. Raises ModelError."""
     decoded = decode(data, name, files.encoding)
     typed = Typed(decoded.text, name, decoded.guessed)
+    require_short(typed.source)
     loaded = checked_model(typed.source, files)
     text = formatted(typed)
     if text == decoded.text:

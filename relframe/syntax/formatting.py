@@ -22,7 +22,7 @@ from relframe.walk import building
 if TYPE_CHECKING:
     from relframe.syntax.lexer import Token
 
-LONGEST = 8_000_000  # characters: every token of the old text and of the new is held
+LONGEST = 4_000_000  # characters, since every token is held
 
 _AS_TYPED = frozenset(("NAME", "NUMBER", "NODE_NUMBER", "THEORY_NAME", "OPTION_VALUE", "UNIT"))
 _SIGNS = {"–": "-", "≤": "<="}
@@ -41,9 +41,7 @@ def formatted(typed: Typed) -> str:
     Raises ModelError if it cannot be parsed, or if the result would not read as the same model.
     """
     source = typed.source
-    if len(typed.text) > LONGEST:
-        message = f"the text is over the formatter's limit of {LONGEST:,} characters"
-        raise ModelError([Diagnostic(message, source.name)])
+    require_short(source)
     if source.garbled_at is not None:  # some bytes of its letters would be taken for signs
         message = "the file is not UTF-8, and as Windows-1252 this looks garbled"
         raise source.error([Fault(message, source.garbled_at, ENCODING_HINT)])
@@ -52,14 +50,24 @@ def formatted(typed: Typed) -> str:
         if before.parsed.faults:
             raise source.error(before.parsed.faults)
         lines = _aligned(_Formatter(typed, before).lines())
-        text = "".join(line + "\n" for line in lines).replace("\n", line_end_of(typed.text))
-        if text != typed.text and not before.says_the_same_as(Source(text, source.name)):
+        text = "".join(line + "\n" for line in lines).replace("\n", _line_end_of(typed.text))
+        if text == typed.text:
+            return text
+        content = before.content()
+        del before  # two readings would double the memory
+        if content != _content_of(Source(text, source.name)):
             message = "the layout would change how this file is read, so it is left as it is"
             raise ModelError([Diagnostic(message, source.name)])
     return text
 
 
-def line_end_of(text: str) -> str:
+def require_short(source: Source) -> None:
+    if len(source.text) > LONGEST:
+        message = f"the text is over the formatter's limit of {LONGEST:,} characters"
+        raise ModelError([Diagnostic(message, source.name)])
+
+
+def _line_end_of(text: str) -> str:
     return "\r\n" if 2 * text.count("\r\n") > text.count("\n") else "\n"
 
 
@@ -72,13 +80,8 @@ class _Reading:
                 break
         self.slips = slips.doubts(points, self.parsed.statements)
 
-    def says_the_same_as(self, source: Source) -> bool:
-        try:
-            return self._content() == _Reading(source)._content()  # noqa: SLF001
-        except ModelError:
-            return False
-
-    def _content(self) -> tuple[object, ...]:
+    def content(self) -> tuple[object, ...]:
+        """All that a layout must keep."""
         return (
             self.parsed.faults,
             statements_text(self.parsed.statements),
@@ -86,6 +89,13 @@ class _Reading:
             [comment.text[1:].rstrip() for comment in self.parsed.comments],
             [slip.message for slip in self.slips],
         )
+
+
+def _content_of(source: Source) -> tuple[object, ...] | None:
+    try:
+        return _Reading(source).content()
+    except ModelError:
+        return None
 
 
 class _Formatter:

@@ -45,8 +45,9 @@ def _is_comment(piece: str) -> bool:
 class _Layout:
     def __init__(self, statement: str) -> None:
         self._pieces: list[str] = _PIECE.findall(statement)
-        self._columns = [0, *accumulate(map(display_width, self._pieces))]
-        self._comments = [0, *accumulate(map(_is_comment, self._pieces))]
+        self._width = len if statement.isascii() else display_width
+        self._columns = [0, *accumulate(map(self._width, self._pieces))]
+        self._comments = [0, *accumulate(piece[-1] == "\n" for piece in self._pieces)]
         self._closers: dict[int, int] = {}
         opened = []
         for index, piece in enumerate(self._pieces):
@@ -63,7 +64,7 @@ class _Layout:
 
     def _write(self, start: int, end: int, depth: int, after: int) -> None:
         """Add these pieces to the last line, and break the lists that would not fit on it."""
-        column, written = display_width(self._lines[-1]), start
+        column, written = self._width(self._lines[-1]), start
         in_attributes, index = False, start
         while index < end:
             piece, last = self._pieces[index], self._closers.get(index, index)
@@ -103,7 +104,7 @@ class _Layout:
                 continue
             sign, start, end = row
             width = self._columns[end] - self._columns[start]
-            if may_join and display_width(self._lines[-1]) + width + 2 <= WIDTH:
+            if may_join and self._width(self._lines[-1]) + width + 2 <= WIDTH:
                 self._lines[-1] += f" {''.join(self._pieces[start:end])},"
             else:
                 self._lines.append(margin + sign)
@@ -127,7 +128,8 @@ class _Layout:
             elif _is_comment(piece):
                 rows.append(piece)
             elif is_due:
-                index = self._end_of_item(start, closer, separators)
+                if piece in ("(", "<") or self._pieces[index] != ", ":  # more than one word
+                    index = self._end_of_item(start, closer, separators)
                 rows.append((sign, start, index))
                 is_due = False
             else:

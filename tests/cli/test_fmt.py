@@ -81,3 +81,13 @@ def test_text_in_an_unknown_encoding_is_not_damaged(cli):
     Path("m.rel").write_bytes("let x=1 # 水泵".encode("gbk"))
     assert cli("fmt", "m.rel").status == 0
     assert Path("m.rel").read_text("gbk") == "let x = 1  # 水泵\n"
+
+
+def test_a_file_that_is_too_long_is_refused(cli):
+    done = cli("fmt", "m.rel", model="system s=a\n" * 400_000)
+    assert done.status == 1 and "limit of 4,000,000 characters" in done.err
+
+
+def test_the_examples_are_in_the_layout(cli, root):
+    done = cli("fmt", "--check", root / "examples")
+    assert (done.status, done.out) == (0, ""), "run: relframe fmt examples"
