@@ -125,7 +125,7 @@ class Checked:
                 for name in self._declarations.systems:
                     if isinstance(root := self._items.named[name], Blueprint):
                         found += copy_doubts(root)
-            if self._groups and not self.faults:
+            if self._groups and not (self.faults or self._declarations.faults):
                 systems = [possible_nodes(self._item(name)) for name in self._declarations.systems]
                 found += group_doubts(self._groups, systems)
         return found

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import budgets
+import editor
 import galileo
 import levels
 import papers
@@ -24,6 +25,7 @@ GROUPS = {
     "budgets": budgets,
     "toolkit": toolkit,
     "sampling": sampling,
+    "editor": editor,
 }
 
 
