@@ -29,6 +29,10 @@ _MEANS: dict[type[Law], Callable[..., Array]] = {
     Lognormal: lambda mu, sigma: np.exp(mu + sigma**2 / 2),
 }
 _LONGEST = 1e300
+_VALLEYS = (
+    "A component fails so regularly that between its failures it is all but surely up. There its "
+    "unavailability is right to about 1e-8 of its long-run value, and not of itself."
+)
 
 _Time = tuple[Law, tuple[float, ...]]
 
@@ -94,14 +98,8 @@ class Cycles(Process):
         self._long_run = Flow(up, np.minimum(down, 1 - up + (up < 1)), frequency, frequency)
 
     def at(self, times: Array) -> Pair:
-        found = np.empty((2, 2, len(self._renewals), len(times), self._count))
-        for row, renewals in enumerate(self._renewals):
-            found[:, :, row] = np.stack([renewal.at(times) for renewal in renewals], axis=-1)
-            for renewal in renewals:
-                if renewal.error > 1e-6 and times.max() > renewal.settled:
-                    what = "The curve after ten million repairs"
-                    self._solutions.note(missed_tolerance(what, renewal.error))
-        up, down = (1 - self._down) * found[0] + self._down * found[1]
+        found = (1 - self._down) * self._from(0, times)
+        up, down = found + self._down * self._from(1, times) if self._down.any() else found
         return up, down
 
     def long_run(self) -> Flow:
@@ -115,6 +113,18 @@ class Cycles(Process):
 
     def settled(self) -> float:
         return max(each.settled for row in self._renewals for each in row)
+
+    def _from(self, state: int, times: Array) -> Array:
+        found = np.empty((2, len(self._renewals), len(times), self._count))
+        for row, renewals in enumerate(self._renewals):
+            found[:, row] = np.stack([renewal.at(state, times) for renewal in renewals], axis=-1)
+            for renewal in renewals:
+                if renewal.has_valleys:
+                    self._solutions.note(_VALLEYS)
+                if renewal.error > 1e-6 and times.max(initial=0) > renewal.settled:
+                    what = "The curve after ten million repairs"
+                    self._solutions.note(missed_tolerance(what, renewal.error))
+        return found
 
     def _means(self, times: Sequence[tuple[Law, Array]]) -> Array:
         means = np.empty((len(times), 1, self._count))

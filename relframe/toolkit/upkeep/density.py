@@ -18,6 +18,8 @@ _TO_SLOPE = chebyshev.chebder(np.eye(_DEGREE + 1), axis=1)
 _GAUSS = legendre.leggauss(_DEGREE // 2 + 1)
 
 _HAZARDS = np.array([1e-40, 1e-30, 1e-20, 1e-12, 1e-6, 1e-3, 0.05, 0.7, 3, 8, 16, 28, 45, 70])
+_MIDDLE = 7  # the median's place among those
+_LEAST = 1e-40  # of the median; below it only the mass counts
 _TOLERANCE = 1e-10  # of a panel's mass
 _NARROWEST = 1e-12  # of its place; what is narrower is an atom
 _NARROW_PEAK = 8  # density × place ÷ the mass near it
@@ -54,9 +56,10 @@ class Density:
     Attributes:
         edges: Of the panels, from 0 to where no mass is left that counts.
         masses: Each panel's.
-        atoms: Their places, and their masses.
+        moments: Each panel's mass times its mean.
         kinks: Where the law says that it is not smooth.
-        peaks: Atoms, and narrow humps: what a few samples of a wide span would miss.
+        atoms: Their places, and their masses.
+        peaks: The same, with narrow humps too: what a few samples of a wide span would miss.
         mean: Of what lies within the table.
         complete: Whether that is the law's mean.
     """
@@ -82,7 +85,7 @@ class Density:
         self.moments = (x * self.at(np.arange(len(start))[:, None], x)) @ _GAUSS[1] * self._half
         self.mean = float(self.moments.sum() + self.atoms[0] @ self.atoms[1])
         self.complete = bool(end[-1] * math.exp(-at[-1]) <= 1e-11 * self.mean or at[-1] == np.inf)
-        self.peaks = np.union1d(self.atoms[0][self.atoms[1] > 1e-9], self._humps())
+        self.peaks = tuple(map(np.append, self.atoms, self._humps()))
 
     def hazard(self, x: Array) -> Array:
         return np.asarray(self._law.cumulative_hazard(x, *self._parameters))
@@ -95,7 +98,8 @@ class Density:
     def _panels(self) -> tuple[Array, Array, Array]:
         """Their starts and ends, and the Chebyshev series of the distribution on each."""
         quantiles = self._law.inverse_hazard(_HAZARDS, *self._parameters)
-        edges = np.unique([0, *quantiles[(quantiles > 1e-290) & (quantiles < 1e290)], *self.kinks])
+        least = max(_LEAST * float(np.nan_to_num(quantiles[_MIDDLE], posinf=0)), 1e-290)
+        edges = np.unique([0, *quantiles[(quantiles > least) & (quantiles < 1e290)], *self.kinks])
         if not math.isfinite(quantiles[-1]):  # it may never end, but what does end needs a panel
             last = float(self.hazard(np.array([1e290]))[0])
             edges = np.union1d(
@@ -116,7 +120,7 @@ class Density:
                 mass * end / (end - start) + np.exp(-hazards[:, 0]) * np.minimum(hazards[:, 0], 700)
             )
             rough = np.abs(series[:, -2:]).max(axis=1) > _TOLERANCE * mass + noise + 1e-45
-            rough &= (end - start > _NARROWEST * end) & (end > 1e-280)
+            rough &= (end - start > _NARROWEST * end) & (end > least)
             rough &= ~((start == 0) & (mass <= 1e-35))
             rough &= bool(remaining) and len(start) < _MOST_PANELS
             done.append((start[~rough], end[~rough], series[~rough]))
@@ -130,15 +134,14 @@ class Density:
         order = np.argsort(start)
         return start[order], end[order], series[order]
 
-    def _humps(self) -> Array:
+    def _humps(self) -> tuple[Array, Array]:
         middles = self.edges[:-1] + self._half
         heights = np.pad(self.masses / self._half / 2, 1)
         tops = np.flatnonzero((heights[1:-1] >= heights[:-2]) & (heights[1:-1] > heights[2:]))
         places = middles[tops]
         near = _between(self.hazard(places * 0.7), self.hazard(places * 1.3))
-        return np.asarray(
-            places[(heights[tops + 1] * places > _NARROW_PEAK * near) & (near > 1e-9)]
-        )
+        narrow = (heights[tops + 1] * places > _NARROW_PEAK * near) & (near > 1e-9)
+        return places[narrow], near[narrow]
 
 
 def _between(first: Array, second: Array) -> Array:

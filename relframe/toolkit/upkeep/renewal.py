@@ -14,7 +14,7 @@ allow, so repairs of hours among lives of decades cost little.
 from __future__ import annotations
 
 import math
-from itertools import count
+from itertools import cycle
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
@@ -36,14 +36,23 @@ _SETTLED = 5e-8
 _NUDGE = 1e-14  # keeps a panel's ends on its own side of a jump
 _NARROWEST = 1e-12
 _LUMPED = 1e-5  # of a panel's width; shorter lives and repairs than that act as their mean
+_BLOCK = 64  # times
 _MOST_PANELS = 1500
 _MOST_CYCLES = 1e7
 _MOST_SUMS = 40  # in one generation
+_FADED = 1e-12  # the mass of a spike that no longer counts
 _KINKED = 3  # generations, after which a sum of kinks is smooth enough
 
 
 class Renewal:
-    """`limit` has the long run's shares of being up and down."""
+    """`limit` has the long run's shares of being up and down.
+
+    Attributes:
+        settled: From when on the curves are taken to be at the limit, if that is known yet.
+        error: How far from the limit they were then, as a share of it.
+        has_valleys: Whether a value was asked for that had fallen far below the limit again. Its
+            error is small only beside the limit.
+    """
 
     def __init__(self, life: Density, repair: Density, limit: tuple[float, float]) -> None:
         self._laws, self._limit = (life, repair), np.array(limit)
@@ -57,29 +66,33 @@ class Renewal:
         self._breaks = _breaks(life, repair)
         self._width = min(mean for mean in (life.mean, repair.mean, math.inf) if mean) / 8
         self._level_from, self._tries = 0.0, 0
-        self.settled, self.error = math.inf, 0.0
+        self._risen = np.full((2, 2), math.inf)  # by when each curve first passed the floor
+        self._spreads = bool(life.masses.any() or repair.masses.any())
+        self.settled, self.error, self.has_valleys = math.inf, 0.0, False
 
     def breaks(self, horizon: float) -> Array:
         """Where the curves may be sharp."""
         self._reach(horizon)
         return self._edges if len(self._breaks) > 1 else np.empty(0)
 
-    def at(self, times: Array) -> Array:
-        """As (after being new, after a failure) × (up, down) × times."""
+    def at(self, state: int, times: Array) -> Array:
+        """Up and down at these times after being new (state 0), or after a failure (1)."""
         self._reach(float(times.max(initial=0)))
-        found = np.empty((2, 2, len(times)))
+        found = np.empty((2, len(times)))
         early = times < self.settled
-        found[:, :, ~early] = self._limit[:, None]
+        found[:, ~early] = self._limit[:, None]
         # The time of a jump is a sum, so it may be rounded to either side.
         panel = self._panel(times[early] * (1 + _NUDGE))
-        found[:, :, early] = polynomials(self._curves[..., panel], self._local(panel, times[early]))
-        # Where a polynomial is too small to have digits, the equation itself gives them.
-        for state in (0, 1):
-            small = (found[state] < self._floor[:, None] / 30).any(axis=0) | (times == 0)
-            small = np.flatnonzero(small & early)
-            for first in range(0, len(small), 64):
-                some = small[first : first + 64]
-                found[state][:, some] = self._equation(state, times[some], None)[0]
+        curves = self._curves[:, state].take(panel, axis=2)
+        found[:, early] = polynomials(curves, self._local(panel, times[early]))
+        # Where a curve has yet to rise, the polynomial has few digits, and the equation gives them.
+        small = (found < self._floor[:, None] / 30) & (self._limit[:, None] > 0)
+        rising = small & (times < self._risen[state][:, None])
+        self.has_valleys |= bool((small & ~rising).any()) and self._spreads
+        chosen = np.flatnonzero(rising.any(axis=0) | (times == 0))
+        for first in range(0, len(chosen), _BLOCK):
+            some = chosen[first : first + _BLOCK]
+            found[:, some] = self._equation(state, times[some], None)[0]
         return np.clip(found, 0, 1)
 
     def _reach(self, horizon: float) -> None:
@@ -110,6 +123,7 @@ class Renewal:
         self._curves = np.concatenate([self._curves, powers[..., None]], axis=3)
         grown = width * min(0.9 * max(error, 1e-9) ** (-1 / 12), 3) if error <= 1 else 2 * width
         self._width = max(grown, self._width) if end == following else grown
+        self._risen[(values.max(axis=2) > self._floor) & (self._risen > end)] = end
         apart = np.abs(values - self._limit[:, None]) / (10 * self._floor[:, None])
         if apart.max() > _SETTLED:
             self._level_from = end
@@ -139,7 +153,7 @@ class Renewal:
         in a new panel that stops at `end`, as times × points."""
         law, known = self._laws[state], len(self._edges) - 1
         edges = self._edges if end is None else np.append(self._edges, end)
-        shortest = 0 if end is None else _LUMPED * (end - edges[-2])
+        shortest = _LUMPED**2 * times.min() if end is None else _LUMPED * (end - edges[-2])
         totals, weights = np.zeros((2, len(times))), np.zeros((len(times), _POINTS))
         totals[state] = np.exp(-law.hazard(times))
         for row, panel, before, mass in _quadrature(law, times, edges, shortest):
@@ -207,25 +221,35 @@ def _breaks(life: Density, repair: Density) -> Array:
     """Times at which a panel must end, lest it miss a spike or straddle a kink. The last is inf."""
     found = [np.array([math.inf])]
     for laws in ((life, repair), (repair, life)):
-        marks = [np.unique([0, *law.kinks, *law.peaks]) for law in laws]
+        marks = [np.unique([0, *law.kinks, *law.peaks[0]]) for law in laws]
         sums = np.zeros(1)
         for generation in range(_KINKED):
             found.append(sums := np.unique(sums[:, None] + marks[generation % 2]))
             if len(sums) > _MOST_SUMS:
                 break
-        # A short time of any law moves a spike, and leaves it a spike.
-        moves = [law.peaks if len(law.peaks) else np.array([law.mean]) for law in laws]
-        spiky = [
-            len(law.peaks) and law.peaks[-1] > other.mean * (not len(other.peaks))
-            for law, other in (laws, laws[::-1])
-        ]
-        sums, total = np.zeros(1), 0
-        for generation in count() if any(spiky) else ():
-            sums = np.sort((sums[:, None] + moves[generation % 2]).ravel())
-            sums = sums[np.diff(sums, prepend=-1) > _NARROWEST * sums]
-            total += len(sums)
-            if total > 2 * _MOST_PANELS:
-                break
-            found.append(sums)
+        if any(law.peaks[0].max(initial=0) > 0 for law in laws):
+            found += _spikes(*laws)
     breaks = np.unique(np.concatenate(found))
     return breaks[breaks > 0]
+
+
+def _spikes(first: Density, second: Density) -> list[Array]:
+    """Where the sums of peaks fall, as one law follows the other, until they have faded."""
+    moves = []
+    for law, other in ((first, second), (second, first)):
+        places, masses = law.peaks
+        # A time that is short beside a peak's moves the spike, and leaves it a spike.
+        if law.mean < other.peaks[0].max(initial=0) and masses.sum() < 1 - 1e-6:
+            places, masses = np.append(places, law.mean), np.append(masses, 1 - masses.sum())
+        moves.append((places, masses))
+    found, sums, weights = list[Array](), np.zeros(1), np.ones(1)
+    for places, masses in cycle(moves):
+        each = np.add.outer(sums, places).ravel()
+        order = np.argsort(each)
+        starts = np.flatnonzero(np.diff(each[order], prepend=-1) > _NARROWEST * each[order])
+        if not len(starts) or len(found) > _MOST_PANELS or len(starts) > _MOST_PANELS:
+            break
+        weights = np.add.reduceat(np.outer(weights, masses).ravel()[order], starts)
+        sums, weights = each[order][starts][weights > _FADED], weights[weights > _FADED]
+        found.append(sums)
+    return found
