@@ -14,40 +14,23 @@ from relframe.laws.base import Law
 _DEGREE = 14  # of the distribution on a panel
 _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE)).T
-_TO_SLOPE = chebyshev.chebder(np.eye(_DEGREE + 1), axis=1)
+# From a Chebyshev series to the powers of its slope, for Horner's rule.
+_TO_DENSITY = np.array(
+    [
+        np.pad(p := chebyshev.cheb2poly(chebyshev.chebder(term)), (0, _DEGREE - len(p)))
+        for term in np.eye(_DEGREE + 1)
+    ]
+)
 _GAUSS = legendre.leggauss(_DEGREE // 2 + 1)
 
 _HAZARDS = np.array([1e-40, 1e-30, 1e-20, 1e-12, 1e-6, 1e-3, 0.05, 0.7, 3, 8, 16, 28, 45, 70])
 _MIDDLE = 7  # the median's place among those
 _LEAST = 1e-40  # of the median; below it only the mass counts
-_TOLERANCE = 1e-10  # of a panel's mass
+_TOLERANCE = 1e-9  # of a panel's mass
 _NARROWEST = 1e-12  # of its place; what is narrower is an atom
 _NARROW_PEAK = 8  # density × place ÷ the mass near it
 _MOST_ROUNDS = 200
 _MOST_PANELS = 20_000
-
-
-def powers_of(series: Array) -> Array:
-    """Chebyshev series on the last axis, as coefficients of 1, x, x², …"""
-    size = series.shape[-1]
-    rows = [
-        np.pad(chebyshev.cheb2poly(row[: n + 1]), (0, size - n - 1))
-        for n, row in enumerate(np.eye(size))
-    ]
-    return np.asarray(series @ np.array(rows))
-
-
-_TO_DENSITY = powers_of(_TO_SLOPE)
-
-
-def polynomials(coefficients: Array, x: Array) -> Array:
-    """Horner's rule. The first axis of `coefficients` has the powers."""
-    total = coefficients[-1] * x
-    for coefficient in coefficients[-2:0:-1]:
-        total += coefficient
-        total *= x
-    total += coefficients[0]
-    return np.asarray(total)
 
 
 class Density:
@@ -56,7 +39,6 @@ class Density:
     Attributes:
         edges: Of the panels, from 0 to where no mass is left that counts.
         masses: Each panel's.
-        moments: Each panel's mass times its mean.
         kinks: Where the law says that it is not smooth.
         atoms: Their places, and their masses.
         peaks: The same, with narrow humps too: what a few samples of a wide span would miss.
@@ -82,8 +64,13 @@ class Density:
         steps = np.append(-np.expm1(-self.hazard(np.zeros(1))), steps)
         self.atoms = self.edges[steps > 0], steps[steps > 0]
         x = start[:, None] + self._half[:, None] * (_GAUSS[0] + 1)
-        self.moments = (x * self.at(np.arange(len(start))[:, None], x)) @ _GAUSS[1] * self._half
-        self.mean = float(self.moments.sum() + self.atoms[0] @ self.atoms[1])
+        moments = (x * self.at(np.arange(len(start))[:, None], x)) @ _GAUSS[1] * self._half
+        self.mean = float(moments.sum() + self.atoms[0] @ self.atoms[1])
+        self._mass_to, self._moment_to = np.cumsum(
+            np.pad([self.masses, moments], [(0, 0), (1, 0)]), 1
+        )
+        self._spreads = self.edges * np.sqrt(np.maximum(self._mass_to, 0))
+        self._last = int(np.count_nonzero(np.cumsum(moments[::-1]) > 1e-15 * self.mean))
         self.complete = bool(end[-1] * math.exp(-at[-1]) <= 1e-11 * self.mean or at[-1] == np.inf)
         self.peaks = tuple(map(np.append, self.atoms, self._humps()))
 
@@ -93,7 +80,24 @@ class Density:
     def at(self, panel: Array, x: Array) -> Array:
         """The density at these places, in these panels."""
         local = (x - self.edges[panel]) / self._half[panel] - 1
-        return polynomials(self._coefficients[:, panel], local)
+        total = np.zeros(local.shape)
+        for coefficient in self._coefficients[::-1].take(panel, axis=1):
+            total *= local
+            total += coefficient
+        return total
+
+    def weighty(self, width: float, slight: float) -> tuple[int, int]:
+        """The first and the last edge between which the panels count one by one, for a curve that
+        is smooth over this width. Those before may act as one atom, and those after weigh nothing."""
+        narrow = min(self._spreads.searchsorted(5e-5 * width), self.edges.searchsorted(width / 200))
+        return max(int(max(narrow, self._mass_to.searchsorted(slight))) - 1, 0), self._last
+
+    def atoms_with(self, panels: int) -> tuple[Array, Array]:
+        """With one more, for this many of the first panels."""
+        if not (mass := self._mass_to[panels]):
+            return self.atoms
+        places, masses = self.atoms
+        return np.append(places, self._moment_to[panels] / mass), np.append(masses, mass)
 
     def _panels(self) -> tuple[Array, Array, Array]:
         """Their starts and ends, and the Chebyshev series of the distribution on each."""

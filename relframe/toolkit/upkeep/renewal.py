@@ -21,21 +21,20 @@ from numpy.polynomial import chebyshev, legendre
 
 from relframe.arrays import Array
 from relframe.errors import BudgetError
-from relframe.toolkit.upkeep.density import Density, polynomials, powers_of
+from relframe.toolkit.upkeep.density import Density
 
-_POINTS = 12
+_POINTS = 16
 _RADAU = np.sort(legendre.legroots([0] * (_POINTS - 1) + [-1, 1]).real)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_RADAU, _POINTS - 1))
-_TO_POWERS = powers_of(_TO_SERIES.T).T  # from the values at the points
-_AT_START = (-1.0) ** np.arange(_POINTS) @ _TO_POWERS
+_AT_START = (-1.0) ** np.arange(_POINTS) @ _TO_SERIES
 _SHARES = (np.append(-1, _RADAU) + 1) / 2  # of a panel; its start serves only as a check
-_NODES, _WEIGHTS = legendre.leggauss(10)
+_NODES, _WEIGHTS = np.array(legendre.leggauss(9))[:, :, None]
 
-_TOLERANCE = 3e-8
-_SETTLED = 5e-8
+_TOLERANCE = 2e-7
+_SETTLED = 1e-7
 _NUDGE = 1e-14  # keeps a panel's ends on its own side of a jump
 _NARROWEST = 1e-12
-_LUMPED = 1e-5  # of a panel's width; shorter lives and repairs than that act as their mean
+_LUMPED = 1e-10  # of a time; shorter lives and repairs than that act as their mean
 _BLOCK = 64  # times
 _MOST_PANELS = 1500
 _MOST_CYCLES = 1e7
@@ -60,11 +59,12 @@ class Renewal:
         # Below this an error in the curves no longer counts.
         self._floor = 0.1 * np.maximum(np.minimum(self._limit, 1), 1e-30)
         self._floor[self._limit == 0] = 1e-9
+        self._slight = 1e-9 * float(self._floor.min())
         self._edges = np.zeros(1)
-        # Powers × (after being new, after a failure) × (up, down) × panels.
+        # Chebyshev terms × (after being new, after a failure) × (up, down) × panels.
         self._curves = np.empty((_POINTS, 2, 2, 0))
         self._breaks = _breaks(life, repair)
-        self._width = min(mean for mean in (life.mean, repair.mean, math.inf) if mean) / 8
+        self._width = min(mean for mean in (life.mean, repair.mean, math.inf) if mean) / 4
         self._level_from, self._tries = 0.0, 0
         self._risen = np.full((2, 2), math.inf)  # by when each curve first passed the floor
         self._spreads = bool(life.masses.any() or repair.masses.any())
@@ -84,7 +84,7 @@ class Renewal:
         # The time of a jump is a sum, so it may be rounded to either side.
         panel = self._panel(times[early] * (1 + _NUDGE))
         curves = self._curves[:, state].take(panel, axis=2)
-        found[:, early] = polynomials(curves, self._local(panel, times[early]))
+        found[:, early] = chebyshev.chebval(self._local(panel, times[early]), curves, tensor=False)
         # Where a curve has yet to rise, the polynomial has few digits, and the equation gives them.
         small = (found < self._floor[:, None] / 30) & (self._limit[:, None] > 0)
         rising = small & (times < self._risen[state][:, None])
@@ -119,9 +119,9 @@ class Renewal:
             self._width = max(width * (shrunk if math.isfinite(error) else 0.1), narrowest)
             return
         self._edges = np.append(self._edges, end)
-        powers = np.moveaxis(values @ _TO_POWERS.T, 2, 0)
-        self._curves = np.concatenate([self._curves, powers[..., None]], axis=3)
-        grown = width * min(0.9 * max(error, 1e-9) ** (-1 / 12), 3) if error <= 1 else 2 * width
+        series = (values @ _TO_SERIES.T).transpose(2, 0, 1)
+        self._curves = np.concatenate([self._curves, series[..., None]], axis=3)
+        grown = width * min(1.1 * max(error, 1e-9) ** (-1 / 11), 4) if error <= 1 else 2 * width
         self._width = max(grown, self._width) if end == following else grown
         self._risen[(values.max(axis=2) > self._floor) & (self._risen > end)] = end
         apart = np.abs(values - self._limit[:, None]) / (10 * self._floor[:, None])
@@ -153,22 +153,23 @@ class Renewal:
         in a new panel that stops at `end`, as times × points."""
         law, known = self._laws[state], len(self._edges) - 1
         edges = self._edges if end is None else np.append(self._edges, end)
-        shortest = _LUMPED**2 * times.min() if end is None else _LUMPED * (end - edges[-2])
-        totals, weights = np.zeros((2, len(times))), np.zeros((len(times), _POINTS))
-        totals[state] = np.exp(-law.hazard(times))
-        for row, panel, before, mass in _quadrature(law, times, edges, shortest):
-            local = (
-                2 * (before - edges[panel, None]) / (edges[panel + 1] - edges[panel])[:, None] - 1
-            )
-            old = panel < known
-            curves = polynomials(self._curves[:, 1 - state][..., panel[old], None], local[old])
-            for side, sums in enumerate((curves * mass[old]).sum(axis=2)):
-                totals[side] += np.bincount(row[old], sums, len(times))
-            if not old.all():
-                powers = np.vander(local[~old].ravel(), _POINTS, increasing=True)
-                owners = np.repeat(row[~old], local.shape[1]) == np.arange(len(times))[:, None]
-                weights += (owners * mass[~old].ravel()) @ powers
-        return totals, weights @ _TO_POWERS
+        if end is None:
+            first = max(int(np.searchsorted(law.edges, _LUMPED * times.min())) - 1, 0)
+            span = first, len(law.masses)
+        else:
+            span = law.weighty(end - float(edges[-2]), self._slight)
+        row, panel, before, mass = _quadrature(law, times, edges, *span)
+        local = (before - edges[panel]) * (2 / (edges[panel + 1] - edges[panel])) - 1
+        moments = np.empty((_POINTS, *mass.shape))
+        moments[0], moments[1], twice = mass, mass * local, 2 * local
+        for earlier, last, moment in zip(moments, moments[1:], moments[2:], strict=False):
+            np.subtract(np.multiply(last, twice, out=moment), earlier, out=moment)
+        moments, old = moments.sum(axis=1), panel < known
+        owners = (row[:, None] == np.arange(len(times))).astype(float)
+        curves = self._curves[:, 1 - state].take(panel[old], axis=2)
+        totals = (curves * moments[:, None, old]).sum(axis=0) @ owners[old]
+        totals[state] += np.exp(-law.hazard(times))
+        return totals, (moments[:, ~old] @ owners[~old]).T @ _TO_SERIES
 
     def _panel(self, times: Array) -> Array:
         return np.minimum(np.searchsorted(self._edges, times, "right"), len(self._edges) - 1) - 1
@@ -179,42 +180,39 @@ class Renewal:
 
 
 def _quadrature(
-    law: Density, times: Array, edges: Array, shortest: float
-) -> list[tuple[Array, Array, Array, Array]]:
-    """Rules for ∫ curve(t − x) dF(x): one for the density, and one for any atoms. Each piece of
-    one has its time's index, its panel among `edges`, its points t − x, and their masses."""
+    law: Density, times: Array, edges: Array, first: int, last: int
+) -> tuple[Array, Array, Array, Array]:
+    """A rule for ∫ curve(t − x) dF(x), in pieces. Each has its time's index, its panel among
+    `edges`, a column of points t − x, and a column of their masses. The law's panels before `first`
+    act as one atom at their mean, and those from `last` on are left out."""
     t = times[:, None]
-    first = max(int(np.searchsorted(law.edges, shortest, "right")) - 1, 0)
-    own = law.edges[first : np.searchsorted(law.edges, times.max()) + 1]
-    lowest = max(int(np.searchsorted(edges, times.min() - law.edges[-1])) - 1, 0)
+    last = min(last, int(np.searchsorted(law.edges, times.max())))
+    own = law.edges[first : last + 1]
+    lowest = max(int(np.searchsorted(edges, times.min() - law.edges[last])) - 1, 0)
     others = edges[lowest:][::-1]
     # Both x and t − x are carried, since only the smaller of the two has all its digits.
-    x = np.hstack([t - others, np.broadcast_to(own, (len(t), len(own)))])
-    before = np.hstack([np.broadcast_to(others, (len(t), len(others))), t - own])
+    x, before = np.empty((2, len(t), len(others) + len(own)))
+    x[:, : len(others)], x[:, len(others) :] = t - others, own
+    before[:, : len(others)], before[:, len(others) :] = others, t - own
     order = np.lexsort((-before, x), axis=1) + np.arange(len(t))[:, None] * x.shape[1]
     x, before = x.ravel()[order], before.ravel()[order]
-    widths = np.where(x[:, 1:] < before[:, 1:], np.diff(x), -np.diff(before))
-    inside = (widths > 0) & (x[:, :-1] >= law.edges[first]) & (x[:, 1:] <= law.edges[-1])
-    row, piece = np.nonzero(inside & (before[:, 1:] >= 0))
-    half, x, before = (
-        widths[row, piece, None] / 2,
-        x[row, piece, None],
-        before[row, piece + 1, None],
+    short, long = x[:, :-1], before[:, 1:]
+    widths = np.where(x[:, 1:] < long, x[:, 1:] - short, before[:, :-1] - long)
+    inside = (
+        (widths > 0) & (short >= law.edges[first]) & (x[:, 1:] <= law.edges[last]) & (long >= 0)
     )
-    in_law = np.searchsorted(law.edges[:-1], x, "right") - 1
-    mass = law.at(in_law, x + half * (1 + _NODES)) * (half * _WEIGHTS)
-    panel = np.searchsorted(edges[:-1], before[:, 0], "right") - 1
-    rules = [(row, panel, before + half * (1 - _NODES), mass)]
-    places, masses = law.atoms
-    if lumped := law.masses[:first].sum():
-        places = np.append(places, law.moments[:first].sum() / lumped)
-        masses = np.append(masses, lumped)
-    row, atom = np.nonzero(t >= places)
-    if len(row):
-        before = times[row] - places[atom]
-        panel = np.searchsorted(edges[:-1], before, "right") - 1
-        rules.append((row, panel, before[:, None], masses[atom, None]))
-    return rules
+    row, half, short, long = inside.nonzero()[0], widths[inside] / 2, short[inside], long[inside]
+    in_law = law.edges[:-1].searchsorted(short, "right") - 1
+    mass = law.at(in_law, short + half * (1 + _NODES)) * half
+    places, masses = law.atoms_with(first)
+    rows, atom = (t >= places).nonzero()
+    long, half = (
+        np.concatenate([long, times[rows] - places[atom]]),
+        np.concatenate([half, 0 * rows]),
+    )
+    mass = np.concatenate([mass, masses[atom] * np.full_like(_NODES, 0.5)], axis=1) * _WEIGHTS
+    panel = edges[:-1].searchsorted(long, "right") - 1
+    return np.concatenate([row, rows]), panel, long + half * (1 - _NODES), mass
 
 
 def _breaks(life: Density, repair: Density) -> Array:

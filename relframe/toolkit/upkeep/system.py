@@ -108,7 +108,8 @@ class RepairedSystem:
             integral = Integral(down, edges[(edges >= 0) & (edges <= end)], spans)
             self._note_error("The average unavailability", integral.error)
             areas = areas + integral.areas[0]
-        return np.where(times > 0, areas / np.where(times > 0, times, 1), down(np.zeros(1)))
+        at_start = 0 if times.all() else down(np.zeros(1))
+        return np.where(times > 0, areas / np.where(times > 0, times, 1), at_start)
 
     def long_run(self) -> Pair:
         """The shares of all time for which it is up and down, in each sample."""
