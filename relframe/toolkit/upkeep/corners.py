@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -12,7 +13,9 @@ from relframe.arrays import Array
 from relframe.laws.imprecise import Imprecise, Quantity
 from relframe.model.system import Component, Lifetime, System
 from relframe.toolkit.cases import Case
+from relframe.toolkit.upkeep.periods import Period
 from relframe.toolkit.upkeep.process import Flow, Pair, Process
+from relframe.toolkit.upkeep.proof_tests import Schedule
 from relframe.toolkit.upkeep.samples import with_values
 
 _MOST_VALUES = 6
@@ -61,19 +64,23 @@ def at_open_end(corner: Component, best: bool) -> bool | None:
 
 
 class Envelope(Process):
-    """Each component at the worst or the best of its corners, at each time. The `corners` are rows
-    of another process, and `counts` says how many of them each component has, in order."""
+    """Each component at the worst or the best of its corners: at each time, and in the long run at
+    the corner with that average. The `corners` are rows of another process, of which `counts` says
+    how many each component has, in order. `schedule` has their tests."""
 
-    def __init__(self, corners: Process, counts: Sequence[int], best: bool) -> None:
-        self._corners, self._best = corners, best
+    def __init__(
+        self, corners: Process, counts: Sequence[int], best: bool, schedule: Schedule | None
+    ) -> None:
+        self._corners, self._best, self._schedule = corners, best, schedule
         self._starts = np.cumsum(counts) - counts
 
     def at(self, times: Array) -> Pair:
-        return self._extreme(*self._corners.at(times))
+        up, down = self._corners.at(times)
+        of_up, of_down = (np.maximum, np.minimum) if self._best else (np.minimum, np.maximum)
+        return of_up.reduceat(up, self._starts), of_down.reduceat(down, self._starts)
 
     def in_cycle(self, times: Array) -> Flow:
-        """It has no frequencies."""
-        return Flow(*self._extreme(*self._corners.in_cycle(times)[:2]), np.zeros(1), np.zeros(1))
+        return Flow(*(values[self._chosen] for values in self._corners.in_cycle(times)))
 
     def quickest(self) -> float:
         return self._corners.quickest()
@@ -81,6 +88,13 @@ class Envelope(Process):
     def breaks(self, horizon: float) -> Array:
         return self._corners.breaks(horizon)
 
-    def _extreme(self, up: Array, down: Array) -> Pair:
-        of_up, of_down = (np.maximum, np.minimum) if self._best else (np.minimum, np.maximum)
-        return of_up.reduceat(up, self._starts), of_down.reduceat(down, self._starts)
+    @cached_property
+    def _chosen(self) -> Array:
+        def down(times: Array) -> Array:
+            return self._corners.in_cycle(times).down[..., 0]
+
+        times, weights = np.zeros(1), np.ones(1)
+        if self._schedule:
+            times, weights, _ = Period([self._schedule], 1).rule(down, self.quickest())
+        each = np.split(down(times) @ weights, self._starts[1:])
+        return np.asarray(self._starts + [own.argmin() if self._best else own.argmax() for own in each])

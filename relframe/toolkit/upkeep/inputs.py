@@ -185,7 +185,8 @@ class Inputs:
             else:
                 constant = groups.stand_in(flat[0], int(end) - 2)
                 parts.append((rows, self._process(_UNREPAIRED, [constant])))
-        return Envelope(Stack(parts, len(flat), 1), list(map(len, each)), case.best)
+        schedule = kind[0] if isinstance(kind, tuple) else None
+        return Envelope(Stack(parts, len(flat), 1), list(map(len, each)), case.best, schedule)
 
     def _process(self, kind: Hashable, components: Sequence[Component]) -> Process:
         samples, solutions = self.samples, self._shared.solutions

@@ -40,7 +40,7 @@ _MOST_PANELS = 1500
 _MOST_CYCLES = 1e7
 _MOST_SUMS = 40  # in one generation
 _FADED = 1e-12  # the mass of a spike that no longer counts
-_KINKED = 3  # generations, after which a sum of kinks is smooth enough
+_KINKED = 7  # generations, after which a sum of kinks is smooth enough
 
 
 class Renewal:
@@ -86,7 +86,7 @@ class Renewal:
         curves = self._curves[:, state].take(panel, axis=2)
         found[:, early] = chebyshev.chebval(self._local(panel, times[early]), curves, tensor=False)
         # Where a curve has yet to rise, the polynomial has few digits, and the equation gives them.
-        small = (found < self._floor[:, None] / 30) & (self._limit[:, None] > 0)
+        small = (found < self._floor[:, None] / 10) & (self._limit[:, None] > 0)
         rising = small & (times < self._risen[state][:, None])
         self.has_valleys |= bool((small & ~rising).any()) and self._spreads
         chosen = np.flatnonzero(rising.any(axis=0) | (times == 0))
@@ -141,7 +141,8 @@ class Renewal:
         b = known_b.T[1:] + from_a[1:] @ a
         values = np.array([a.T, b.T])
         first = np.array([known_a[:, 0] + from_b[0] @ b, known_b[:, 0] + from_a[0] @ a])
-        errors = np.maximum(np.abs(values @ _TO_SERIES[-1]), np.abs(values @ _AT_START - first) / 4)
+        tails = np.abs(values @ _TO_SERIES[-2:].T) @ [0.3, 1]
+        errors = np.maximum(tails, np.abs(values @ _AT_START - first) / 4)
         sizes = np.abs(values).min(axis=2) + self._floor
         # A curve is no surer than the rounding of its times allows.
         noise = 1e-14 * np.ptp(values, axis=2) * end / (end - start) + 1e-14 * values.max(axis=2)
