@@ -66,12 +66,12 @@ def at_open_end(corner: Component, best: bool) -> bool | None:
 class Envelope(Process):
     """Each component at the worst or the best of its corners: at each time, and in the long run at
     the corner with that average. The `corners` are rows of another process, of which `counts` says
-    how many each component has, in order. `schedule` has their tests."""
+    how many each component has, in order. `schedules` has each one's tests, if any."""
 
     def __init__(
-        self, corners: Process, counts: Sequence[int], best: bool, schedule: Schedule | None
+        self, corners: Process, counts: Sequence[int], best: bool, schedules: Sequence[Schedule]
     ) -> None:
-        self._corners, self._best, self._schedule = corners, best, schedule
+        self._corners, self._best, self._schedules = corners, best, schedules
         self._starts = np.cumsum(counts) - counts
 
     def at(self, times: Array) -> Pair:
@@ -93,8 +93,16 @@ class Envelope(Process):
         def down(times: Array) -> Array:
             return self._corners.in_cycle(times).down[..., 0]
 
-        times, weights = np.zeros(1), np.ones(1)
-        if self._schedule:
-            times, weights, _ = Period([self._schedule], 1).rule(down, self.quickest())
-        each = np.split(down(times) @ weights, self._starts[1:])
-        return np.asarray(self._starts + [own.argmin() if self._best else own.argmax() for own in each])
+        averages: dict[Schedule | None, list[Array]] = {}
+        chosen = self._starts.copy()
+        for owner, schedule in enumerate(self._schedules or [None] * len(chosen)):
+            if schedule not in averages:
+                times, weights = (
+                    Period([schedule], 1).plain_rule(self.quickest())
+                    if schedule
+                    else (np.zeros(1), np.ones(1))
+                )
+                averages[schedule] = np.split(down(times) @ weights, self._starts[1:])
+            own = averages[schedule][owner]
+            chosen[owner] += own.argmin() if self._best else own.argmax()
+        return np.asarray(chosen)

@@ -88,7 +88,7 @@ class Density:
 
     def weighty(self, width: float, slight: float) -> tuple[int, int]:
         """The first and the last edge between which the panels count one by one, for a curve that
-        is smooth over this width. Those before may act as one atom, and those after weigh nothing."""
+        is smooth over this width. Those before act as one atom; those after weigh nothing."""
         narrow = min(self._spreads.searchsorted(5e-5 * width), self.edges.searchsorted(width / 200))
         return max(int(max(narrow, self._mass_to.searchsorted(slight))) - 1, 0), self._last
 

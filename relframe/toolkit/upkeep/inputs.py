@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from relframe.toolkit.upkeep.corners import Envelope, at_open_end, corners, valu
 from relframe.toolkit.upkeep.cycles import Cycles, Solutions, needs_table
 from relframe.toolkit.upkeep.exponential import Exponentials, rate_of, rates
 from relframe.toolkit.upkeep.process import Process, Stack
-from relframe.toolkit.upkeep.proof_tests import Schedule, Tested
+from relframe.toolkit.upkeep.proof_tests import Schedule, Tested, TestedInTurn
 from relframe.toolkit.upkeep.samples import Samples, varies
 from relframe.toolkit.upkeep.unrepaired import Unrepaired
 
@@ -38,6 +39,13 @@ _CORNERS_OF_GROUPS = (
     "Where a standby group's units have several repaired parts, its range comes from the ends of "
     "the parameters' cuts, so the true range may be wider."
 )
+
+
+class _Tests(NamedTuple):
+    """The kind of a tested component. Only a schedule with several first tests sets it apart."""
+
+    at_once: bool
+    schedule: Schedule | None
 
 
 class Shared:
@@ -74,8 +82,8 @@ class Inputs:
             elif index not in tied:
                 assert isinstance(node, Component)
                 kinds[kind := self._kind(node)][row] = node
-                if isinstance(kind, tuple):
-                    self.schedules[row] = kind
+                if isinstance(kind, _Tests):
+                    self.schedules[row] = _schedule(node), kind.at_once
         parts += [(list(rows), self._ranged(k, list(rows.values()))) for k, rows in kinds.items()]
         tested = (process.quickest() for rows, process in parts if rows[0] in self.schedules)
         self.quickest_after_tests = min(tested, default=np.inf)
@@ -164,13 +172,13 @@ class Inputs:
                 f"a proof test needs an exponential {what}, which '{component.declared}' lacks"
             )
             raise self.system.error(component, message, hint)
-        firsts = tuple(sorted(set(map(float, upkeep.first_tests))))
-        return Schedule(float(upkeep.test), firsts), upkeep.repair is None
+        several = len(upkeep.first_tests) > 1
+        return _Tests(upkeep.repair is None, _schedule(component) if several else None)
 
     def _ranged(self, kind: Hashable, components: list[Component]) -> Process:
         """In a case with α, those that may not be monotone are taken at all their corners."""
         case = self.samples.case
-        turning = kind == _RENEWAL or (isinstance(kind, tuple) and not kind[1])
+        turning = kind == _RENEWAL or (isinstance(kind, _Tests) and not kind.at_once)
         if case.alpha is None or not turning or not any(map(values_of, components)):
             return self._process(kind, components)
         self._shared.owner.note(_CORNERS)
@@ -185,8 +193,8 @@ class Inputs:
             else:
                 constant = groups.stand_in(flat[0], int(end) - 2)
                 parts.append((rows, self._process(_UNREPAIRED, [constant])))
-        schedule = kind[0] if isinstance(kind, tuple) else None
-        return Envelope(Stack(parts, len(flat), 1), list(map(len, each)), case.best, schedule)
+        schedules = list(map(_schedule, components)) if isinstance(kind, _Tests) else []
+        return Envelope(Stack(parts, len(flat), 1), list(map(len, each)), case.best, schedules)
 
     def _process(self, kind: Hashable, components: Sequence[Component]) -> Process:
         samples, solutions = self.samples, self._shared.solutions
@@ -202,11 +210,13 @@ class Inputs:
         if kind == _RENEWAL:
             return Cycles(lives, repairs, down, samples, solutions)
         failure = rates(lives, samples, of_repair=False)
-        if isinstance(kind, tuple):
-            return Tested(
-                kind[0], failure, None if kind[1] else rates(repairs, samples, True), down
-            )
-        return Exponentials(failure, rates(repairs, samples, of_repair=True), down)
+        repair = rates(repairs, samples, of_repair=True) if repairs else None
+        if not isinstance(kind, _Tests):
+            assert repair is not None
+            return Exponentials(failure, repair, down)
+        if kind.schedule:
+            return TestedInTurn(kind.schedule, failure, repair, down)
+        return Tested(list(map(_schedule, components)), failure, repair, down)
 
     def _set_groups_apart(self) -> None:
         """In the skeleton each group, and each part that is left to itself, is one input."""
@@ -269,3 +279,10 @@ class Inputs:
             theories = [next(theories[0].extreme_cases([case.alpha]))[case.best]]
         self._solved_apart.append((part, _RENEWAL_WORK))
         return groups.Lives(theories, owner.note)
+
+
+def _schedule(component: Component) -> Schedule:
+    upkeep = component.upkeep
+    assert upkeep is not None
+    assert upkeep.test is not None
+    return Schedule(float(upkeep.test), tuple(sorted(set(map(float, upkeep.first_tests)))))

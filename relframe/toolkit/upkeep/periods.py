@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from relframe.arrays import Array
-from relframe.toolkit.upkeep.integration import Integral, graded
+from relframe.toolkit.upkeep.integration import Integral, gauss_rule, graded
 from relframe.toolkit.upkeep.proof_tests import SAME_INSTANT, Schedule
 
 
@@ -48,6 +48,12 @@ class Period:
         times, weights = integral.rule()
         weights = weights * self.fading(times)
         return times, weights * (1 / weights.sum()), integral.error
+
+    def plain_rule(self, quickest: float) -> tuple[Array, Array]:
+        """The same with no refinement, which is good to a few digits."""
+        edges = graded(np.array([0, *self.tests(), self.length]), quickest)
+        times, weights = gauss_rule(edges[:-1], edges[1:])
+        return times.ravel(), weights.ravel() / self.length
 
     def fading(self, times: Array) -> Array:
         """The weight of each time, with a mean of 1."""
