@@ -10,6 +10,7 @@ from typing import Any, overload
 from numpy.typing import ArrayLike
 
 from relframe.analysis.curve import Curve, checked_targets, curve_of
+from relframe.analysis.enclosure import Enclosure, enclosure_of
 from relframe.analysis.evaluator import Evaluator
 from relframe.analysis.hazard import hazards_of
 from relframe.analysis.importance import Importance, importance_of
@@ -101,6 +102,11 @@ class Evaluation:
         remains to a system which has survived to that age, and times count from there.
         """
         return curve_of(self._evaluator, times, life, hazard=hazard, given=given)
+
+    def enclosure(self, times: Time | Many | Sequence[Time] | None = None) -> Enclosure:
+        """Lower and upper bounds on the probability, for a system whose exact answer is over the
+        budget `max_nodes`. Without times, round ones up to the mission."""
+        return enclosure_of(self._evaluator, times)
 
     def importance(
         self,

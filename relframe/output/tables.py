@@ -16,7 +16,7 @@ from relframe.analysis.result import Result, filled
 from relframe.analysis.states import StateTable
 from relframe.analysis.study import Study
 from relframe.errors import counted
-from relframe.output import availability_tables  # noqa: F401  (registers its tables)
+from relframe.output import availability_tables, enclosure_tables  # noqa: F401  (they register)
 from relframe.output.cause_names import abridged
 from relframe.output.curve_tables import curve_tables, study_tables
 from relframe.output.text import tables_text

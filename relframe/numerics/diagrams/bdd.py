@@ -64,8 +64,8 @@ class _Turn(NamedTuple):
 
 
 def _rivals(force: Order) -> list[_Rival]:
-    """The first order is the quickest to find, and enough for most trees. FORCE wins by far or
-    loses by far, and one step of a loser may make millions of nodes, so its early tries are short."""
+    """The first order is the quickest to find, and enough for most trees. FORCE wins or loses by
+    far, and one step of a loser may make millions of nodes, so its early tries are short."""
     force = cache(force)
     return [
         _Rival(nearest_first, 0, 1),
@@ -296,7 +296,8 @@ def export(manager: Any, function: Any, variables: Sequence[int]) -> Diagram:
             if len(line) < 2:
                 return Diagram.constant(bool(terminals[int(header[b".rootids"][0])]))
             stream.seek(start)
-            table = np.loadtxt(stream, np.int32, comments=".", ndmin=2)
+            nodes = stream.read().rpartition(b".end")[0]
+    table = np.fromstring(nodes, np.int32, sep=" ").reshape(-1, 4)
     ids, tested, high, low = table[np.argsort(-table[:, 1], kind="stable")].T
     number = np.zeros(len(table) + 3, np.int32)  # from the file's ids to the diagram's nodes
     number[list(terminals)] = list(terminals.values())

@@ -19,8 +19,12 @@ FAILED, WORKING = 0, 1
 _CANCELLED = 1e-5
 
 
+class TooManyNodes(BudgetError):
+    """The one kind of BudgetError after which bounds are worth trying."""
+
+
 def over_budget(max_nodes: int) -> BudgetError:
-    return BudgetError(
+    return TooManyNodes(
         f"an exact answer needs a decision diagram over the budget of {max_nodes:,} nodes; "
         "raise it with the option max_nodes (--option max_nodes=N), at about 80 bytes a node"
     )

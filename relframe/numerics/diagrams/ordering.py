@@ -25,7 +25,7 @@ Order = Callable[[SharedModule], list[int]]
 
 
 def nearest_first(module: SharedModule) -> list[int]:
-    """The item whose inputs are most nearly all placed; of equals the most used, then the smallest."""
+    """The item whose inputs are most nearly all placed; then the most used, then the smallest."""
     uses = Counter(chain.from_iterable(gate.items for gate in module.gates))
     if module.inputs * (module.inputs + len(module.gates)) > _MOST_BITS:
         return _depth_first(module, lambda item: -uses[item])

@@ -149,8 +149,20 @@ def _factored(module: SharedModule) -> SharedModule:
             shared = [new[item] for item in gate.items if uses[item] > 1]
             own = [new[item] for item in gate.items if uses[item] == 1]
             items = shared + _with_common_parts_out(build, gate.kind, own)
-        new.append(build.like(gate, items))
+        make = _vote_with_common_parts_out if gate.kind == "vote" else _Builder.like
+        new.append(make(build, gate, items))
     return build.module(new[-1])
+
+
+def _vote_with_common_parts_out(build: _Builder, vote: Gate, items: list[int]) -> int:
+    """kofn(2, series(x, a), series(x, b), series(x, c)) is series(x, kofn(2, a, b, c))."""
+    weights, need = vote.detail
+    for kind in _DUAL if 0 < need <= sum(weights) else ():
+        terms = [inner.items if (inner := build[i]) and inner.kind == kind else (i,) for i in items]
+        if common := set(terms[0]).intersection(*terms):
+            rests = [build.joined(kind, [p for p in parts if p not in common]) for parts in terms]
+            return build.joined(kind, [*sorted(common), build.like(vote, rests)])
+    return build.like(vote, items)
 
 
 def _with_common_parts_out(build: _Builder, kind: str, items: list[int]) -> list[int]:
