@@ -111,6 +111,7 @@ def test_the_model_reads_as_one_that_a_person_wrote(read):
         ("toplevel T; T 3of3 A B F; F fdep A B;" + events("A", "B"), Q, ""),
         ("toplevel T; T 3of4 A B F G; F fdep A B; G fdep A B;" + events("A", "B"), 0, ""),
         ("toplevel T; T or A G; G and F; F fdep A A;" + events("A"), Q, ""),
+        ("toplevel T; T and X B; X csp A S; F fdep X A S B;" + events(*"ABS"), COLD_PAIR, ""),
         ("toplevel T; T and A B; F fdep T A;" + events("A", "B"), Q**2, ""),
         ("toplevel T; T and X S; X csp A S;" + events("A", "S"), Q**2, "runs from the start"),
         ("toplevel X; X csp A S; U and S Z;" + events("A", "S", "Z"), COLD_PAIR, "left out: U, Z"),
@@ -227,6 +228,11 @@ def test_a_tie_at_the_start_has_a_note(read):
         (POOL + "F fdep C A B;" + events(*"ABCS"), 5, "claim the spare 'S' at once"),
         (POOL + "F fdep A B;" + events(*"ABS"), 5, "claim the spare 'S' at once"),
         (POOL + "F fdep X A;" + events(*"ABS"), 5, "through the spare gate 'X'"),
+        (
+            "toplevel T; T and X G; X csp A S; G or X B;\nF fdep G A;" + events(*"ABS"),
+            2,
+            "through the spare gate 'X'",
+        ),
     ],
 )
 def test_refusals_name_the_cause_and_its_place(read, text, line, said):

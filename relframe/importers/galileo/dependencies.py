@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from attrs import evolve
 
 from relframe.importers.galileo.elements import Dependency, Element, circles, inputs_of
+from relframe.importers.galileo.spares import pools_of
 from relframe.importers.galileo.tree import Tree
+from relframe.numerics.graphs import breadth_first
 
 _MOST_COPIED = 200_000  # gates' arguments, in writing out cycles
+_THROUGH = "its trigger depends on its own events through the spare gate '{}'"
 
 
 class Dependencies:
@@ -24,6 +28,9 @@ class Dependencies:
         self._ranks = {element: rank for rank, element in enumerate(tree.rising)}
         self._final: dict[Element, Element] = {}
         self._room = _MOST_COPIED
+        pools = pools_of(element for element in tree.rising if element.kind == "spare")
+        self._rivals = {gate for gates in pools.values() for gate in gates}
+        self._unrolled: dict[Element, Dependency] = {}  # spare gates, and an fdep of their cycle
         self.fdeps: dict[tuple[Element, Element], Dependency] = {}
         for circle in circles([top], inputs_of):
             if len(circle) > 1:
@@ -34,6 +41,20 @@ class Dependencies:
             if element.dependencies:
                 self._final[element] = self._with_triggers(element, self._final)
         self.top = self._final[top]
+        if self._unrolled:
+            self._refuse_copied_spare_gates()
+
+    def _refuse_copied_spare_gates(self) -> None:
+        """Two rounds' copies of a spare gate would compete for its units."""
+        used = breadth_first([self.top], lambda element: element.children)
+        copies = Counter(element.name for element in used if element.kind == "spare")
+        refused = {fdep: gate for gate, fdep in self._unrolled.items() if copies[gate.name] > 1}
+        for fdep, gate in refused.items():
+            self._refuse(fdep, _THROUGH.format(gate.name))
+
+    def _refuse(self, fdep: Dependency, why: str) -> None:
+        message = f"the fdep '{fdep.word.text}' cannot be imported: {why}"
+        self._tree.refusals.append(fdep.word.fault(message))
 
     def _keep(self, element: Element) -> None:
         element.children = [self._final.get(child, child) for child in element.children]
@@ -63,22 +84,17 @@ class Dependencies:
         inner = [d for e in circle for d in e.dependencies if d.trigger in members]
         triggers = {dependency.trigger for dependency in inner}
         size = len(triggers) * sum(len(inputs_of(element)) for element in circle)
-        spare = next((element for element in circle if element.kind == "spare"), None)
+        spares = [element for element in circle if element.kind == "spare"]
+        pooling = next((gate for gate in spares if gate in self._rivals), None)
         if all(element.kind in ("event", "or") for element in circle):
             self._join(circle, inner[0])
-        elif spare is None and size <= self._room:
+        elif pooling is None and size <= self._room:
             self._room -= size
+            self._unrolled |= dict.fromkeys(spares, inner[0])
             self._unroll(circle, triggers)
         else:
-            why = (
-                f"its trigger depends on its own events through the spare gate '{spare.name}'"
-                if spare
-                else f"written out, its cycle is over the limit of {_MOST_COPIED:,} arguments"
-            )
-            word = inner[0].word
-            self._tree.refusals.append(
-                word.fault(f"the fdep '{word.text}' cannot be imported: {why}")
-            )
+            too_large = f"written out, its cycle is over the limit of {_MOST_COPIED:,} arguments"
+            self._refuse(inner[0], _THROUGH.format(pooling.name) if pooling else too_large)
             for element in circle:
                 self._keep(element)
 
