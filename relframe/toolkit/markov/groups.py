@@ -55,6 +55,7 @@ class Group(Form):
 
     def simplified(self, items: Items, terms: Terms) -> Term:
         active, running, last_hope = self.active, 0, 0
+        spares, pooled = 0, False
         for slot, count in list(items.items()):
             place, item = slot
             if place > ACTIVE:
@@ -63,6 +64,7 @@ class Group(Form):
                     del items[slot]
                 elif item is not FAILED:
                     last_hope = min(last_hope or place, place)
+                    spares, pooled = spares + count, pooled or bool(item.pools)
             elif item is FAILED:
                 if place == SWITCH:
                     return FAILED
@@ -72,9 +74,9 @@ class Group(Form):
                 del items[slot]
             elif place == ACTIVE:
                 running += count
+        if running + spares < active and not pooled:  # in a pool it would still claim what there is
+            return FAILED
         if not last_hope or not active:
-            if running < active:
-                return FAILED
             needed: Items = {}
             for (place, item), count in items.items():
                 if place <= ACTIVE:
