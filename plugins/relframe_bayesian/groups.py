@@ -183,10 +183,9 @@ def _share_of_one(group: System) -> float:
     if not group.clocks.kinds:
         return max(1, changeovers) / _INTEGRATIONS
     if all(law.name == "exponential" for law in group.laws()):
-        return (
-            max(1, _states(group) / _SMALL_CHAIN) / _CHAINS
-            + 2 * (changeovers - tied) / _INTEGRATIONS
-        )
+        # Many spares make many ways to start, even where the states are few.
+        chains = max(1, _states(group) / _SMALL_CHAIN, min((tied / 4) ** 2, 32))
+        return chains / _CHAINS + 2 * (changeovers - tied) / _INTEGRATIONS
     return max(len(group.components) / _SIMULATED, changeovers / 2 / _INTEGRATIONS)
 
 

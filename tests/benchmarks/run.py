@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import budgets
+import chains
 import editor
 import galileo
 import levels
@@ -23,6 +24,7 @@ GROUPS = {
     "scale": scale,
     "levels": levels,
     "budgets": budgets,
+    "chains": chains,
     "toolkit": toolkit,
     "sampling": sampling,
     "editor": editor,
