@@ -150,7 +150,7 @@ class RepairTheory(Theory):
                 f"more than {MOST_TESTS:,} proof tests fall before the time {end:g}; "
                 "ask for an earlier time, or use the long run"
             )
-        tests = [first + interval * np.arange(n) for (first, interval), n in counts.items()]
+        tests = [first + step * np.arange(max(n, 0)) for (first, step), n in counts.items()]
         return np.unique(np.minimum(np.concatenate([np.empty(0), *tests]), end))
 
     def upkeep_values(self) -> Iterator[Quantity]:
