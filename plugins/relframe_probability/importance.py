@@ -20,21 +20,7 @@ def importance(
     whole, at = engine.whole, np.array([time])
     works, fails = whole.inputs(at)
     unreliability, r, q = whole.structure(works, fails)[1][0], works[:, 0], fails[:, 0]
-    place = _places_outside_groups(engine)
-    groups, parts = _holders(engine, place, set(nodes))
-    held = set[int]().union(*groups.values(), *parts.values())
-    direct = [node for node in nodes if node not in held]
-    conditional, gains = whole.structure.given(
-        r, q, [place[node] for node in (*direct, *parts)], [place[group] for group in groups]
-    )
-    outer = np.array([*conditional, gains]).T
-    found = dict(zip(direct, outer, strict=False))
-    for column, (holder, inside) in enumerate([*parts.items(), *groups.items()], len(direct)):
-        through = Conditional(*outer[column, :5])
-        for node, inner, gain in _forced(engine, holder, holder in groups, inside, at):
-            found[node] = np.array([*through.through(inner), through.birnbaum * gain])
-    given = np.array([found[node] for node in nodes]).reshape(-1, 6)
-    works, q_works, fails, q_fails, birnbaum, lost = given.T
+    works, q_works, fails, q_fails, birnbaum, lost = _given(engine, at, r, q, nodes)
     if unreliability == 0:
         note(
             "The system cannot have failed by this time, so some ratios of "
@@ -50,6 +36,27 @@ def importance(
         "raw": q_fails / unreliability,
         "rrw": unreliability / q_works,
     }
+
+
+def _given(engine: Engine, at: Array, r: Array, q: Array, nodes: Sequence[int]) -> Array:
+    """The rows of a `Conditional` and the unreliability that would go, with a column for each
+    node. `r` and `q` are those of the structure function's inputs."""
+    structure = engine.whole.structure
+    if not engine.curves and engine.untied.system is engine.system:
+        return np.vstack(structure.given(r, q, nodes))
+    place = _places_outside_groups(engine)
+    groups, parts = _holders(engine, place, set(nodes))
+    held = set[int]().union(*groups.values(), *parts.values())
+    direct = [node for node in nodes if node not in held]
+    wanted = [place[node] for node in (*direct, *parts)]
+    outer = np.vstack(structure.given(r, q, wanted, [place[group] for group in groups]))
+    given, columns = np.empty((6, len(nodes))), {node: n for n, node in enumerate(nodes)}
+    given[:, [columns[node] for node in direct]] = outer[:, : len(direct)]
+    for column, (holder, inside) in enumerate([*parts.items(), *groups.items()], len(direct)):
+        through = Conditional(*outer[:5, column])
+        for node, inner, gain in _forced(engine, holder, holder in groups, inside, at):
+            given[:, columns[node]] = *through.through(inner), through.birnbaum * gain
+    return given
 
 
 def _places_outside_groups(engine: Engine) -> dict[int, int]:

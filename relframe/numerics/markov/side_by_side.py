@@ -96,4 +96,4 @@ class _Stack:
             matrix /= matrix.sum(axis=1, keepdims=True)
             matrix[matrix < 1e-305] = 0  # numbers without full digits are slow
             self._powers.append(last if np.array_equal(matrix, last) else matrix)
-        return self._powers[level]
+        return np.asarray(self._powers[level])
