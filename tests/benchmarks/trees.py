@@ -26,10 +26,22 @@ def evaluate_all(paths, from_xml):
 
 
 def attempt(path, theory):
+    evaluation = rf.load(path).evaluate(theory)
     try:
-        return f"unreliability {rf.load(path).evaluate(theory).unreliability(0):.6g}"
-    except rf.BudgetError as error:
-        return str(error)[:78]
+        return f"unreliability {evaluation.unreliability(0):.6g}"
+    except rf.BudgetError:
+        found = evaluation.enclosure()
+        return f"bounds {found.unreliability_lower[0]:.3g} to {found.unreliability_upper[0]:.3g}"
+
+
+def with_negation(folder, rows, rtol):
+    """A few hard trees are timed one by one, and many together."""
+    for group in ([row] for row in rows) if len(rows) < 5 else [rows]:
+        paths = [str(folder / f"{row['name']}.xml") for row in group]
+        seconds, peak, _, found = in_new_process("trees", "evaluate_all", paths, True)
+        agree(found, [float(row["probability"]) for row in group], rtol=rtol, atol=0)
+        label = group[0]["name"] if len(group) == 1 else f"{len(group)} trees"
+        report(f"{label} with not: seconds", seconds, detail=f"{peak:.0f} MB")
 
 
 def run(folder):
@@ -37,9 +49,14 @@ def run(folder):
         open(folder / "expected.csv", newline="") as table,
         tempfile.TemporaryDirectory() as scratch,
     ):
-        rows = [row for row in csv.DictReader(table) if row["coherent"] == "yes"]
-        if "cut_sets" not in rows[0]:
-            reactor(folder, [row for row in rows if row["name"].startswith("FT")], scratch)
+        every = list(csv.DictReader(table))
+        is_reactor = "cut_sets" not in every[0]
+        every = [row for row in every if not is_reactor or row["name"].startswith("FT")]
+        rows = [row for row in every if row["coherent"] == "yes"]
+        negated = [row for row in every if row["coherent"] == "no"]
+        with_negation(folder, negated, 1e-5 if is_reactor else 1e-9)
+        if is_reactor:
+            reactor(folder, rows, scratch)
             return
         for row in rows:
             row["xml"], row["rel"] = (
@@ -122,7 +139,7 @@ def solved(rows, scratch):
             report(
                 f"{label}: times faster than SCRAM",
                 times[2] / seconds,
-                at_least=1,
+                at_least=2 if kind == "xml" else 1,
                 detail=f"{seconds:.2f} s, {times[2]:.2f} s",
             )
         else:

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import oracles
 from oracles.tangled_trees import exact, random_tree, states_of, tree_model
 from relframe.numerics.diagrams import modules
 from relframe.numerics.diagrams.gates import Gate, SharedModule
 from relframe.numerics.diagrams.rewriting import rewritten
+from relframe.toolkit import StructureFunction
 
 pytestmark = pytest.mark.filterwarnings("ignore::relframe.ModelWarning")
 
@@ -45,3 +47,19 @@ def test_a_rewritten_system_has_the_same_answers(seed, monkeypatch):
     assert q == approx(exact(tree, fails), rel=1e-12)
     assert cuts == plain_cuts
     assert measures == {name: approx(row, abs=1e-12) for name, row in plain_measures.items()}
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_weighted_votes_and_networks_survive_rewriting(seed, monkeypatch):
+    monkeypatch.setattr(modules, "repays_rewriting", lambda module: True)
+    draw = random.Random(seed)
+    r = {name: draw.randint(1, 9) / 10 for name in "abcdef"}
+    structure = oracles.random_structure(draw, list(r))
+    found = oracles.evaluate(oracles.model_text({n: f"works {v}" for n, v in r.items()}, structure))
+    expected = oracles.probability(lambda up: oracles.works(structure, up), r)
+    assert found.reliability(0) == approx(expected)
+    function = StructureFunction(found._system)
+    names = [found._system.nodes[node].name for node in function.inputs]
+    hurts, _ = function.critical(np.array([r[name] for name in names]).reshape(-1, 1))
+    birnbaum = {item.name: item.birnbaum for item in found.importance().items}
+    assert hurts[:, 0] == approx([birnbaum[name] for name in names], abs=1e-12)

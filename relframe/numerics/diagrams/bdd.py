@@ -38,6 +38,7 @@ T = TypeVar("T")
 _TRIAL = 20_000  # nodes that a race may always try before a truth table
 _FEW = 12  # items of a vote or a network
 _SAMPLE = 16  # steps between two counts of a diagram's nodes
+_QUICK_CACHE = 1 << 18  # entries; four times as many take twenty times as long to set up
 _DEEP = 2000  # variables; oxidd recurses once for each, on the calling thread
 _MEBIBYTE = 1 << 20
 _STACK = 8 * _MEBIBYTE
@@ -163,8 +164,8 @@ class Diagrams:
         order = rival.order(module)
         room = self._room(module, rival)
         # A small cache is quick to set up, but a large diagram then repeats its work many times.
-        cached = room if _is_wide(module) or rival.start else 256 * edges
-        manager = new_manager(BDDManager, room, cached, module.inputs)
+        cached = room // 2 if rival.start else min(256 * edges, max(_QUICK_CACHE, 32 * edges))
+        manager = new_manager(BDDManager, room, room if _is_wide(module) else cached, module.inputs)
         level = {variable: position for position, variable in enumerate(order)}
         made: list[Any] = [manager.var(level[variable]) for variable in range(module.inputs)]
         # With few inputs, a step may go through a whole diagram and make few nodes.

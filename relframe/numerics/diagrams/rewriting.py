@@ -15,15 +15,15 @@ from relframe.numerics.diagrams.gates import Gate, SharedModule
 _DUAL = {"series": "parallel", "parallel": "series"}
 _ROUNDS = 10
 _FEWEST_EDGES = 250  # below this a diagram costs less than its rewriting
+_SMALL = 1000  # edges; below this a round that gains little is the last
 _MOST_EDGES = 30_000
 _MOST_NODES = 10_000  # what is known at each gate takes a bit for every node
 
 
 def repays_rewriting(module: SharedModule) -> bool:
-    edges = sum(len(gate.items) for gate in module.gates)
     return (
         len(module.gates) > 1
-        and _FEWEST_EDGES <= edges <= _MOST_EDGES
+        and _FEWEST_EDGES <= _edges(module) <= _MOST_EDGES
         and module.inputs + len(module.gates) <= _MOST_NODES
     )
 
@@ -32,9 +32,13 @@ def rewritten(module: SharedModule) -> SharedModule:
     """It keeps its inputs, though some may then be in no gate."""
     for _ in range(_ROUNDS):
         before, module = module, _bundled(_factored(_with_known_items(module)))
-        if module == before:
+        if module == before or _SMALL > _edges(module) > 0.8 * _edges(before):
             break
     return module
+
+
+def _edges(module: SharedModule) -> int:
+    return sum(len(gate.items) for gate in module.gates)
 
 
 class _Builder:
