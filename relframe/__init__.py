@@ -7,6 +7,7 @@ from relframe.analysis.availability import Availability, LongRun
 from relframe.analysis.bounds import Bounds
 from relframe.analysis.curve import Curve
 from relframe.analysis.design.result import Decision, Design, FrontPoint
+from relframe.analysis.enclosure import Enclosure
 from relframe.analysis.evaluation import Evaluation
 from relframe.analysis.fitting import Fit, Fits, fit
 from relframe.analysis.importance import Importance, ItemImportance
@@ -57,6 +58,7 @@ __all__ = [
     "Decision",
     "Design",
     "Diagnostic",
+    "Enclosure",
     "Evaluation",
     "EvaluationError",
     "Failure",
