@@ -286,8 +286,9 @@ class Model:
         shown = ", ".join(map(repr, self.systems[:5])) + (", ..." if len(self.systems) > 5 else "")
         return f"<Model from {self._loaded.source.name}: {shown}, under {self.theory}>"
 
-    def _repr_svg_(self) -> str:
-        return self.draw()
+    def _repr_svg_(self) -> str | None:
+        has_choices = self._loaded.checked(self.theory, {}).has_choices
+        return None if any(map(has_choices, self.systems)) else self.draw()
 
 
 def load(file: File, *, encoding: str | None = None) -> Model:

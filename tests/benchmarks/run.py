@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import budgets
+import design
 import chains
 import editor
 import galileo
@@ -35,7 +36,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trees", nargs="*", type=Path, help="folders of fault trees; see trees.py")
     parser.add_argument("--galileo", type=Path, help="a folder of Galileo files; see galileo.py")
-    parser.add_argument("--only", choices=[*GROUPS, "trees", "galileo"])
+    parser.add_argument("--only", choices=[*GROUPS, "trees", "galileo", "design"])
     arguments = parser.parse_args()
     for name, group in GROUPS.items():
         if arguments.only in (None, name):
@@ -48,6 +49,9 @@ def main():
     if arguments.galileo and arguments.only in (None, "galileo"):
         print(galileo.__doc__.splitlines()[0])
         galileo.run(arguments.galileo.resolve())
+    if arguments.only in (None, "design"):
+        print(design.__doc__.splitlines()[0])
+        design.run(arguments.trees)
     if arguments.only in (None, "sampling"):
         for folder in arguments.trees:
             sampling.run_trees(folder.resolve())

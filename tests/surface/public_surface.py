@@ -47,6 +47,7 @@ RUNS = (
     "cuts MODEL --system plant",
     "paths MODEL --system plant",
     "bounds MODEL --system plant --at 50",
+    "optimize MODEL --system plant --at 50 --front",
     "check FAULTY",
     "theories",
 )
