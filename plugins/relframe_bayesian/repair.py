@@ -86,7 +86,7 @@ class RepairedBayesian(RepairTheory):
             return self._over_time(times, self._spread)
         curve = self._nominal.availability(times)
         assert curve is not None
-        return summary.no_spread(curve[0])
+        return {**summary.no_spread(curve[0]), **self._nominal.availability_columns(times)}
 
     def average_unavailability(self, times: Array) -> Array:
         if not self._random:

@@ -67,6 +67,9 @@ class RepairedFuzzy(RepairTheory):
     def average_unavailability(self, times: Array) -> Array:
         return self._nominal.average_unavailability(times)
 
+    def availability_columns(self, times: Array) -> Mapping[str, Array]:
+        return self._nominal.availability_columns(times)
+
     def long_run(self) -> tuple[float, float]:
         return self._nominal.long_run()
 

@@ -49,6 +49,10 @@ class RepairedProbability(RepairTheory):
     def average_unavailability(self, times: Array) -> Array:
         return self._repaired.average(times)
 
+    def availability_columns(self, times: Array) -> Mapping[str, Array]:
+        error = self._repaired.standard_error(times)
+        return {} if error is None else {"standard_error": error}
+
     def long_run(self) -> tuple[float, float]:
         up, down = self._repaired.long_run()
         return float(up[0]), float(down[0])

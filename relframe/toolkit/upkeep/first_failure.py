@@ -37,9 +37,13 @@ def first_failure(
         return None
     if len(means) > 1:
         owner.note(
-            f"The first failure's figures are means over {len(means):,} samples. A few small rates "
-            "can rule its mean time, or even make it infinite; the samples' median is "
-            f"{np.median(means):.4g}."
+            f"The first failure's figures are means over {len(means):,} samples. The median of "
+            f"their mean times is {np.median(means):.4g}."
         )
+        if max(means) > sum(means) * max(0.1, 4 / len(means)):
+            owner.note(
+                "A few samples with small rates rule the mean time to the first failure, so it "
+                "has no sure digit, and may well be infinite. Go by the median."
+            )
     reliability, unreliability = curves / len(means)
     return FirstFailure(reliability, unreliability, float(np.mean(means)))

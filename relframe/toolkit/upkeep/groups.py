@@ -10,7 +10,16 @@ from attrs import evolve, fields
 
 from relframe.arrays import Array
 from relframe.model.clocks import POOL_KIND
-from relframe.model.system import Component, Lifetime, Node, Series, Standby, System, Timeless
+from relframe.model.system import (
+    Component,
+    Lifetime,
+    Node,
+    Parallel,
+    Series,
+    Standby,
+    System,
+    Timeless,
+)
 from relframe.numerics.graphs import below, breadth_first, neighbours_of
 from relframe.theory.contract import Theory
 from relframe.theory.repair import is_tested
@@ -19,6 +28,7 @@ from relframe.toolkit.upkeep.exponential import rate_of
 from relframe.toolkit.upkeep.process import Flow, Pair, Process
 
 _NAMING = ("name", "declared", "at", "label", "written", "_written")
+CERTAIN = {False: -2, True: -1}  # the numbers of the stand-ins that are always down, and up
 _THE_END = np.array([1e300])
 _OCTAVES = 2.0 ** np.arange(-60, 100)
 
@@ -79,6 +89,18 @@ def together(system: System, outputs: Sequence[int]) -> System:
     return system.with_nodes([*system.nodes, root]).part(len(system.nodes))
 
 
+def gate_of(system: System, leaves: Sequence[int]) -> Series | Parallel | None:
+    """The series or parallel that lists all these groups, if nothing else names them."""
+    nodes = [system.nodes[leaf] for leaf in leaves]
+    if all(system.uses[leaf] == 1 for leaf in leaves) and all(
+        type(node) is Standby and node.switch is None for node in nodes
+    ):
+        for node in system.nodes:
+            if isinstance(node, Series | Parallel) and set(leaves) <= set(node.items):
+                return node
+    return None
+
+
 def require_chain(part: System) -> None:
     """Raises a ModelError at what a standby group with repair cannot have."""
     for component in part.components:
@@ -96,8 +118,8 @@ def require_chain(part: System) -> None:
             if time and not rate_of(time):
                 raise part.error(
                     component,
-                    f"a standby group with repair needs exponential times, but the {what} of "
-                    f"'{name}' is not exponential",
+                    "a standby group with repair, or one that is tied to the rest of the system, "
+                    f"needs exponential times, but the {what} of '{name}' is not exponential",
                     "write the group as a parallel or a kofn, whose spares age as if they ran; or, "
                     "as an approximation, use an exponential law with the same mean",
                 )
@@ -186,8 +208,12 @@ class Lives(Process):
     def at(self, times: Array) -> Pair:
         up, down = np.stack([theory.measures(times) for theory in self._theories], axis=-1)
         for note in self._theories[0].notes:
-            self._note(note)
+            if not note.endswith("at their nominal values."):  # the owner says what it does
+                self._note(note)
         return up[None], down[None]
+
+    def standard_error(self, times: Array) -> Array | None:
+        return self._theories[0].columns(times).get("standard_error")
 
     def long_run(self) -> Flow:
         return self._in_the_end

@@ -9,10 +9,13 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from attrs import evolve
 
 from relframe.arrays import Array
-from relframe.model.system import Component, Lifetime, Standby, System, Timeless
+from relframe.laws.imprecise import nominal
+from relframe.model.system import Component, Lifetime, Series, Standby, System, Timeless
 from relframe.numerics.diagrams.effort import MAX_NODES
+from relframe.numerics.graphs import below
 from relframe.structures.upkeep import Upkeep
 from relframe.theory.contract import Theory
 from relframe.theory.registry import registry
@@ -21,6 +24,7 @@ from relframe.toolkit.structure_function import StructureFunction
 from relframe.toolkit.upkeep import groups
 from relframe.toolkit.upkeep.corners import Envelope, at_open_end, corners, values_of
 from relframe.toolkit.upkeep.cycles import Cycles, Solutions, needs_table
+from relframe.toolkit.upkeep.density import Density
 from relframe.toolkit.upkeep.exponential import Exponentials, rate_of, rates
 from relframe.toolkit.upkeep.process import Process, Stack
 from relframe.toolkit.upkeep.proof_tests import Schedule, Tested, TestedInTurn
@@ -28,7 +32,7 @@ from relframe.toolkit.upkeep.samples import Samples, varies
 from relframe.toolkit.upkeep.unrepaired import Unrepaired
 
 _MOST_PATTERNS = 4096
-_TABLE_WORK, _CHAIN_WORK, _RENEWAL_WORK = 5e4, 5e4, 5e5
+_TABLE_WORK, _CHAIN_WORK, _RENEWAL_WORK = 5e4, 1e5, 5e5
 _NO_UPKEEP = Upkeep()
 _UNREPAIRED, _EXPONENTIAL, _RENEWAL = "unrepaired", "exponential", "renewal"
 _CORNERS = (
@@ -58,13 +62,20 @@ class Shared:
 
 class Inputs:
     """`process` has a row for each input of `structure`, but those of `knots`, whose leaves are up
-    and down together. `schedules` has each input's tests, with whether it is mended at once."""
+    and down together. `schedules` has each input's tests, with whether it is mended at once.
+
+    `lives` has the inputs that are groups with no upkeep and no chain. `inside` has, for each node
+    within an input, that input, the input as a system, and the node's index there. `tied` has the
+    nodes that count only together with others.
+    """
 
     def __init__(self, system: System, samples: Samples, shared: Shared, merge_like: bool) -> None:
         self.system, self.samples, self._shared = system, samples, shared
         self._parts: dict[int, Process] = {}
         self._alike: dict[Hashable, tuple[int, Process]] = {}
         self._solved_apart: list[tuple[System, float]] = []
+        self.inside: dict[int, tuple[int, System, int]] = {}
+        self.tied: set[int] = set()
         self._tied: list[tuple[list[int], groups.Knot]] = []
         self.skeleton = system
         if any(type(node) is Standby for node in system.nodes):
@@ -76,7 +87,7 @@ class Inputs:
         kinds: dict[Hashable, dict[int, Component]] = defaultdict(dict)
         parts, tied = [], {leaf for leaves, _ in self._tied for leaf in leaves}
         for index, row in row_of.items():
-            node = system.nodes[index]
+            node = self.skeleton.nodes[index]
             if index in self._parts:
                 parts.append(([row], self._parts[index]))
             elif index not in tied:
@@ -88,6 +99,7 @@ class Inputs:
         tested = (process.quickest() for rows, process in parts if rows[0] in self.schedules)
         self.quickest_after_tests = min(tested, default=np.inf)
         self.process = Stack(parts, len(row_of), samples.count)
+        self.lives = {rows[0]: part for rows, part in parts if isinstance(part, groups.Lives)}
         self._renewed = kinds.get(_RENEWAL, {})
 
     @cached_property
@@ -114,14 +126,16 @@ class Inputs:
     def require_out_of_step(self) -> None:
         """Components whose times have no spread keep in step for ever, with each other and with
         tests, so the long run is not the structure function of their shares."""
-        solutions = self._shared.solutions
 
-        def steps_only(time: Lifetime | None) -> bool:
-            assert time is not None
+        def density(time: object) -> Density:
+            assert isinstance(time, Lifetime)
             values = tuple(Samples().of(time.parameters).ravel().tolist())
-            return bool(time.law.kinks(*values)) and (
-                solutions.density((time.law, values)).masses.sum() < 1e-12
-            )
+            return self._shared.solutions.density((time.law, values))
+
+        def steps_only(time: object) -> bool:
+            assert isinstance(time, Lifetime)
+            has_kinks = time.law.kinks(*(float(nominal(value)) for value in time.parameters))
+            return bool(has_kinks) and density(time).masses.sum() < 1e-12
 
         regular = {
             (c.data, c.upkeep)
@@ -134,6 +148,11 @@ class Inputs:
         found = (
             [c for c in self.system.components if (c.data, c.upkeep) in regular] if regular else []
         )
+        for component in found:
+            assert component.upkeep is not None
+            if not any(density(time).mean for time in (component.data, component.upkeep.repair)):
+                message = f"the life and the repair of '{component.declared}' both take no time"
+                raise self.system.error(component, message)
         if found and len(found) + len(self.schedules) > 1:
             raise self.system.error(
                 found[0],
@@ -191,7 +210,7 @@ class Inputs:
             if end is None:
                 parts.append((rows, self._process(kind, [flat[row] for row in rows])))
             else:
-                constant = groups.stand_in(flat[0], int(end) - 2)
+                constant = groups.stand_in(flat[0], groups.CERTAIN[end])
                 parts.append((rows, self._process(_UNREPAIRED, [constant])))
         schedules = list(map(_schedule, components)) if isinstance(kind, _Tests) else []
         return Envelope(Stack(parts, len(flat), 1), list(map(len, each)), case.best, schedules)
@@ -224,14 +243,26 @@ class Inputs:
         for index in system.clocks.parts:
             if not any(map(groups.has_upkeep, (part := system.part(index)).nodes)):
                 nodes[index] = groups.stand_in(nodes[index], self._part(index, part))
+                self._enclose(index, system, part)
         rest = system.with_nodes(nodes)
         leaves = self._structure(rest, merge_like=False).inputs
         alone = groups.without_switches(rest)
         for knot in groups.knots(rest, leaves):
             part = groups.together(alone, knot)
             if len(knot) == 1:
-                numbers = [self._part(knot[0], part.part(len(part.nodes) - 2))]
+                part = part.part(len(part.nodes) - 2)
+                numbers = [self._part(knot[0], part)]
+                self._enclose(knot[0], alone, part)
+            elif not any(map(groups.has_upkeep, part.nodes)) and (
+                gate := groups.gate_of(rest, knot)
+            ):
+                # The first stands for them all, and the others for what changes nothing there.
+                part = part.with_nodes([*part.nodes[:-1], evolve(gate, items=part.root.items)])
+                numbers = [self._part(knot[0], part)]
+                numbers += [groups.CERTAIN[type(gate) is Series]] * (len(knot) - 1)
+                self.tied.update(below(knot, lambda index: system.nodes[index].items))
             else:
+                self.tied.update(below(knot, lambda index: system.nodes[index].items))
                 self._tied.append((knot, groups.Knot(self._chains(part, part.root.items))))
                 numbers = [len(system.nodes) + leaf for leaf in knot]
             for leaf, number in zip(knot, numbers, strict=True):
@@ -240,6 +271,10 @@ class Inputs:
                 if not (type(node) is Standby and node.switch is not None):
                     nodes[leaf] = groups.stand_in(node, number)
         self.skeleton = system.with_nodes(nodes)
+
+    def _enclose(self, leaf: int, system: System, part: System) -> None:
+        within = below([leaf], lambda index: system.nodes[index].items)[:-1]
+        self.inside |= {node: (leaf, part, place) for place, node in enumerate(within)}
 
     def _part(self, index: int, part: System) -> int:
         """Gives an input its process, and returns the first input that is like it."""

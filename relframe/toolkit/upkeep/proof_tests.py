@@ -153,8 +153,8 @@ class Tested(_Hidden):
         return up, down
 
     def in_cycle(self, times: Array) -> Flow:
-        lead = self._interval * np.ceil(self._first / self._interval + 1)
-        since = _cycles_before(times[:, None] + lead, self._first, self._interval)[1]
+        first, interval = self._first % self._interval, self._interval
+        since = _cycles_before(times[:, None] + 2 * interval, first, interval)[1]
         return self._flow(self._cycle.limit(), since)
 
     def settled(self) -> float:

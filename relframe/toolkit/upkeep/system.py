@@ -27,6 +27,7 @@ from relframe.toolkit.upkeep.process import Flow, Pair
 from relframe.toolkit.upkeep.samples import Samples
 
 _CELLS = 1 << 16  # inputs × times × samples in one step, which stay in the processor's cache
+_SAMPLED_CELLS = 1 << 20  # more, since a step may make a call for each sample
 _LEAST_COLUMNS = 64
 _MOST_KEPT = 1 << 22  # inputs × times × samples that cut sets are averaged from
 _TESTS_OF_A_PERIOD = 20_000  # for up to 20 inputs; more of them get fewer, down to a tenth
@@ -110,6 +111,21 @@ class RepairedSystem:
             areas = areas + integral.areas[0]
         at_start = 0 if times.all() else down(np.zeros(1))
         return np.where(times > 0, areas / np.where(times > 0, times, 1), at_start)
+
+    def standard_error(self, times: Array) -> Array | None:
+        """That of the first sample's curve, if it has a standby group that nobody repairs and only
+        a simulation takes. The groups' errors are added, since like ones have the same."""
+        inputs = self._inputs
+        errors = {row: part.standard_error(times) for row, part in inputs.lives.items()}
+        simulated = {row: error for row, error in errors.items() if error is not None}
+        if not simulated:
+            return None
+        total = np.zeros(len(times))
+        for up, down, chance in self._patterns(*inputs.process.at(times), times):
+            hurts, helps = inputs.structure.critical(up[..., 0], down[..., 0])
+            spread = sum(np.abs(hurts - helps)[row] * error for row, error in simulated.items())
+            total += chance[..., 0] * spread
+        return total
 
     def long_run(self) -> Pair:
         """The shares of all time for which it is up and down, in each sample."""
@@ -199,8 +215,8 @@ class RepairedSystem:
         return 4 * points * column + long_run, (_POINTS_OF_A_CURVE + 4 * points) * column + curve
 
     def _given(self, nodes: Sequence[int]) -> Array:
-        def forced(node: int, up: bool) -> Pair:
-            samples, system = self._samples, self._system.forced({node: up})
+        def long_run(system: System) -> Pair:
+            samples = self._samples
             return RepairedSystem(
                 self._owner,
                 system,
@@ -211,7 +227,7 @@ class RepairedSystem:
             ).long_run()
 
         down = float(self.long_run()[1].mean())
-        return conditionals(self._unmerged, self._rule, nodes, forced, down)
+        return conditionals(self._unmerged, self._rule, nodes, long_run, down)
 
     @cached_property
     def _long_run(self) -> Pair:
@@ -259,7 +275,8 @@ class RepairedSystem:
         return np.asarray(sum(weights[b] @ measure(process.in_cycle(times[b])) for b in blocks))
 
     def _blocks(self, times: int) -> Iterator[slice]:
-        columns = max(_CELLS // max(len(self._inputs.structure.inputs), 1), _LEAST_COLUMNS)
+        cells = _CELLS if self._samples.count == 1 else _SAMPLED_CELLS
+        columns = max(cells // max(len(self._inputs.structure.inputs), 1), _LEAST_COLUMNS)
         length = max(columns // self._samples.count, 1)
         for start in range(0, times, length):
             advance("times", start, times)

@@ -234,6 +234,22 @@ def test_a_group_that_is_not_repaired_keeps_its_reliability():
     assert result.long_run.unavailability == approx(1 / 11)
 
 
+@pytest.mark.parametrize("gate", ["series", "parallel"])
+def test_a_pool_that_is_not_repaired_keeps_its_reliability(gate):
+    model = rf.loads(f"""
+        component a, b, spare ~ weibull(scale=100, shape=2)
+        component x ~ exponential(rate=0.01), mttr=10
+        system pool = {gate}(cold(a, spare), cold(b, spare))
+        system s = {gate}(x, cold(a, spare), cold(b, spare))
+    """)
+    times = np.array([100, 150])
+    pool, x = model.evaluate(system="pool").reliability(times), 1 + np.expm1(-0.11 * times) / 11
+    result = model.availability(times, system="s")
+    up = x * pool if gate == "series" else 1 - (1 - x) * (1 - pool)
+    assert result.availability == approx(up, abs=2e-3)
+    assert np.all(result.columns.get("standard_error", 0) < 1e-3)
+
+
 @pytest.mark.parametrize(
     ("data", "structure", "words"),
     [
@@ -248,6 +264,7 @@ def test_a_group_that_is_not_repaired_keeps_its_reliability():
             "pool.*active=k",
         ),
         ("~ fixed(9), repair=fixed(1)", "parallel(2 * x)", "keeps in step.*spread"),
+        ("~ fixed(0), repair=fixed(0)", "x", "take no time"),
     ],
 )
 def test_what_has_no_method_is_an_error_with_the_nearest_way(data, structure, words):
