@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from relframe.analysis.design.result import Design, words_of
+from relframe.analysis.design.result import Design, FrontPoint, words_of
 from relframe.analysis.presentation import Table, tables_of
 from relframe.output.wording import measure, moment
 
@@ -48,11 +48,12 @@ def _design_tables(design: Design) -> list[Table]:
 def _front_table(design: Design) -> Table:
     noun = nouns_of(design)[0]
     names = list(dict.fromkeys([design.minimized, *design.resources]))
+    chosen = FrontPoint(design.reliability, design.unreliability, design.resources)
     rows = [
         [
             *(amount(point.resources[name]) for name in names),
             measure(point.reliability, point.unreliability),
-            "the design above" if point.resources == design.resources else "",
+            "the design above" if point == chosen else "",
         ]
         for point in design.front or ()
     ]

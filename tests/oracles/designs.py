@@ -108,7 +108,6 @@ class Case:
 
     def _declared(self, name, new):
         data, cost = self.components[name]
-        data = data if self._multistate else f" {data}"
         shared = "shared " if name in self.shared else ""
         return f"{shared}component {new} {data}, cost={cost}, weight={self.weights[name]}"
 

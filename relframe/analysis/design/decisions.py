@@ -79,7 +79,8 @@ class _Reader:
         if is_alone and _is_only_a_frame(choice.parts[counts.index(1)]):
             return Decision(name, took)
         taken = [f"{count:,} × {_short(text)}" for text, count in took.items() if count]
-        return Decision(name, took, (" + ".join(taken) or "none", _arrangement(holder, items)))
+        words = (" + ".join(taken), _arrangement(holder, items)) if taken else ("none", "")
+        return Decision(name, took, words)
 
 
 def _word(structure: Blueprint) -> str:

@@ -23,7 +23,7 @@ class Effort:
     def __init__(self, seconds: float) -> None:
         self.seconds, self.evaluated = seconds, 0
         self.width, self.shortfalls = _FIRST_WIDTH, 0
-        self.listing_fell_short = self._overflowed = False
+        self._overflowed = False
         self._started = time.monotonic()
 
     @property

@@ -83,7 +83,6 @@ class Lister:
                 self.offer(root, path, decisions, keeper)
         except _Enough:
             self.effort.fall_short()
-            self.effort.listing_fell_short = True
 
     def table(self, root: Blueprint, path: Path, room: Use) -> Table | None:
         """All its valid designs within the room, unless they are too many."""

@@ -186,6 +186,9 @@ def chosen(
     parents, added = [0], [0]
     numbers, kept_numbers = np.zeros(1, int), np.zeros(len(kept.loss), int)
     for count in range(1, counts[-1] + 1 if len(pool) else 0):
+        if count > counts[0] + effort.kept:
+            effort.fall_short(of_memory=True)
+            break
         left = Room(minus(room.use, times(max(counts[0] - count, 0), thriftiest)))
 
         def best_of(pairs: _States, left: Room = left) -> _States:

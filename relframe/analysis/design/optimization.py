@@ -167,7 +167,7 @@ class _Optimization:
         if search.stopped:
             yield (
                 f"The search {search.stopped}. This is the best design so far, and is not proven "
-                f"to be the best of all{'; the front may lack designs too' if self._goal.is_front else ''}."
+                f"to be the best of all.{' Nor is the front.' if self._goal.is_front else ''}"
             )
         if not agrees:
             yield (

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import partial
 
+from relframe import limits
 from relframe.analysis.design.effort import Effort
 from relframe.analysis.design.goal import Goal
 from relframe.analysis.design.judge import Judge
@@ -45,10 +46,10 @@ class Problem:
         shortcuts = shortcuts_of(self.theory, self.catalogue, self.request.availability)
         return self._search(goal, minimized, self.open.limits, time, effort, shortcuts)
 
-    def thriftiest(self, resource: str, limits: Mapping[str, Scalar]) -> Search:
+    def thriftiest(self, resource: str, stated: Mapping[str, Scalar]) -> Search:
         """A finished search for the least of a resource, which asks nothing of the theory."""
         shortcuts = Shortcuts(PRODUCTS, groups=sized(self.catalogue.common), is_blind=True)
-        search = self._search(Goal(target=0), resource, limits, 0, Effort(SIDE_SECONDS), shortcuts)
+        search = self._search(Goal(target=0), resource, stated, 0, Effort(SIDE_SECONDS), shortcuts)
         search.run()
         return search
 
@@ -56,12 +57,12 @@ class Problem:
         self,
         goal: Goal,
         minimized: str,
-        limits: Mapping[str, Scalar],
+        stated: Mapping[str, Scalar],
         time: float,
         effort: Effort,
         shortcuts: Shortcuts,
     ) -> Search:
-        ledger = Ledger(minimized, limits, self.catalogue.components)
+        ledger = Ledger(minimized, stated, self.catalogue.components)
         judge = Judge(self.catalogue, self.evaluator, time, effort)
         max_nodes = self.settings.get("max_nodes", MAX_NODES)
         return Search(self.open, goal, ledger, judge, effort, shortcuts, max_nodes)
@@ -85,5 +86,6 @@ class Problem:
     def no_valid_design(self, search: Search) -> RelframeError:
         """The error for a proven search without limits that found nothing."""
         message = f"no choice of copies makes '{self.catalogue.name}' a valid system"
-        fault = Fault(message, self.catalogue.root.at)
+        hint = f"each has a list of the wrong length, or over {limits.COMPONENTS:,} components"
+        fault = Fault(message, self.catalogue.root.at, hint)
         return self.loaded.source.error(list(search.judge.left_out.values()) or [fault])

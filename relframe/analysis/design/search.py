@@ -104,7 +104,7 @@ class Search:
 
     def _climb_once(self) -> None:
         lister = self._structured.lister
-        if self._effort.listing_fell_short and not self._has_climbed and not lister.is_blind:
+        if self._structured.is_tangled and not self._has_climbed and not lister.is_blind:
             assert isinstance(self._root, Blueprint)
             self._has_climbed = True
             Climber(lister, self._root, self._keeper).climb()

@@ -42,7 +42,8 @@ _Key = tuple[_Item, Path]
 
 class Structured:
     """What a pass has proven of a part is kept for the next. `hopes` counts the times that this
-    pass met designs which are not evaluated yet."""
+    pass met designs which are not evaluated yet. `is_tangled` says that a pass could not finish
+    parts which depend on each other, so that its best design may be a poor one."""
 
     def __init__(
         self, lister: Lister, links: Links, shortcuts: Shortcuts, catalogue: System, max_nodes: int
@@ -56,7 +57,8 @@ class Structured:
         self._functions: dict[Hashable, Function] = {}
         self._proven: dict[_Key, tuple[Room, Front]] = {}
         self._this_pass: dict[_Key, tuple[Room, Front]] = {}
-        self._with_hopes, self.hopes = False, 0
+        self._knots: set[Part] = set()
+        self._with_hopes, self.hopes, self.is_tangled = False, 0, False
 
     def search(self, root: _Item, keeper: Keeper, with_hopes: bool) -> None:
         """Adds the system's designs to the keeper."""
@@ -85,11 +87,15 @@ class Structured:
             self.lister.offer(part, path, {}, keeper)
         elif parts := self._split(part):
             yield self._list(parts, path, keeper)
-        elif not (yield self._by_skeletons(part, path, keeper)):
-            self._one_by_one(part, path, keeper)
+        else:
+            before = self._effort.shortfalls
+            if not (yield self._by_skeletons(part, path, keeper)):
+                self._one_by_one(part, path, keeper)
+            if keeper.goal or part in self._knots:
+                self.is_tangled |= self._effort.shortfalls > before
 
     def _split(self, holder: Blueprint) -> Split | None:
-        if self._shortcuts.arithmetic and holder not in self._splits:
+        if self._shortcuts.arithmetic and holder not in self._splits and holder not in self._knots:
             found = split(holder, self._links)
             # Performances add in parallel, so there a part is more than its reliability.
             if (
@@ -100,9 +106,7 @@ class Structured:
             ):
                 found = None
             self._splits[holder] = found
-            for knot in found.knots if found else ():
-                assert isinstance(knot, Blueprint)
-                self._splits[knot] = None
+            self._knots.update(found.knots if found else ())
         return self._splits.get(holder)
 
     def _list(self, parts: Split, path: Path, keeper: Keeper) -> Walk[None]:

@@ -69,7 +69,7 @@ def figure(model, theory, availability):
 def random_case(kind, number, most):
     """A model's text, and (reliability, cost, weight) of each of its valid designs."""
     theory, data, words, _ = KINDS[kind]
-    for attempt in itertools.count():
+    for attempt in range(10_000):
         case = Case(f"{kind} {number} {attempt}", data, words, common=kind == "common")
         with suppress(TooMany):
             designs = case.designs(most)
@@ -78,6 +78,7 @@ def random_case(kind, number, most):
                 if len(valid := [row for row in models if row[0]]) > 3:
                     repaired = data in ("repaired", "tested")
                     return case.text(), [(figure(m, theory, repaired), *t) for m, *t in valid]
+    raise AssertionError("no case is valid")
 
 
 def compare_with_listing(kind, number, most=40):
