@@ -1,6 +1,6 @@
 """The best design: Fyffe's problems against RePyability, Coit's, and 100 stages.
 
-The published problems are read from a folder that is given as an argument, as fyffe.rel,
+The published problems are read from the folder of `--design`, as fyffe.rel,
 coit-cold.rel and coit-either.rel, each with the lets max_cost and max_weight. Without those files,
 seeded problems of the same shape and ranges take their place.
 """
@@ -13,7 +13,7 @@ from timing import agree, best_times, ms, report
 
 import relframe as rf
 
-WEIGHT_LIMITS = range(159, 192)  # as Nakagawa and Miyazaki (1981) varied Fyffe's
+WEIGHT_LIMITS = range(159, 192)
 MOST_COPIES = 8
 TYPE = re.compile(r"component (c(\d+)_\d+) works ([\d.]+), cost=(\d+), weight=(\d+)")
 

@@ -29,6 +29,7 @@ from relframe.structures.choice import is_choice
 from relframe.walk import Walk, run
 
 _BATCH = 2048
+_MOST_STEPS = 300_000
 _BOXES_FOR_A_UNIT_OF_WIDTH = 128
 _ANY_DATA = Timeless("works", 0.5)
 
@@ -41,9 +42,18 @@ def inputs_of(root: Placed, links: Links, takes_nominal: bool) -> list[Placed] |
     of them. With `takes_nominal`, imprecise weights are as good as precise."""
     inputs: dict[Placed, None] = {}
 
+    # Each look walks the whole structure. To open a part that is apart is slower, but as exact.
+    looks = _MOST_STEPS // len(breadth_first([root], Placed.inner))
+
+    def is_apart(placed: Placed) -> bool:
+        nonlocal looks
+        if links.inside(placed.part) and (looks := looks - 1) < 0:
+            return False
+        return links.is_apart(placed, root)
+
     def inner(placed: Placed) -> list[Placed]:
         is_item = not isinstance(placed.part, Copies) and not is_choice(placed.part)
-        if placed != root and is_item and links.is_apart(placed, root):
+        if placed != root and is_item and is_apart(placed):
             inputs[placed] = None
             return []
         return placed.inner()
