@@ -11,7 +11,7 @@ from relframe.model.system import System
 _MOST_MEANS = 4
 _NO_REPAIR = (
     "This leaves out repairs and tests. 'relframe availability' takes them in, as does "
-    "--availability on compare, sweep, importance and cuts."
+    "--availability on compare, sweep, importance, cuts and optimize."
 )
 _CAPPED = (
     "A probability whose law has no upper end is capped at 1: the part of its tail beyond that, "

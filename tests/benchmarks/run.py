@@ -36,6 +36,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trees", nargs="*", type=Path, help="folders of fault trees; see trees.py")
     parser.add_argument("--galileo", type=Path, help="a folder of Galileo files; see galileo.py")
+    parser.add_argument("--design", type=Path, help="a folder of design problems; see design.py")
     parser.add_argument("--only", choices=[*GROUPS, "trees", "galileo", "design"])
     arguments = parser.parse_args()
     for name, group in GROUPS.items():
@@ -51,7 +52,7 @@ def main():
         galileo.run(arguments.galileo.resolve())
     if arguments.only in (None, "design"):
         print(design.__doc__.splitlines()[0])
-        design.run(arguments.trees)
+        design.run([arguments.design] if arguments.design else [])
     if arguments.only in (None, "sampling"):
         for folder in arguments.trees:
             sampling.run_trees(folder.resolve())
