@@ -111,7 +111,8 @@ class Inputs:
                 self.system.nodes[self._tied[-1][0][-1]],
                 "too many standby groups with repair have items that are named outside them: "
                 f"together they can be up and down in more than {_MOST_PATTERNS:,} ways",
-                "if an item is in series with all the units and the group, name it outside only",
+                "as an approximation, name an item that all the units need only outside the group; "
+                "they then go on running while it is down",
             )
         return np.array(list(product(*map(range, counts))), int)
 

@@ -251,8 +251,8 @@ class RepairedSystem:
         if period.count > MOST_TESTS:
             raise BudgetError(
                 f"the long run would take more than {MOST_TESTS:,} proof tests, since the "
-                "intervals between tests are so unlike; give a component that is tested very "
-                "often an mttr of half its interval, in place of the test"
+                "intervals between tests are so unlike; as an approximation, give a component that "
+                "is tested very often an mttr of half its interval, in place of the test"
             )
         if not period.exact:
             self._owner.note(
