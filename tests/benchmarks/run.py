@@ -12,6 +12,7 @@ import galileo
 import levels
 import papers
 import peers
+import repair
 import sampling
 import scale
 import timing
@@ -28,6 +29,7 @@ GROUPS = {
     "chains": chains,
     "toolkit": toolkit,
     "sampling": sampling,
+    "repair": repair,
     "editor": editor,
 }
 
