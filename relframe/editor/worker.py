@@ -98,8 +98,9 @@ def work() -> None:
     threading.Thread(target=_listen, args=[waiting], daemon=True).start()
     answer: object = None
     while True:
-        output.write(_framed(answer))
-        output.flush()
+        with suppress(BrokenPipeError):  # the server has gone, and `_listen` ends this too
+            output.write(_framed(answer))
+            output.flush()
         job, arguments = pickle.loads(waiting.get())
         try:
             answer = job(*arguments)

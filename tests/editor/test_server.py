@@ -301,6 +301,12 @@ def test_a_half_typed_file_never_stops_it(editor, plant):
     assert marked(editor, plant) == []
 
 
+def test_a_faulty_line_is_the_one_fault_whatever_uses_its_name(editor, tmp_path):
+    text = "component p, q works 0.9\ncomponent v ~\ncommon c = beta_factor(p, q, 5%)\nsystem s = series(p, q, v)"
+    editor.type(tmp_path / "m.rel", text)
+    assert [d["range"]["start"]["line"] for d in editor.diagnostics(tmp_path / "m.rel")] == [1]
+
+
 def test_a_file_that_is_too_long_says_so(editor, tmp_path):
     editor.type(tmp_path / "m.rel", "#" * 2_000_001)
     assert "over 2,000,000 characters" in marked(editor, tmp_path / "m.rel")[0][2]
