@@ -94,8 +94,10 @@ def enclosure_of(evaluator: Evaluator, times: Any = None) -> Enclosure:
             ends = np.array(known[circuit.root])
     (r_worst, q_worst), (r_best, q_best) = ends
     margin = 1e-6 if has_standby(theory) else 1e-10  # for integration, or else for rounding
+    head = evaluator.head()
+    head["notes"] = tuple(dict.fromkeys([*theory.notes, *notes]))
     return Enclosure(
-        **evaluator.head() | {"notes": tuple(dict.fromkeys([*theory.notes, *notes]))},
+        **head,
         times=at,
         reliability_lower=r_worst * (1 - margin),
         reliability_upper=np.minimum(r_best * (1 + margin), 1),

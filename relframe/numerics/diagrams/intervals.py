@@ -47,8 +47,9 @@ def in_parallel(a: Interval, b: Interval, *, independent: bool, monotone: bool =
 def end_of(diagram: Diagram, inputs: Interval, *, worst: bool) -> Array:
     """One end of a diagram's probability, from its inputs' (variables x 2 x columns). Each node
     takes the end of its variable that leads that way, so the function need not be monotone."""
-    end = np.empty(inputs.worst.shape[1:])
-    for block in column_blocks(2 * len(diagram), end.shape[1], 8 * len(diagram.variables)):
+    columns = inputs.worst.shape[2]
+    end = np.empty((2, columns))
+    for block in column_blocks(2 * len(diagram), columns, 8 * len(diagram.variables)):
         low_ends, high_ends = inputs.worst[..., block], inputs.best[..., block]
         if np.array_equal(low_ends, high_ends):
             end[:, block] = diagram.upward(low_ends[:, 0], low_ends[:, 1])[diagram.root]
@@ -65,7 +66,7 @@ def end_of(diagram: Diagram, inputs: Interval, *, worst: bool) -> Array:
 
 def stacked(intervals: Sequence[Interval], columns: int) -> Interval:
     """Several as one, in the shape that `end_of` takes."""
-    ends = np.reshape(intervals, (len(intervals), 2, 2, columns))
+    ends = np.array(intervals, float).reshape(len(intervals), 2, 2, columns)
     return Interval(ends[:, 0], ends[:, 1])
 
 

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from attrs import define
 
+from relframe.errors import BudgetError
 from relframe.numerics.diagrams.bdd import Diagrams, export, new_manager, with_stack
 from relframe.numerics.diagrams.diagram import FAILED, WORKING, Diagram
 from relframe.numerics.diagrams.gates import Gate, SharedModule
@@ -23,6 +24,7 @@ from relframe.numerics.diagrams.ordering import pulled_together
 from relframe.progress import advance
 
 _LEAST_ROOM = 1 << 16
+_MOST_SIZE = 50_000  # inputs and gates; each keeps a bit for every input
 
 
 @define
@@ -43,6 +45,11 @@ class _Between:
 
 def squeezed(module: SharedModule, inputs: Interval, max_nodes: int, votes: Diagrams) -> Interval:
     """`inputs` are stacked. `votes` makes the diagrams of single votes and networks."""
+    if (size := module.inputs + len(module.gates)) > _MOST_SIZE:
+        raise BudgetError(
+            f"an exact answer is over the budget of {max_nodes:,} nodes (the option max_nodes), "
+            f"and bounds take at most {_MOST_SIZE:,} events and gates that share, not {size:,}"
+        )
     return with_stack(module.inputs, lambda: _Squeeze(module, inputs, max_nodes, votes).interval())
 
 
