@@ -19,6 +19,7 @@ from relframe.model.attributes import (
 from relframe.model.declarations import Declarations, Namespace
 from relframe.model.doubts import life_doubt
 from relframe.model.templates import Signature
+from relframe.model.upkeep import REPAIR_KEYS
 from relframe.model.upkeep_doubts import upkeep_doubts
 from relframe.model.values import Reported, Values
 from relframe.model.written import Written
@@ -81,10 +82,12 @@ class Components:
         """`original` is the declaration outside `under`, which gives what is not restated."""
         if original is not declaration:
             fields = self._fields(restated(original.attributes, declaration.attributes))
+            self._keep_repair_text(fields, declaration, original)
         elif declaration is self._last_read[0]:  # a list of names shares its values
             fields = self._last_read[1]
         else:
             fields = self._fields(declaration.attributes)
+            self._keep_repair_text(fields, declaration)
             self._last_read = declaration, fields
         if data is None:
             return None
@@ -148,6 +151,19 @@ class Components:
         except Reported:
             pass
         return {}
+
+    def _keep_repair_text(self, fields: dict[str, Any], *declarations: nodes.Component) -> None:
+        """From the first of them that states a repair."""
+        if not (upkeep := fields.get("upkeep")):
+            return
+        for declaration in declarations:
+            for key, value in declaration.attributes:
+                if key.text == "repair":
+                    as_data = evolve(declaration, form="~", value=value)
+                    written = Written(as_data, upkeep.repair, self._meaning)
+                    fields["upkeep"] = evolve(upkeep, written=written)
+                if key.text in REPAIR_KEYS:
+                    return
 
 
 def _filled(template: nodes.Component, arguments: Sequence[nodes.Expr]) -> nodes.Component:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from attrs import frozen
+from attrs import field, frozen
 
 from relframe.laws.imprecise import Quantity
 from relframe.numerics.exact import Scalar
@@ -27,6 +27,13 @@ class Upkeep:
     test: Scalar | None = None
     first_tests: tuple[Scalar, ...] = ()
     down: Quantity = 0
+    _written: object = field(default="", kw_only=True, eq=False, repr=False)  # its str is the text
+
+    @property
+    def written(self) -> str:
+        """The law of `repair=` as it was typed, with the values of lets and arguments put in.
+        Empty if there is none, or if it is not from a model."""
+        return str(self._written).removeprefix("~ ")
 
     def parameters(self) -> Iterator[Quantity]:
         """Its numbers that may be imprecise."""

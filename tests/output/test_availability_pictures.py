@@ -71,6 +71,25 @@ def test_a_diagram_shows_attributes():
     assert "repair=linear(0.1, 0.2), decay=0.5, cost=3" in words
 
 
+@pytest.mark.parametrize(
+    ("theory", "shown"),
+    [
+        ("probability", "repair=lognormal(median=2 days, error_factor=3)"),
+        ("posbist", "repair=lognormal(median=2 days, error_factor=3)"),
+        ("uncertain", "mttr=5 hours"),
+    ],
+)
+def test_a_diagram_shows_a_repair_law_as_typed(theory, shown):
+    svg = rf.loads("""
+        let fix = 2 days
+        component a ~ exponential(mtbf=1 year), repair=lognormal(median=fix, error_factor=3)
+        under posbist { component a ~ <1, 2, 3> years }
+        under uncertain { component a ~ linear(1 year, 2 years), mttr=5 h }
+        system s = parallel(2 * a)""").draw(theory=theory)
+    texts = ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")
+    assert shown in " ".join(text.text for text in texts)
+
+
 def test_a_report_opens_with_the_long_run():
     page = rf.loads(PLANT).report([100])
     answer = page[: page.index("<h3>Diagram")]

@@ -17,7 +17,9 @@ def attributes_text(component: Component, unit: str | None) -> str:
     """Such as `mttr=8 hours, test=1 year`. `unit` is the model's."""
     stated: list[tuple[str, str]] = []
     if upkeep := component.upkeep:
-        if upkeep.repair and type(upkeep.repair.law) is ExponentialByMean:
+        if upkeep.written:
+            stated.append(("repair", shorten_numbers(upkeep.written)))
+        elif upkeep.repair and type(upkeep.repair.law) is ExponentialByMean:
             stated.append(("mttr", _time_text(upkeep.repair.parameters[0], unit)))
         elif upkeep.repair:
             stated.append(("repair", shorten_numbers(str(upkeep.repair))))
