@@ -240,7 +240,7 @@ def _reached(
             return ()
         return replaced[name] if name in replaced else declarations.names_used(namespace[name])
 
-    settings = [*declarations.limits.values(), *filter(None, [declarations.mission])]
+    settings = (s for s in declarations.statements if isinstance(s, nodes.Limit | nodes.Mission))
     named = (name for setting in settings for name in declarations.names_used(setting))
     reached = set(breadth_first([*roots, *named], used_by))
     reached.update(breadth_first(factor_lets(declarations, namespace, reached), used_by))

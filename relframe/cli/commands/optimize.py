@@ -11,8 +11,6 @@ from attrs import evolve
 from relframe.cli import arguments
 from relframe.cli.output import save, show
 from relframe.cli.selection import Selection
-from relframe.output import design_tables  # noqa: F401  (registers the tables)
-from relframe.output.plots import design_plots  # noqa: F401  (registers the plot)
 from relframe.output.plots.figures import Plotter
 
 

@@ -105,7 +105,9 @@ def test_the_table_the_data_and_the_model_agree(cli):
 
 def test_the_written_model_keeps_the_request(cli):
     flags = ["--at", 500, "--theory", "uncertain", "--set", "budget=6", "-o", "-"]
-    model = rf.loads(cli("optimize", "m.rel", *flags, model=PLANT).out)
+    done = cli("optimize", "m.rel", *flags, model=PLANT)
+    assert done.err == ""  # a let that only a limit uses is not unused
+    model = rf.loads(done.out)
     assert (model.theory, model.lets["budget"]) == ("uncertain", "6")
     assert cli("optimize", "m.rel", "--at", 500, "-o", "m.rel").status == 2
 
