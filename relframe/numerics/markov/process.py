@@ -96,6 +96,15 @@ class Process:
         """Whether it never returns to a state."""
         return int(self.stages.max()) == self.size - 1
 
+    @cached_property
+    def depth(self) -> int:
+        """The most jumps that it can make, if it is `one_way`."""
+        order, jumps = np.argsort(self.stages[self.sources]), [0] * self.size
+        sources, targets = self.sources[order].tolist(), self.targets[order].tolist()
+        for source, target in zip(sources, targets, strict=True):
+            jumps[target] = max(jumps[target], jumps[source] + 1)
+        return max(jumps)
+
     def too_hard(self) -> BudgetError:
         return BudgetError(
             f"a Markov chain of {self.size:,} states, with rates from {self.rates.min():.3g} to "

@@ -16,7 +16,9 @@ from relframe.numerics.markov.ticks import Ticks, state_after
 _SMALL = 250  # states, for which squaring is always cheap
 _SMALL_ONE_WAY = 100  # strides take far less memory
 _MOST_SQUARED = 2100
-_TICKS_A_STATE, _MOST_TICKS = 30, 30_000  # to follow a process to its end
+# The ticks that cost no more than squaring, for each state; and than strides, for a shallow
+# process and for each jump of its depth.
+_TICKS_A_STATE, _SHALLOW_TICKS, _TICKS_A_JUMP = 30, 3000, 5
 _GONE = 745  # exp(-this) is less than any float
 _STRIDES_FROM = 256.0  # ticks
 # The work of a tick is that of its jumps and this much more. Two squarings take size³ / 20.
@@ -52,11 +54,11 @@ class Transient:
     @cached_property
     def _end(self) -> float:
         """The mean number of ticks after which nothing changes. Without returns, the time to the
-        end is less than that of passing every state at the slowest rate, which has a gamma law."""
+        end is less than that of its longest way at the slowest rate, which has a gamma law."""
         process = self._process
         if not process.one_way:
             return 1e308
-        stays = process.size + math.sqrt(2 * process.size * _GONE) + _GONE
+        stays = process.depth + math.sqrt(2 * process.depth * _GONE) + _GONE
         return min(stays * process.pace / float(process.exits[process.exits > 0].min()), 1e308)
 
     @cached_property
@@ -65,7 +67,9 @@ class Transient:
 
     def _by_ticks(self, means: Array) -> Array:
         process = self._process
-        if self._end <= min(_TICKS_A_STATE * process.size, _MOST_TICKS):
+        if process.one_way and self._end <= min(
+            _TICKS_A_STATE * process.size, _SHALLOW_TICKS + _TICKS_A_JUMP * process.depth
+        ):
             return np.ones(len(means), bool)
         if self._is_small or means.max() <= FROM_TICKS:
             return means <= FROM_TICKS
