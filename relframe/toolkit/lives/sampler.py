@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
+from functools import lru_cache
 from itertools import count
 
 import numpy as np
@@ -29,7 +30,7 @@ SEED = Option("seed", 0, "chooses the samples", parse=whole_number(0, 2**63 - 1)
 MOST_STEPS = 20_000
 _BITS = 30
 _LARGEST_BATCH = 1 << 13
-_CELLS = 1 << 10, 1 << 15  # the fewest and the most in a table of quantiles
+_AT_ONCE = 1 << 12  # lives of one component that are worked out exactly, for the batches to come
 
 
 class LifeSampler:
@@ -47,6 +48,8 @@ class LifeSampler:
     def __init__(self, seed: int = 0, read: Reading = as_written) -> None:
         self._seed, self._read = seed, read
         self._dimensions: dict[Hashable, int] = {}
+        # Those of the latest call, since a variant of the system needs nearly the same.
+        self._tables: dict[Hashable, _Quantiles] = {}
 
     @staticmethod
     def steps(system: System) -> int:
@@ -63,20 +66,24 @@ class LifeSampler:
         size = min(1 << max(lives // batches, 1).bit_length() - 1, _LARGEST_BATCH)
         found = np.empty((-(-lives // size), size))
         drawn = [nodes[index] for index in (*life.components, *life.switched)]
-        cells = int(np.clip(1 << (lives // 16).bit_length() - 1, *_CELLS))
-        quantiles = {
-            data: _Quantiles(data, case, self._read, cells)
-            for data in {c.data for c in system.components if isinstance(c.data, Lifetime)}
-        }
+        places = self._places(drawn)
+        cells, offsets = _batches(places, self._seed, *found.shape)
+        tables, self._tables = self._tables, {}
+
+        def by_cell(node: Node, offsets: Array) -> Iterator[Array]:
+            if not (isinstance(node, Component) and isinstance(node.data, Lifetime)):
+                return (_outcomes(node, (np.arange(size) + x) / size, case) for x in offsets)
+            if (key := (node.data, case, size)) not in self._tables:
+                self._tables[key] = tables.get(key) or _Quantiles(*key, self._read)
+            return self._tables[key](offsets)
+
+        rows = list(map(by_cell, drawn, offsets))
         values = np.empty((len(drawn), size))
-        for batch, levels in enumerate(self._levels(self._places(drawn), *found.shape)):
+        for batch, shuffles in enumerate(cells):
             advance("simulated lives", batch * size, found.size)
             with np.errstate(all="ignore"):
-                for row, (node, level) in enumerate(zip(drawn, levels, strict=True)):
-                    if isinstance(node, Component) and isinstance(node.data, Lifetime):
-                        values[row] = quantiles[node.data](level)
-                    else:
-                        values[row] = _outcomes(node, level, case)
+                for row, shuffle, into in zip(rows, shuffles, values, strict=True):
+                    next(row).take(shuffle, out=into, mode="wrap")  # the mode that copies least
                 found[batch] = life(*np.split(values, [len(life.components)]))
         return found
 
@@ -94,19 +101,25 @@ class LifeSampler:
         self._dimensions = dict(zip(keys, places, strict=True)) | self._dimensions
         return places
 
-    def _levels(self, places: list[int], batches: int, size: int) -> Iterator[Iterator[Array]]:
-        """For each batch and each dimension, numbers strictly between 0 and 1."""
-        from scipy.stats import qmc
 
-        sobol = qmc.Sobol(max(places) + 1, scramble=False, bits=_BITS)
-        points = np.ldexp(sobol.random_base2(size.bit_length() - 1).T[places], _BITS)
-        points = np.ascontiguousarray(points, np.int32)
-        for batch in range(batches):
-            shifts = np.random.default_rng([self._seed, batch]).integers(1 << _BITS, size=sobol.d)
-            yield (
-                ((row ^ int(shifts[place])) + 0.5) * 0.5**_BITS
-                for row, place in zip(points, places, strict=True)
-            )
+def _batches(places: list[int], seed: int, count: int, size: int) -> tuple[Iterator[Array], Array]:
+    """In each dimension a batch has one level in each of `size` equal cells, all equally far into
+    them. Gives each batch's cells as dimensions × lives, and how far, as dimensions × batches."""
+    dimensions, width = max(places) + 1, (1 << _BITS) // size
+    points = _sobol(1 << (dimensions - 1).bit_length(), size)[places]
+    generators = (np.random.default_rng([seed, batch]) for batch in range(count))
+    shifts = np.array([each.integers(1 << _BITS, size=dimensions)[places] for each in generators])
+    cells = (points ^ shift[:, None] for shift in (shifts // width).astype(np.uint16))
+    return cells, (shifts.T % width + 0.5) / width
+
+
+@lru_cache(1)
+def _sobol(dimensions: int, size: int) -> Array:
+    """The cell of each point, as dimensions × points."""
+    from scipy.stats import qmc
+
+    points = qmc.Sobol(dimensions, scramble=False).random_base2(size.bit_length() - 1)
+    return np.ascontiguousarray(points.T * size, np.uint16)
 
 
 def _steps(system: System, life: SystemLife) -> int:
@@ -132,27 +145,36 @@ def _outcomes(node: Node, levels: Array, case: Case) -> Array:
 
 
 class _Quantiles:
-    """A lifetime at each level. Some laws are slow to invert, so it is read from a table wherever
-    that is all but straight, which leaves out the tails, bends and jumps."""
+    """A lifetime in each of so many cells of levels. Some laws are slow to invert, so it is read
+    from a table wherever that is all but straight, which leaves out the tails, bends and jumps."""
 
-    def __init__(self, data: Lifetime, case: Case, read: Reading, cells: int) -> None:
+    def __init__(self, data: Lifetime, case: Case, cells: int, read: Reading) -> None:
         batch = LifeBatch([(read_through(read, data.law), data.parameters)])
         if case.alpha is None:
             self._lives = batch.nominal()
         else:
             self._lives = batch.extreme(np.array([float(case.alpha)]), case.best)
         with np.errstate(all="ignore"):
-            self._table = np.pad(self._exactly(np.arange(1, cells) / cells), 1, "edge")
-            self._rises = np.diff(self._table)
+            # The two ends are left unknown, which makes the cells beside them bent.
+            edges = np.concatenate([[np.nan], self._exactly(np.arange(1, cells) / cells), [np.nan]])
+            self._starts, self._rises = edges[:-1], np.diff(edges)
             straight = np.abs(np.diff(self._rises)) <= 0.02 * self._rises[1:]
-        self._bent = ~np.pad(straight[:-1] & straight[1:] & np.isfinite(self._rises[1:-1]), 1)
+        straight = np.pad(straight, 1)
+        self._bent = np.flatnonzero(~(straight[:-1] & straight[1:] & np.isfinite(self._rises)))
 
-    def __call__(self, levels: Array) -> Array:
-        place = levels * len(self._rises)
-        cell = place.astype(np.intp)
-        lives: Array = self._table[cell] + self._rises[cell] * (place - cell)
-        if (bent := np.flatnonzero(self._bent[cell])).size:
-            lives[bent] = self._exactly(levels[bent])
+    def __call__(self, offsets: Array) -> Iterator[Array]:
+        """For each offset, the life that far into each cell."""
+        step = max(1, _AT_ONCE // len(self._bent))
+        for start in range(0, len(offsets), step):
+            some = offsets[start : start + step]
+            levels = (self._bent + some[:, None]) / len(self._rises)
+            exactly = self._exactly(levels.ravel()).reshape(levels.shape)
+            for offset, in_bent in zip(some, exactly, strict=True):
+                yield self._row(offset, in_bent)
+
+    def _row(self, offset: float, in_bent: Array) -> Array:
+        lives: Array = self._starts + self._rises * offset
+        lives[self._bent] = in_bent
         return lives
 
     def _exactly(self, levels: Array) -> Array:

@@ -33,8 +33,11 @@ class Turns:
         self.wanted: list[tuple[int, Array]] = []
         self._over = np.full(first[0].shape, np.inf) if switch is None else switch
         # The failures of the running units, the earliest first. The group is over before any more.
-        ordered = first if len(first) == 1 else np.sort(np.transpose(first).copy(), axis=1).T
-        self._failures = [np.ascontiguousarray(row) for row in ordered[: len(self.spares) + 1]]
+        self._failures = list(first)
+        if len(first) > 1:
+            ordered = np.stack(first, axis=1)
+            ordered.sort(axis=1)
+            self._failures = list(ordered[:, : len(self.spares) + 1].T.copy())
 
     @property
     def call(self) -> Array:
