@@ -42,6 +42,7 @@ class Density:
         kinks: Where the law says that it is not smooth.
         atoms: Their places, and their masses.
         peaks: The same, with narrow humps too: what a few samples of a wide span would miss.
+        blur: The width of its middle half, or 0 if it has peaks.
         mean: Of what lies within the table.
         complete: Whether that is the law's mean.
     """
@@ -73,6 +74,9 @@ class Density:
         self._last = int(np.count_nonzero(np.cumsum(moments[::-1]) > 1e-15 * self.mean))
         self.complete = bool(end[-1] * math.exp(-at[-1]) <= 1e-11 * self.mean or at[-1] == np.inf)
         self.peaks = tuple(map(np.append, self.atoms, self._humps()))
+        quartiles = law.inverse_hazard(-np.log([0.75, 0.25]), *self._parameters)
+        is_smooth = self.peaks[1].sum() < _TOLERANCE and quartiles[1] < math.inf
+        self.blur = float(np.ptp(quartiles)) if is_smooth else 0.0
 
     def hazard(self, x: Array) -> Array:
         return np.asarray(self._law.cumulative_hazard(x, *self._parameters))

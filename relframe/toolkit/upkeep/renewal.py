@@ -233,8 +233,11 @@ def _breaks(life: Density, repair: Density) -> Array:
 
 
 def _spikes(first: Density, second: Density) -> list[Array]:
-    """Where the sums of peaks fall, as one law follows the other, until they have faded."""
-    moves = []
+    """Where the sums of peaks fall, as one law follows the other, until they have faded.
+
+    A law with no peaks widens them each time, and then those that overlap share their breaks.
+    """
+    moves, blur = [], max(first.blur, second.blur)
     for law, other in ((first, second), (second, first)):
         places, masses = law.peaks
         # A time that is short beside a peak's moves the spike, and leaves it a spike.
@@ -245,10 +248,13 @@ def _spikes(first: Density, second: Density) -> list[Array]:
     for places, masses in cycle(moves):
         each = np.add.outer(sums, places).ravel()
         order = np.argsort(each)
-        starts = np.flatnonzero(np.diff(each[order], prepend=-1) > _NARROWEST * each[order])
+        apart = np.maximum(_NARROWEST * each[order], 1e-4 * blur)
+        starts = np.flatnonzero(np.diff(each[order], prepend=-np.inf) > apart)
         if not len(starts) or len(found) > _MOST_PANELS or len(starts) > _MOST_PANELS:
             break
         weights = np.add.reduceat(np.outer(weights, masses).ravel()[order], starts)
         sums, weights = each[order][starts][weights > _FADED], weights[weights > _FADED]
-        found.append(sums)
+        width = 3 * blur * math.sqrt(len(found) // 2)
+        step = 2.0 ** math.floor(math.log2(width)) if width and len(found) > _KINKED else 0
+        found.append(np.unique(np.round(sums / step)) * step if step else sums)
     return found

@@ -69,6 +69,20 @@ def test_no_spike_of_a_fixed_life_is_missed():
     assert any("regularly" in note for note in result.notes)
 
 
+def test_spikes_that_have_run_together_are_not_too_much_work():
+    times = np.array([1000, 3000, 5000, 6000])
+
+    def passed(lives, repairs):
+        long = np.arange(lives + 1)[:, None]
+        left = times - 50 * lives - 250 * long
+        mended = stats.gamma.cdf(left, repairs, scale=8) if repairs else left >= 0
+        return (stats.binom.pmf(long, lives, 0.3) * mended).sum(axis=0)
+
+    down = sum(passed(n, n - 1) - passed(n, n) for n in range(1, 121))
+    result = repaired("mixture(fixed(50): 0.7, fixed(300): 0.3)", "exponential(mean=8)", times)
+    assert result.unavailability == approx(down, rel=1e-6)
+
+
 def test_narrow_laws():
     times = np.array([n * 1010 - late for n in range(1, 7) for late in (10, 4, 0)])
     down = spells(
