@@ -9,6 +9,7 @@ import numpy as np
 from attrs import evolve, fields
 
 from relframe.arrays import Array
+from relframe.laws.imprecise import quantity_text
 from relframe.model.clocks import POOL_KIND
 from relframe.model.system import (
     Component,
@@ -67,12 +68,16 @@ def knots(system: System, leaves: Sequence[int]) -> list[list[int]]:
     return found
 
 
+def in_units(system: System) -> set[int]:
+    """The units of the standby groups, and all that is in them."""
+    units = (unit for node in system.nodes if type(node) is Standby for unit in node.units)
+    return set(below(units, lambda index: system.nodes[index].items))
+
+
 def without_switches(system: System) -> System:
     """With no `switch(item)` in the groups that wait in none, since a structure function puts that
     in series. In a pool it stays, as it stops the group's claims."""
-    nodes, clocks = list(system.nodes), system.clocks
-    units = (unit for node in nodes if type(node) is Standby for unit in node.units)
-    inner = set(below(units, lambda index: nodes[index].items))
+    nodes, clocks, inner = list(system.nodes), system.clocks, in_units(system)
     for index, node in enumerate(nodes):
         if (
             type(node) is Standby
@@ -103,6 +108,12 @@ def gate_of(system: System, leaves: Sequence[int]) -> Series | Parallel | None:
 
 def require_chain(part: System) -> None:
     """Raises a ModelError at what a standby group with repair cannot have."""
+    as_if_running = "write the group as a parallel or a kofn, whose spares age as if they ran"
+    groups = [node for node in part.nodes if type(node) is Standby]
+    if any(group.switch is not None for group in groups):
+        as_if_running += ", in series with its switch"
+    if any(group.changeover not in (None, 1) for group in groups):
+        as_if_running += ", with a timeless component in each spare for its changeover"
     for component in part.components:
         if type(component.data) is not Lifetime:
             continue
@@ -111,8 +122,7 @@ def require_chain(part: System) -> None:
             raise part.error(
                 component,
                 f"'{name}' has a proof test, which a standby group with repair cannot take",
-                "write the group as a parallel or a kofn, whose spares age as if they ran, "
-                "which errs on the safe side",
+                f"{as_if_running}; that ageing errs on the safe side",
             )
         for what, time in (("life", component.data), ("repair time", repair)):
             if time and not rate_of(time):
@@ -120,8 +130,8 @@ def require_chain(part: System) -> None:
                     component,
                     "a standby group with repair, or one that is tied to the rest of the system, "
                     f"needs exponential times, but the {what} of '{name}' is not exponential",
-                    "write the group as a parallel or a kofn, whose spares age as if they ran; or, "
-                    "as an approximation, use an exponential law with the same mean",
+                    f"{as_if_running}; or, as an approximation, use an exponential law with the "
+                    "same mean",
                 )
     mended: set[int] = set()
     pooling = {group for groups in part.clocks.pools.values() for group in groups}
@@ -136,11 +146,13 @@ def require_chain(part: System) -> None:
                 "if any unit can do any of the jobs, write one group with active=k",
             )
         if index in mended and type(node) is Standby and node.changeover not in (None, 1):
+            assert node.changeover is not None
             raise part.error(
                 node,
                 "a standby group with repair cannot have switch(number)",
                 "put a timeless component in the spare, as in series(starts, pump) with "
-                "'component starts works 0.99'; that is drawn once, not for each demand",
+                f"'component starts works {quantity_text(node.changeover)}'; that is drawn once, "
+                "not for each demand",
             )
 
 

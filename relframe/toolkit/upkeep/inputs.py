@@ -13,6 +13,7 @@ from attrs import evolve
 
 from relframe.arrays import Array
 from relframe.laws.imprecise import nominal
+from relframe.laws.composite import ProbabilityShare
 from relframe.model.system import Component, Lifetime, Series, Standby, System, Timeless
 from relframe.numerics.diagrams.effort import MAX_NODES
 from relframe.numerics.graphs import below
@@ -180,6 +181,13 @@ class Inputs:
         odd_life, odd_repair = not rate_of(data), upkeep.repair and not rate_of(upkeep.repair)
         if upkeep.test is None:
             return _RENEWAL if odd_life or odd_repair else _EXPONENTIAL
+        if type(data.law) is ProbabilityShare:
+            raise self.system.error(
+                component,
+                f"'{component.declared}' has a proof test, so its common causes cannot have "
+                "split=probability, under which they are not exponential",
+                "leave out split=, so that each cause has its share of the failure rate",
+            )
         if odd_life or odd_repair:
             what = "life" if odd_life else "repair time"
             hint = (
@@ -241,7 +249,8 @@ class Inputs:
     def _set_groups_apart(self) -> None:
         """In the skeleton each group, and each part that is left to itself, is one input."""
         system, nodes = self.system, list(self.system.nodes)
-        for index in system.clocks.parts:
+        inner = groups.in_units(system)  # a group around them must see them as they are
+        for index in sorted(set(system.clocks.parts) - inner):
             if not any(map(groups.has_upkeep, (part := system.part(index)).nodes)):
                 nodes[index] = groups.stand_in(nodes[index], self._part(index, part))
                 self._enclose(index, system, part)

@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection
 from fractions import Fraction
+from itertools import combinations
 
 import numpy as np
 
 from relframe.arrays import Array
 from relframe.toolkit.upkeep.integration import Integral, gauss_rule, graded
 from relframe.toolkit.upkeep.proof_tests import SAME_INSTANT, Schedule
+
+_FEWEST_ROUNDS = 8  # of the longest interval, for an average that fades in and out
 
 
 class Period:
@@ -27,9 +30,20 @@ class Period:
             whole = abs(ratio * interval / longest - 1) < 1e-14 and rounds < 1e15
             rounds = math.lcm(int(rounds), ratio.denominator) if whole else 1e15
         affordable = most / sum(longest / interval for interval, _ in self._series)
-        self.exact = rounds <= max(affordable, 1)
-        self.length = longest * (rounds if self.exact else max(affordable, 8))
+        affordable = max(affordable, _FEWEST_ROUNDS)
+        self.exact = rounds <= affordable
+        self.length = longest * min(rounds, affordable)
         self.count = sum(self.length / interval for interval, _ in self._series)
+
+    def drifting(self) -> tuple[float, float] | None:
+        """Two intervals that are all but in step, so that the span is too short to see them drift
+        through all their phases. The average over it is then far from the endless one."""
+        for short, long in combinations(sorted({interval for interval, _ in self._series}), 2):
+            ratio = Fraction(long / short).limit_denominator(12)
+            slip = abs(float(ratio * short / long) - 1)
+            if slip > 1e-14 and slip * ratio.denominator * self.length / short < 4:
+                return short, long
+        return None
 
     def tests(self) -> Array:
         """From 0 to the end, without those two."""

@@ -254,7 +254,14 @@ class RepairedSystem:
                 "intervals between tests are so unlike; as an approximation, give a component that "
                 "is tested very often an mttr of half its interval, in place of the test"
             )
-        if not period.exact:
+        if not period.exact and (pair := period.drifting()):
+            self._owner.note(
+                f"Tests at the intervals {pair[0]:.12g} and {pair[1]:.12g} drift apart very "
+                f"slowly. The long run is the average over the first {period.count:,.0f} tests, "
+                "and that over endless time may be far from it. If they are meant to keep in "
+                "step, write the intervals exactly, as in 1/3 or 4 months."
+            )
+        elif not period.exact:
             self._owner.note(
                 "The tests do not fall into a pattern that repeats soon, so the long run is an "
                 f"average over {period.count:,.0f} of them, and may miss its tolerance of 1e-6."

@@ -220,6 +220,39 @@ def test_tests_that_drift_apart_are_averaged_as_independent(other, exact):
     assert any("tolerance" in note for note in result.notes) != exact
 
 
+def test_daily_weekly_and_ten_yearly_tests_repeat_exactly():
+    result = rf.loads("""
+        component a ~ exponential(rate=1e-12), test=1 day
+        component b ~ exponential(rate=1e-12), test=1 week
+        component c ~ exponential(rate=1e-12), test=10 years
+        system s = series(a, b, c)
+    """).availability([])
+    assert result.long_run.unavailability == approx((24 + 168 + 87600) / 2e12, rel=1e-7, abs=0)
+    assert not any("tolerance" in note for note in result.notes)
+
+
+def test_intervals_that_are_all_but_in_step_get_a_note():
+    result = rf.loads("""
+        component a ~ exponential(rate=0.1), test=1
+        component b ~ exponential(rate=0.1), test=0.333333
+        system s = parallel(a, b)
+    """).availability([])
+    assert any("0.333333 and 1 drift apart very slowly" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("repair", ["", ", mttr=40"])
+def test_an_unrepaired_group_within_another(repair):
+    model = rf.loads(f"""
+        component a, b fails 0.1
+        component d ~ exponential(rate=0.003){repair}
+        system nested = cold(cold(a, b, active=2), d)
+        system plain = cold(series(a, b), d)
+    """)
+    nested, plain = (model.availability([0, 100], system=s) for s in ("nested", "plain"))
+    assert nested.unavailability == approx(plain.unavailability)
+    assert nested.long_run.unavailability == approx(0.19 * (0.12 / 1.12 if repair else 1))
+
+
 def test_a_group_that_is_not_repaired_keeps_its_reliability():
     model = rf.loads("""
         component w ~ weibull(scale=100, shape=2)
@@ -257,7 +290,13 @@ def test_a_pool_that_is_not_repaired_keeps_its_reliability(gate):
         ("~ exponential(rate=1), test=5, repair=fixed(1)", "x", "exponential repair time.*mttr="),
         ("~ exponential(rate=1), test=5", "cold(2 * x)", "proof test.*parallel"),
         ("~ weibull(scale=9, shape=2), mttr=1", "cold(2 * x)", "life of 'x'.*parallel"),
-        ("~ exponential(rate=1), mttr=1", "cold(2 * x, switch(0.9))", "starts.*drawn once"),
+        ("~ exponential(rate=1), mttr=1", "cold(2 * x, switch(0.9))", "works 0.9'.*drawn once"),
+        ("~ exponential(rate=1), test=5", "cold(2 * x, switch(0.9))", "for its changeover"),
+        (
+            "~ exponential(rate=1), test=5\ncommon g = beta_factor(x, 0.1, split=probability)",
+            "parallel(2 * x)",
+            "leave out split=",
+        ),
         (
             "~ exponential(rate=1), mttr=1",
             "series(cold(1 * x, x), cold(1 * x, x))",
