@@ -118,9 +118,7 @@ def merged(
         ) -> _States:
             if prices:
                 pairs = pairs.only(pairs.excess <= prices.gap)
-            # The loss with the rest at its best, which is all that a smaller loss can bring.
-            outlook = join.of(pairs.loss, rest.least_loss)
-            is_kept = room.holds(pairs.use + rest.least_use, outlook)
+            is_kept = room.holds(pairs.use + rest.least_use, join.of(pairs.loss, rest.least_loss))
             if prices:
                 most = pairs.use + rest.most_use, join.of(pairs.loss, rest.most_loss)
                 excess = pairs.excess + prices.unspent(*most)
@@ -130,7 +128,10 @@ def merged(
                 use = pairs.use[rows]
                 if is_whole:  # what is enough for any rest is as good as more
                     use[:, 1:] = np.maximum(use, limits - rest.most_use)[:, 1:]
-                rows = rows[undominated(use, outlook[rows])]
+                # Two losses are as good only if they are so beside the rest that hides them least:
+                # its best design in series, and its worst in parallel.
+                faintest = np.clip(join.neutral, rest.least_loss, rest.most_loss)
+                rows = rows[undominated(use, join.of(pairs.loss[rows], faintest))]
             if prices and len(rows) > effort.kept:
                 effort.fall_short(of_memory=True)
                 return pairs.only(rows[np.argsort(excess[rows], kind="stable")[: effort.kept]])

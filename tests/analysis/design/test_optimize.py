@@ -255,3 +255,18 @@ def test_a_design_pickles_and_plots(cli):
         == 0
     )
     assert "unavailability" in Path("p.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("theory", "dear", "best"), [("probability", 1, 0.95), ("uncertain", 0.99, 0.9)]
+)
+def test_a_dear_option_hides_no_better_design_of_a_part_in_parallel(theory, dear, best):
+    model = rf.loads(f"""
+        component poor works 0.5, cost=1
+        component good works 0.9, cost=2
+        component dear works {dear}, cost=10
+        system s = parallel(choose(1, 1, poor, good), choose(1, 1, poor, dear))
+    """)
+    cheapest = model.optimize(theory=theory, target=0.9, front=True)
+    assert (cheapest.resources["cost"], cheapest.reliability) == (3, approx(best))
+    assert [point.resources["cost"] for point in cheapest.front] == [2, 3, 11]
