@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 from relframe import progress
 from relframe.arrays import Array
 from relframe.errors import RelframeError
-from relframe.laws.imprecise import any_imprecise
+from relframe.laws.imprecise import Imprecise, any_imprecise
 from relframe.numerics import exact
 from relframe.numerics.graphs import below
 from relframe.theory.admission import admit
@@ -19,6 +19,7 @@ from relframe.theory.contract import Level, Theory, measured
 from relframe.theory.registry import registry
 
 _TOLERANCE = 2e-6
+_AT_ONCE = 1e-250  # a mean life that the open end of a range takes below this is 0
 
 
 @frozen(eq=False)
@@ -88,7 +89,12 @@ class Range:
         return ends
 
     def _end(self, theory: Theory) -> _End:
-        return _End(theory, None if theory.system.timeless else float(theory.mttf()))
+        if theory.system.timeless:
+            return _End(theory, None)
+        mttf, values = float(theory.mttf()), self.nominal.system.parameters()
+        if mttf < _AT_ONCE and any(isinstance(v, Imprecise) and not v.closed for v in values):
+            mttf = 0.0
+        return _End(theory, mttf)
 
     def _curve(self, end: _End, times: Array) -> Array:
         reliability = measured(end.theory, times)[0]

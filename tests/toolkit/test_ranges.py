@@ -212,3 +212,9 @@ def test_the_widest_cut_of_an_unbounded_parameter_has_no_longest_life(law):
     curve = evaluate(text, "fuzzy-triangular", options={"levels": 2}).curve([1])
     assert curve.levels[0].mttf == approx((0, math.inf), abs=1e-200)
     assert not any("infinite" in note for note in curve.notes)
+
+
+def test_a_rate_without_limits_gives_an_mttf_from_zero_to_infinity():
+    text = "component a ~ exponential(rate=lognormal(-5, 1))\nsystem s = parallel(2 * a)"
+    widest = rf.loads(text).evaluate("fuzzy-triangular", options={"levels": 2}).curve(1).levels[0]
+    assert widest.mttf == (0, float("inf"))
