@@ -11,14 +11,15 @@ import click
 from relframe.cli import progress
 from relframe.cli.commands import every_command
 from relframe.cli.output import say, warnings_said
-from relframe.cli.tasks import ByTask
+from relframe.cli.tasks import ByTask, with_options_in_order
+from relframe.cli.usage import explained
 from relframe.errors import ModelError, RelframeError, printable
 from relframe.version import __version__
 
 
 @click.group(
     cls=ByTask,
-    commands=every_command(),
+    commands=[with_options_in_order(command) for command in every_command()],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="relframe")
@@ -57,7 +58,7 @@ def _run(arguments: list[str]) -> int:
     try:
         with (
             warnings_said(),
-            relframe.make_context("relframe", arguments) as context,
+            relframe.make_context("relframe", list(arguments)) as context,
             progress.shown(),
         ):
             relframe.invoke(context)
@@ -65,7 +66,10 @@ def _run(arguments: list[str]) -> int:
     except click.exceptions.Exit as done:
         return done.exit_code
     except click.ClickException as wrong:
-        wrong.show()
+        if isinstance(wrong, click.UsageError) and arguments:  # with none, it holds the help
+            say(explained(wrong, arguments), error=True)
+        else:
+            wrong.show()
         return wrong.exit_code
     except ModelError as faulty:
         say(str(faulty), error=True)

@@ -25,6 +25,7 @@ _MEASURED = re.compile(
     r"(?P<number>[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?+) *(?P<unit>[A-Za-z/][A-Za-z/ ]*)"
 )
 _PLOT_KINDS = (".png", ".svg", ".pdf")
+_TIMES = "The times, such as 100 or '6 months,2 years', or START:STOP:COUNT."
 
 
 def _number(text: str, low: float, high: float) -> float:
@@ -36,7 +37,9 @@ def _number(text: str, low: float, high: float) -> float:
         within = (
             f"between {low:g} and {high:g}" if high < math.inf else f"finite and at least {low:g}"
         )
-        raise click.BadParameter(f"{text} is not {within}")
+        percentage = high == 1 and 1 < value <= 100 and not text.endswith("%")
+        hint = f"; if it is a percentage, write {text}%" if percentage else ""
+        raise click.BadParameter(f"{text} is not {within}{hint}")
     return value
 
 
@@ -94,6 +97,14 @@ def _time(text: str) -> float | str:
     return _number(text, 0, math.inf)
 
 
+def _one_time(text: str) -> float | str:
+    if ":" in text or ("," in text and "(" not in text and "<" not in text):
+        raise click.BadParameter(
+            f"this takes one time, not '{text}'; within a number, {COMMA_HINT}"
+        )
+    return _time(text)
+
+
 def _times(text: str) -> list[float | str] | TimeRange:
     if ":" not in text:
         return [_time(part.strip()) for part in _expressions(text)]
@@ -137,6 +148,8 @@ def _listed(text: str) -> Iterable[str | float]:
     """Expressions between the commas that are outside brackets, or START:STOP:COUNT."""
     if re.fullmatch(r"[^(<,]*:[^(<,]*", text):
         return _measured_steps(text)
+    if re.fullmatch(r"[0-9]+ *(?:\.\.+|to) *[0-9]+", text):
+        raise click.BadParameter(f"for '{text}' list the values, or write START:STOP:COUNT")
     return _expressions(text)
 
 
@@ -175,6 +188,17 @@ def _through(convert: Callable[[Any], Any]) -> Callable[..., Any]:
     return lambda _context, _parameter, given: None if given is None else convert(given)
 
 
+def at_least(least: int) -> Callable[..., Any]:
+    """A callback for a number. Click's own ranges would show in the help as formulas."""
+
+    def check(number: float) -> float:
+        if not number >= least:
+            raise click.BadParameter(f"{number:g} is not at least {least}")
+        return number
+
+    return _through(check)
+
+
 def _file(path: str) -> File:
     return sys.stdin.buffer if path == "-" else path
 
@@ -206,16 +230,20 @@ encoding = click.option(
 )
 model = _all(click.argument("file", metavar="MODEL", callback=_through(_file)), encoding)
 theory = click.option(
-    "--theory", metavar="NAME", help="The theory. Default: the model's, or probability."
+    "--theory",
+    metavar="NAME",
+    help="One of those that 'relframe theories' lists. Default: the model's, or probability.",
 )
-system = click.option("--system", metavar="NAME", help="Any block. Default: every system.")
+system = click.option(
+    "--system", metavar="NAME", help="Only this system, block or component. Default: every system."
+)
 values = click.option(
     "--set",
     "values",
     metavar="NAME=EXPR",
     multiple=True,
     callback=_through(_assignments),
-    help="Override a let.",
+    help="Give a let another value, such as spares=2.",
 )
 options = click.option(
     "--option",
@@ -223,33 +251,34 @@ options = click.option(
     metavar="KEY=VALUE",
     multiple=True,
     callback=_through(_assignments),
-    help="Set a theory's option.",
+    help="Set a theory's option, such as levels=3.",
 )
 style = click.option(
     "--format",
     "style",
     type=click.Choice(["table", "json", "csv"], case_sensitive=False),
     default="table",
-    show_default=True,
+    metavar="FORMAT",
+    help="table, json or csv. Default: table.",
 )
 times = click.option(
     "--at",
     "times",
     metavar="TIMES",
     callback=_through(_times),
-    help="100, or 10,20, or '6 months,2 years', or START:STOP:COUNT. "
-    "Default: round times up to the mission, or over which the curve falls.",
+    help=f"{_TIMES} Default: round times up to the mission, or over which the curve falls.",
 )
 repair_times = click.option(
     "--at",
     "times",
     metavar="TIMES",
     callback=_through(_times),
-    help="100, or 10,20, or '6 months,2 years', or START:STOP:COUNT. "
-    "Default: round times up to the mission, or that show the tests or the repairs.",
+    help=f"{_TIMES} Default: round times up to the mission, or that show the tests or the repairs.",
 )
 availability = click.option(
-    "--availability", is_flag=True, help="With repairs and tests, as 'relframe availability'."
+    "--availability",
+    is_flag=True,
+    help="Use the availability, with repairs and tests, in the place of reliability.",
 )
 long_run = click.option(
     "--availability",
@@ -260,21 +289,22 @@ time = click.option(
     "--at",
     "time",
     metavar="T",
-    callback=_through(_time),
-    help="Such as 100 or '2 years'. Default: the mission, or about halfway down the curve.",
+    callback=_through(_one_time),
+    help="The time, such as 100 or '2 years'. "
+    "Default: the mission, or about halfway down the curve.",
 )
 ranking_time = click.option(
     "--at",
     "time",
     metavar="T",
-    callback=_through(_time),
+    callback=_through(_one_time),
     help="List the likeliest sets at this time, such as 100 or '2 years', and not the smallest.",
 )
 design_time = click.option(
     "--at",
     "time",
     metavar="T",
-    callback=_through(_time),
+    callback=_through(_one_time),
     help="The time to design for, such as 100 or '2 years'. Default: the mission.",
 )
 target = click.option(
@@ -283,11 +313,17 @@ target = click.option(
     callback=_through(lambda text: _number(text, 0, 1)),
     help="Find the cheapest design that reaches this reliability, and not the most reliable.",
 )
+cutoff = click.option(
+    "--cutoff",
+    metavar="P",
+    callback=_through(lambda text: _number(text, 0, 1)),
+    help="List no set that is less likely than this.",
+)
 given = click.option(
     "--given",
     metavar="AGE",
-    callback=_through(_time),
-    help="The life left after surviving to this age, such as '3 years'. Times count from it.",
+    callback=_through(_one_time),
+    help="Give the life that is left at this age, such as '3 years'. Times count from it.",
 )
 life = click.option(
     "--life",
@@ -307,10 +343,10 @@ vary = click.option(
 )
 max_points = click.option(
     "--max-points",
-    type=click.IntRange(1),
+    metavar="N",
     default=MAX_POINTS,
-    show_default=True,
-    help="Refuse a grid of more points than this.",
+    callback=at_least(1),
+    help=f"Refuse a grid of more points than this. Default: {MAX_POINTS}.",
 )
 plot = click.option(
     "--plot",
@@ -322,9 +358,11 @@ plot_scale = click.option(
     "--plot-scale",
     type=click.Choice(["auto", "linear", "log"], case_sensitive=False),
     default="auto",
+    metavar="SCALE",
     expose_value=False,
     callback=lambda context, _parameter, scale: context.meta.update(plot_scale=scale),
-    help="log draws unreliability on a log axis, as auto does for a curve that stays near 1.",
+    help="linear, or log for unreliability on a log axis. Default: auto, which is log for a curve "
+    "that stays near 1.",
 )
 output = click.option(
     "-o",
@@ -336,13 +374,17 @@ output = click.option(
 listing = _all(
     click.option(
         "--limit",
-        type=click.IntRange(0),
+        metavar="N",
         default=1000,
-        show_default=True,
-        help="List this many; 0 only counts.",
+        callback=at_least(0),
+        help="List at most this many sets; 0 only counts them. Default: 1000.",
     ),
     click.option(
-        "--max-order", type=click.IntRange(0), help="Only sets of at most this many items."
+        "--max-order",
+        metavar="N",
+        type=int,
+        callback=at_least(0),
+        help="Only sets of at most this many items.",
     ),
 )
 selection = _all(model, theory, system, values, options)

@@ -1,4 +1,4 @@
-"""The commands by task, as `--help` lists them."""
+"""The order of `--help`: the commands by task, and each one's own options first."""
 
 from __future__ import annotations
 
@@ -11,6 +11,12 @@ TASKS = {
     "Improve it": ("sweep", "optimize"),
     "Show it to others": ("draw", "report"),
 }
+_SHARED = ("theory", "system", "values", "options", "style", "plot", "plot_scale", "encoding")
+
+
+def with_options_in_order(command: click.Command) -> click.Command:
+    command.params.sort(key=lambda each: _SHARED.index(each.name) if each.name in _SHARED else -1)
+    return command
 
 
 class ByTask(click.Group):

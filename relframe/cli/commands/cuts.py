@@ -16,19 +16,17 @@ from relframe.cli.selection import Selection
 @click.command("cuts")
 @arguments.selection
 @arguments.ranking_time
-@click.option(
-    "--cutoff",
-    metavar="P",
-    type=click.FloatRange(0, 1),
-    help="List no set that is less likely than this.",
-)
+@arguments.cutoff
 @arguments.long_run
 @arguments.listing
 @arguments.style
 def command(
     time: Any, cutoff: float | None, limit: int, max_order: int | None, style: str, **request: Any
 ) -> None:
-    """The minimal cut sets, smallest first or, with --at, likeliest first."""
+    """The minimal cut sets, smallest first or, with --at, likeliest first.
+
+    A cut set is a set of items whose failures together fail the system.
+    """
     analysis = partial(
         minimal_sets, kind="cut", limit=limit, max_order=max_order, time=time, cutoff=cutoff
     )

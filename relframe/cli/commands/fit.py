@@ -45,18 +45,23 @@ def _share(_context: object, _parameter: object, text: str | None) -> float | No
 @arguments.encoding
 @click.option("--law", metavar="NAME", help="Fit only this law. Default: all that suit.")
 @click.option(
-    "--fix", metavar="NAME=VALUE", multiple=True, callback=_fixed, help="Set a known parameter."
+    "--fix",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=_fixed,
+    help="Set a known parameter, such as shape=2.",
 )
 @click.option(
     "--confidence",
     metavar="LEVEL",
     callback=_share,
-    help=f"For failure times: that of the ranges. Default: {CONFIDENCE}.",
+    help=f"For failure times: the confidence of the ranges. Default: {CONFIDENCE}.",
 )
 @click.option(
     "--method",
     type=click.Choice(METHODS, case_sensitive=False),
-    help=f"For answers. Default: {METHODS[0]}.",
+    metavar="NAME",
+    help=f"For answers: {' or '.join(METHODS)}. Default: {METHODS[0]}.",
 )
 @click.option(
     "--theory",

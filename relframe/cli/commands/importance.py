@@ -25,15 +25,22 @@ from relframe.progress import counted
     "--sort",
     metavar="MEASURE",
     default="birnbaum",
-    show_default=True,
-    help="The column that orders the items, such as criticality or raw.",
+    help="The column that orders the items, such as criticality or raw. Default: birnbaum.",
 )
 @arguments.style
 @arguments.plot
 def command(
     time: Any, no_blocks: bool, sort: str, style: str, plot: str | None, **request: Any
 ) -> None:
-    """How much each component and named block matters."""
+    """How much each component and named block matters.
+
+    \b
+    works, fails  the reliability with the item perfect, and with it dead
+    birnbaum      their difference
+    criticality   the share of the failures that would go with it perfect
+    raw           how many times likelier a failure is with it dead
+    rrw           how many times rarer a failure is with it perfect
+    """
     plotter = Plotter(plot)
     evaluators = counted("systems", Selection(**request).evaluators())
     results = [importance_of(each, time, blocks=not no_blocks, sort=sort) for each in evaluators]

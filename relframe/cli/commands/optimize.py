@@ -23,20 +23,23 @@ from relframe.output.plots.figures import Plotter
     "--minimize",
     metavar="RESOURCE",
     default="cost",
-    show_default=True,
-    help="What to save: for a target, along the front, and among equally reliable designs.",
+    help="What to save: for a target, along the front, and among equally reliable designs. "
+    "Default: cost.",
 )
 @click.option("--front", is_flag=True, help="Also list every design that no other beats.")
 @click.option(
     "--seconds",
-    type=click.FloatRange(0),
+    type=float,
     metavar="S",
     default=60,
-    show_default=True,
-    help="Stop the search after this long, with the best design so far. So does Ctrl-C.",
+    callback=arguments.at_least(0),
+    help="Stop after this long, or at Ctrl-C, with the best design so far. Default: 60.",
 )
 @click.option(
-    "-o", "--output", metavar="FILE", help="Write the design as a model; - for standard output."
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Also write the design as a model; - for standard output.",
 )
 @arguments.style
 @arguments.plot

@@ -18,6 +18,9 @@ from relframe.cli.selection import Selection
 @arguments.listing
 @arguments.style
 def command(limit: int, max_order: int | None, style: str, **request: Any) -> None:
-    """The minimal path sets, smallest first."""
+    """The minimal path sets, smallest first.
+
+    A path set is a set of items that together keep the system working.
+    """
     analysis = partial(minimal_sets, kind="path", limit=limit, max_order=max_order)
     show(Selection(**request).each(analysis), style)

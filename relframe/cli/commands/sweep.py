@@ -22,12 +22,18 @@ from relframe.output.tables import point_text
 @arguments.times
 @arguments.life
 @arguments.availability
-@click.option("--jobs", type=click.IntRange(1), default=1, help="Run in this many processes.")
+@click.option(
+    "--jobs",
+    metavar="N",
+    default=1,
+    callback=arguments.at_least(1),
+    help="Run in this many processes. Default: 1.",
+)
 @arguments.style
 @arguments.plot
 @arguments.plot_scale
 def command(file: File, encoding: str | None, style: str, plot: str | None, **request: Any) -> None:
-    """Evaluate over a grid of values for lets."""
+    """What if: the results for each of several values of a let."""
     plotter, model = Plotter(plot), api.load(file, encoding=encoding)
     study = model.sweep(**request)
     with already_warned():

@@ -18,7 +18,7 @@ from relframe.theory.registry import theories
 @click.command("theories")
 @arguments.style
 def command(style: str) -> None:
-    """The installed theories with their sources and options, and the plugins that failed."""
+    """The installed theories, with their options."""
     found = theories()
     rows: list[dict[str, Any]] = [
         {"name": t.name, "source": t.source, "summary": t.summary, "error": t.error or None}
