@@ -29,6 +29,8 @@ from relframe.syntax.printing import expression_text
 from relframe.theory.options import NODE_BUDGET
 from relframe.toolkit.states.allowance import is_small
 
+GROUPS_NOTE = "A standby group counts as one item."
+
 
 @frozen(eq=False, kw_only=True, repr=False)
 class MinimalSets(Result):
@@ -137,7 +139,7 @@ def minimal_sets(
         )
     groups = {leaf: node for leaf in leaves if isinstance(node := system.nodes[leaf], Standby)}
     if groups:
-        notes.append("A standby group counts as one item.")
+        notes.append(GROUPS_NOTE)
     listed = sorted(groups.keys() & {leaf for members in found for leaf in members})
     sets = tuple(tuple(names[leaf] for leaf in members) for members in found)
     return MinimalSets(

@@ -124,7 +124,10 @@ def _comparison_tables(system: str, study: Study, own: str | None) -> list[Table
     for curve in curves:
         for note in curve.notes:
             owners.setdefault(note, []).append(curve.theory)
-    notes = [f"({', '.join(theories)}) {note}" for note, theories in owners.items()]
+    notes = [
+        note if 2 < len(theories) == len(curves) else f"({', '.join(theories)}) {note}"
+        for note, theories in owners.items()
+    ]
     tables[-1] = evolve(tables[-1], facts=facts, notes=notes)
     if own in names:
         tables[0] = evolve(tables[0], facts=["* the model's own theory", *tables[0].facts])
@@ -179,7 +182,10 @@ def _ranges(curves: Sequence[Curve]) -> list[Table]:
             cells = columns[f"{curve.theory}\n{name}"] = end_cells(curve, end)
             if has_mttf:
                 cells.append(number(spread.mttf[side] if spread.mttf else None))
-    meanings = list(dict.fromkeys(spread.meaning for spread in spreads.values()))
+    meanings = [  # several theories have a lower and an upper, so each line says whose it is
+        spread.meaning if curve.theory in spread.meaning else f"{curve.theory}'s {spread.meaning}"
+        for curve, spread in spreads.items()
+    ]
     return [Table("the ranges around those figures", list(columns), _rows(columns), facts=meanings)]
 
 

@@ -10,7 +10,7 @@ import math
 from relframe.analysis.bounds import Bounds
 from relframe.analysis.curve import Curve
 from relframe.analysis.importance import Importance, ItemImportance, grouped
-from relframe.analysis.minimal_sets import MinimalSets, count_text
+from relframe.analysis.minimal_sets import GROUPS_NOTE, MinimalSets, count_text
 from relframe.analysis.presentation import Table, tables_of, text_of
 from relframe.analysis.result import Result, filled
 from relframe.analysis.states import StateTable
@@ -102,9 +102,10 @@ def _sets_tables(result: MinimalSets) -> list[Table]:
         ]
         for names in result.sets
     ]
-    facts = []
+    facts, notes = [], result.notes
     if any(order.endswith("+") for order, _ in rows):
         facts.append("+ a standby group counts as one item, though it has several units")
+        notes = tuple(note for note in notes if note != GROUPS_NOTE)
     if result.probabilities is not None and result.time is not None:
         title += f", {moment(result.time, result.unit)}"
         header.insert(0, "probability")
@@ -113,7 +114,7 @@ def _sets_tables(result: MinimalSets) -> list[Table]:
         first = "smallest" if result.probabilities is None else "likeliest"
         many = f"the {len(rows):,} {first} are listed"
         facts.append(many if len(rows) > 1 else f"the {first} is listed")
-    return [Table(title, header, rows, (len(header) - 1,), facts, result.notes)]
+    return [Table(title, header, rows, (len(header) - 1,), facts, notes)]
 
 
 @tables_of.register
