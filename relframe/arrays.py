@@ -38,8 +38,8 @@ def refuse_times(given: Any, what: str) -> None:
         found = isinstance(given, _TIMES)
     if found:
         raise RelframeError(
-            f"{what} must be a number, not a timedelta or a date, since a model has no unit of "
-            "time; divide a timedelta by the model's unit, as in t / np.timedelta64(1, 'h')"
+            f"{what} must be a number here, not a timedelta or a date; divide a timedelta by "
+            "the model's unit, as in t / np.timedelta64(1, 'h')"
         )
 
 

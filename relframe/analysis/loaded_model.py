@@ -218,9 +218,10 @@ class LoadedModel:
         if any(type(space.get(tidy(given))) is nodes.Let for space in spaces):
             return tidy(given)
         lets = (name for space in spaces for name, d in space.items() if type(d) is nodes.Let)
-        raise EvaluationError(
-            f"the model has no 'let {given}' to set; {choices(given, lets, 'lets')}"
-        )
+        hint = choices(given, lets, "lets")
+        if not hint.startswith("did you mean"):
+            hint += ". To change another number, name it with a let in the model"
+        raise EvaluationError(f"the model has no 'let {given}' to set; {hint}")
 
     def settings(
         self, options: Sequence[Option], given: Mapping[str, Any], owner: str

@@ -82,12 +82,25 @@ def read_attributes(attributes: Attributes, values: Values) -> dict[str, Any]:
     }
 
 
+_OF_A_LAW = ("mtbf", "mttf", "rate", "lambda")
+_OTHER_WORDS = {
+    **dict.fromkeys(("test_interval", "proof_test", "interval"), "test"),
+    **dict.fromkeys(("repair_time", "mrt"), "mttr"),
+    **dict.fromkeys(("description", "name"), "label"),
+    "price": "cost",
+}
+
+
 def unknown_attributes(attributes: Attributes, resources: Collection[str]) -> Iterator[Fault]:
     for key, _ in attributes:
         if key.text not in ATTRIBUTES and key.text not in resources:
             known = [*ATTRIBUTES, *resources]
             hint = _listed(resources)
-            if near := misspelt(key.text, known):
+            if key.text in _OF_A_LAW:
+                hint = (
+                    f"it belongs to the law, before the attributes: ~ exponential({key.text}=...)"
+                )
+            elif near := _OTHER_WORDS.get(key.text) or misspelt(key.text, known):
                 hint += f"; did you mean '{near}'?"
             else:
                 hint += "; any other resource needs a limit that names it"

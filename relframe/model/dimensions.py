@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 
 from relframe.laws.imprecise import Imprecise, Quantity
 from relframe.laws.units import LETTERS, is_unit
+from relframe.model import hints
 from relframe.numerics import exact
 from relframe.structures.component import Lifetime
 from relframe.syntax import nodes
@@ -122,6 +123,8 @@ def power_after(operator: str, operands: Sequence[Term], at: Span) -> Power:
     if powers[-1]:
         what = "an exponent" if operator == "^" else f"the argument of {operator}"
         hint = "give a rate's time its unit too, as in 20 FIT * 8760 h" if powers[-1] < 0 else ""
+        if operator == "exp":
+            hint = f"{hint}; {hints.EXP_HINT}".removeprefix("; ")
         raise mismatch(what, PLAIN, powers[-1], at, hint)
     exponent = value_of(operands[1])
     if isinstance(exponent, Imprecise | Lifetime):

@@ -117,6 +117,10 @@ class Items:
             hint = ""
             if isinstance(node, nodes.Binary) and self.is_item(node.right):
                 hint = "a count that is worked out goes in brackets: (1 + n) * pump"
+            elif isinstance(node, nodes.Binary) and at.text in self._values.namespace:
+                hint = f'a name with such a sign goes in double quotes: "{at.text}"'
+            elif isinstance(node, nodes.Number) and at.text.isdigit() and not hints.comma_hint(at):
+                hint = "n like items are written n * pump, as in kofn(2, 3 * pump)"
             message = "expected a component, a block or a structure here, not a number"
             raise Fault(message, at, self._values.comma_hint(at, hint))
         return part

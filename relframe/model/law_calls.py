@@ -90,6 +90,9 @@ def bind(law: Law, call: nodes.Call, count: int) -> Binding:
             keys = [*names[:given], *call.named]
             return Binding(form, [(keys.index(n), s) for n, s in zip(names, slots, strict=True)])
     too_many = count > sum(len(slots) for _, slots in own)
+    if call.at.text.startswith("<") and not too_many:
+        hint = "write <lowest, likeliest, highest>; a range with no likeliest value is linear(a, b)"
+        raise Fault("an estimate has three numbers", call.at, hint)
     hint = hints.comma_hint(call.at, usage) if too_many else usage
     raise Fault(f"{call.word} has the wrong arguments", call.at, hint)
 

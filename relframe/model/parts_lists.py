@@ -29,7 +29,7 @@ from relframe.syntax.source import Doubt, Fault
 from relframe.syntax.spans import NOWHERE, Span
 from relframe.walk import building
 
-_NAMES = ("name", "id", "ref", "reference", "designator", "component", "part")
+_NAMES = ("name", "id", "ref", "reference", "designator", "component", "part", "tag")
 _LABELS = ("label", "description")
 _QUANTITIES = ("quantity", "qty")
 _RATE_UNITS = ("FIT", "FPMH")

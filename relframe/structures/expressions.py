@@ -131,6 +131,8 @@ class Template(Built):
         return Item(nodes.Call(self._expression.text.casefold(), positional, keyed), uses)
 
 
+_FOR_TEXT = '; a unit is written measured(3, "years"), and a law law("exponential", mtbf=...)'
+
 Number = float | Fraction | Decimal | Value
 Pairs = Mapping[Any, Number] | Iterable[tuple[Any, Number]]
 
@@ -156,7 +158,8 @@ class Uses(list[Built]):
             return value._expression
         refuse_times(value, "a value")  # NumPy's timedelta counts as a whole number
         if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
-            raise RelframeError(f"expected a number or a law, not {value!r:.80}")
+            hint = _FOR_TEXT if isinstance(value, str) else ""
+            raise RelframeError(f"expected a number or a law, not {value!r:.80}{hint}")
         size: Any = abs(value) if isinstance(value, numbers.Rational) else math.fabs(value)
         if not (size == 0 or 1e-305 <= size <= 1e308):
             raise RelframeError(

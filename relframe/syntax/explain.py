@@ -17,6 +17,7 @@ from relframe.syntax.spans import Span
 _BRACKET = re.compile(rf"{QUOTED_OR_COMMENT}|->|<=|[()<>{{}}]")
 _FOUND = re.compile(rf"{QUOTED}|[0-9.]+[eE][+-][0-9]+|[\w.]+|.")
 _AFTER_PER = re.compile(r"[0-9.)>%] *per +([^\W\d]\w*) *\Z", re.I)
+_ASSIGNMENT = re.compile(r"\w+ *=")
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
 _CLOSERS = {"(": ")", "<": ">", "{": "}"}
 _MARKS = {"COLON": "':'", "COMMA": "','", "LPAR": "'('"}
@@ -67,6 +68,8 @@ def explain(unexpected: UnexpectedInput, text: str, source: Source) -> Fault:
         )
         if not found.isidentifier():
             hint = mend(text, at) or hint
+        elif _ASSIGNMENT.match(text, at):
+            hint = f"a value is let {found} = ..., and a structure is block {found} = ..."
         if re.match(r"<\?xml|<opsa-mef|<open-psa|toplevel\s", text[at:]):
             hint = "turn an Open-PSA or Galileo fault tree into a model with 'relframe import'"
         return Fault(f"'{found[:40]}' does not start a statement", span, hint)

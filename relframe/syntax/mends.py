@@ -78,6 +78,18 @@ _MENDS = (
         rf"[0-9] ?(?:{'|'.join(_TIMES)}|h|d|y)s? +@[0-9]",
         "add times with +, as in 2 years + 3 months",
     ),
+    (r"^ *(mission|unit|theory) *@[=:]", "there is no sign after {0}"),
+    (r"^ *common +(\w+)@\(", "a group has a name: common NAME = {0}(...)"),
+    (r"^ *limit +(\w+) *@[<=:]", "a limit is the most that may be used: limit {0} <= ..."),
+    (r"^ *include +[\w./-]*@", "a file's name goes in double quotes"),
+    (
+        r"\bcost *= *(?:@[$€£¥]|[0-9._]+ *@(?:[$€£¥]|(?-i:[A-Z]{3})\b))",
+        "a cost is a plain number, in one currency throughout",
+    ),
+    (
+        r"^ *component\b.*(?:~|\bworks |\bfails ).*[^\s,] +@(\w+) *=",
+        "put a comma before {0}",
+    ),
     (r"[0-9] *@failures? +per\b", "leave the word out, as in 2 per year"),
     (r"[0-9]@,[0-9]|[0-9],@[0-9]", COMMA_HINT),
     (r"[0-9]@[∙•・٫][0-9]", "write a decimal point as '.', and a product with *"),

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import cached_property
 from numbers import Integral
 from typing import BinaryIO
@@ -18,6 +18,11 @@ from relframe.syntax.decoding import ENCODING_HINT, decode, garbled_at
 from relframe.syntax.grammar import QUOTED_OR_COMMENT
 from relframe.syntax.spans import NOWHERE, Span
 
+_SYSTEM_LINE = re.compile(r"\bsystem\b[^=\n]{0,1000}=", re.I)
+_TABLE_HINT = (
+    'a model reads a parts list with include "FILE" as parts, and system s = parts; '
+    "'relframe fit' reads failure times"
+)
 COMMA_HINT = "write a decimal point, as in 0.98, and no thousands separator"
 
 _LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029\x0b\x0c]")
@@ -88,6 +93,12 @@ class Source:
         cls, path: str | os.PathLike[str], encoding: str | None = None, included_at: Span = NOWHERE
     ) -> Source:
         name = os.fspath(path)
+        if name.lower().endswith((".csv", ".tsv", ".xlsx")) and os.path.isfile(name):
+            with suppress(ModelError):
+                source = cls._decoded(read_bytes(name, name), name, encoding, included_at)
+                if _SYSTEM_LINE.search(source.plain):  # a model may have any name
+                    return source
+            raise ModelError([Diagnostic("this is a table, not a model", name, hint=_TABLE_HINT)])
         return cls._decoded(read_bytes(name, name), name, encoding, included_at)
 
     @classmethod
@@ -174,7 +185,8 @@ def read_bytes(file: str | BinaryIO, name: str) -> bytes:
             data = stream.read(limits.TEXT_BYTES + 1)
     except (OSError, ValueError) as problem:
         reason = getattr(problem, "strerror", None) or problem
-        raise ModelError([Diagnostic(f"cannot read the file: {reason}", name)]) from None
+        hint = f"did you mean '{name}.rel'?" if os.path.isfile(f"{name}.rel") else ""
+        raise ModelError([Diagnostic(f"cannot read the file: {reason}", name, hint=hint)]) from None
     if len(data) > limits.TEXT_BYTES:
         raise ModelError([Diagnostic(limits.TEXT_MESSAGE, name)])
     return data

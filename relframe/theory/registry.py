@@ -104,7 +104,8 @@ class Registry:
                 raise PluginError(
                     f"the plugin '{failure.name}' from {failure.source} {failure.error}"
                 )
-        hint = choices(name, self.theories, "installed theories")
+        longer = [known for known in self.theories if known.startswith(theory_key(name))]
+        hint = choices(longer[0] if len(longer) == 1 else name, self.theories, "installed theories")
         raise EvaluationError(f"unknown theory '{name}'; {hint}")
 
     def describe(self) -> list[TheoryInfo]:

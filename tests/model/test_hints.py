@@ -95,3 +95,27 @@ def test_a_sibling_is_not_offered_for_an_undeclared_item(name):
 def test_a_percentage_is_offered_only_for_a_number_as_written():
     assert "95%" in first_fault("component x works 95\nsystem s = x").hint
     assert first_fault("component x works 5 * 19\nsystem s = x").hint == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("component c ~ exponential(mtbf=3 years) mttr=2 h", "comma before mttr"),
+        ("component c works 0.9 cost=2", "comma before cost"),
+        ("component c, mtbf=3 years", "~ exponential(mtbf=...)"),
+        ("component c ~ exp(3 years)", "exponential(mean=...)"),
+        ("component c works <0.8, 0.9>", "linear(a, b)"),
+        ("component c works 0.9, test_interval=1", "did you mean 'test'?"),
+        ("component c works 0.9, cost=$400", "a plain number"),
+        ("component c works 0.9, cost=400 EUR", "a plain number"),
+        ('component "PT-101" works 0.9\nblock c = series(a, PT-101)', '"PT-101"'),
+        ("block c = kofn(2, 3, a)", "kofn(2, 3 * pump)"),
+        ("common beta_factor(a, b, 0.1)", "common NAME = beta_factor(...)"),
+        ("mission = 1 year", "no sign after mission"),
+        ("limit cost < 10", "limit cost <= ..."),
+        ("include parts.csv", "double quotes"),
+        ("spares = 2", "let spares = ..."),
+    ],
+)
+def test_a_slip_in_a_statement(text, advice):
+    assert advice in first_fault(text + "\nsystem s = a").hint
