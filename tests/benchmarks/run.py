@@ -5,9 +5,8 @@ import sys
 from pathlib import Path
 
 import budgets
-import design
 import chains
-import editor
+import design
 import galileo
 import levels
 import papers
@@ -18,6 +17,7 @@ import scale
 import timing
 import trees
 
+import editor
 import toolkit
 
 GROUPS = {

@@ -62,7 +62,7 @@ def _draws(choices, most=400):
     if math.prod(map(len, choices.values())) > most:
         raise TooLarge
     for drawn in itertools.product(*choices.values()):
-        values = {key: value for key, (value, _) in zip(choices, drawn)}
+        values = {key: value for key, (value, _) in zip(choices, drawn, strict=True)}
         yield values, math.prod(chance for _, chance in drawn)
 
 
@@ -133,14 +133,18 @@ def with_repair(system):
             around = [] if node.shared else decays[index]
             waiting = []
             if isinstance(node, Standby):
-                running = [place for place, unit in enumerate(node.units) if up[unit]][: node.active]
+                running = [place for place, unit in enumerate(node.units) if up[unit]][
+                    : node.active
+                ]
                 waiting = [place for place in range(len(node.units)) if place not in running]
             for place, item in enumerate(node.items):
                 decays[item] = [*around, node.decay] if place in waiting else around
             if not isinstance(node, Component) or not isinstance(node.data, Lifetime):
                 continue
             if index not in failed:
-                factors = [*around[:-1], node.decay] if around and node.decay is not None else around
+                factors = (
+                    [*around[:-1], node.decay] if around and node.decay is not None else around
+                )
                 yield failed | {index}, _rate(node.data) * float(math.prod(map(nominal, factors)))
             elif node.upkeep and node.upkeep.repair:
                 yield failed - {index}, _rate(node.upkeep.repair)

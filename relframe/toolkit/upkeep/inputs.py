@@ -12,8 +12,8 @@ import numpy as np
 from attrs import evolve
 
 from relframe.arrays import Array
-from relframe.laws.imprecise import nominal
 from relframe.laws.composite import ProbabilityShare
+from relframe.laws.imprecise import nominal
 from relframe.model.system import Component, Lifetime, Series, Standby, System, Timeless
 from relframe.numerics.diagrams.effort import MAX_NODES
 from relframe.numerics.graphs import below
