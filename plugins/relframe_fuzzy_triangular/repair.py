@@ -47,8 +47,9 @@ class RepairedFuzzy(RepairTheory):
                 assert curve is not None
                 found[level, side] = np.append(end.long_run()[0], curve[0])
         # A cut's corners may miss what those of a narrower cut find, which lies within it too.
-        lows = np.minimum.accumulate(found[::-1, 0])[::-1]
-        highs = np.maximum.accumulate(found[::-1, 1])[::-1]
+        # In a standby group the two ends may even change places.
+        lows = np.minimum.accumulate(found.min(axis=1)[::-1])[::-1]
+        highs = np.maximum.accumulate(found.max(axis=1)[::-1])[::-1]
         return [
             RepairLevel(float(alpha), (low[0], high[0]), low[1:], high[1:])
             for alpha, low, high in zip(alphas(self), lows, highs, strict=True)

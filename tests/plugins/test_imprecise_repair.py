@@ -107,3 +107,19 @@ def test_with_precise_inputs_it_is_probability(theory):
     )
     assert figures(ours) == figures(theirs)
     assert ours.first_failure == theirs.first_failure
+
+
+def test_a_slow_repair_can_spare_the_rest_of_a_standby_unit():
+    model = rf.loads("""
+        let fix = <1, 10, 100>
+        component x ~ exponential(rate=0.1), mttr=fix
+        component y ~ exponential(rate=0.05)
+        component z ~ exponential(rate=1)
+        system s = cold(series(x, y), z)
+    """)
+    result = model.availability([100], theory="fuzzy-triangular")
+    widest = result.levels[0]
+    for fix in (2, 15, 100):
+        up = model.availability([100], values={"fix": fix}).availability
+        assert widest.lower[0] <= up[0] <= widest.upper[0]
+    assert any("may be wider" in note for note in result.notes)

@@ -38,6 +38,12 @@ def has_upkeep(node: Node) -> bool:
     return isinstance(node, Component) and type(node.data) is Lifetime and node.upkeep is not None
 
 
+def may_rest(unit: System) -> bool:
+    """Whether one part of a unit can wait while another is repaired. Then slow repairs can help."""
+    timed = [component for component in unit.components if type(component.data) is Lifetime]
+    return len(timed) > 1 and any(each.upkeep and each.upkeep.repair for each in timed)
+
+
 def stand_in(node: Node, number: int) -> Component:
     """What a structure function takes as one input. Those with one number are alike."""
     return Component(node.name, node.declared, Timeless("works", 2 + number), node.at)

@@ -41,7 +41,7 @@ _CORNERS = (
     "corners of the parameters' cuts, so the true range may be wider."
 )
 _CORNERS_OF_GROUPS = (
-    "Where a standby group's units have several repaired parts, its range comes from the ends of "
+    "Where a repaired unit of a standby group has several parts, its range comes from the ends of "
     "the parameters' cuts, so the true range may be wider."
 )
 
@@ -301,9 +301,7 @@ class Inputs:
         groups.require_chain(part)
         shared, case, chains = self._shared, self.samples.case, []
         units = (unit for node in part.nodes if type(node) is Standby for unit in node.units)
-        if case.alpha is not None and any(
-            sum(map(groups.has_upkeep, part.part(unit).nodes)) > 1 for unit in units
-        ):
+        if case.alpha is not None and any(groups.may_rest(part.part(unit)) for unit in units):
             shared.owner.note(_CORNERS_OF_GROUPS)
         most = shared.owner.settings.get("max_states", MAX_STATES)
         for sample in self.samples.systems(part):
