@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from relframe.plugin import Component, Standby, System
 from relframe.toolkit import Case, StructureFunction, mean_life
@@ -51,6 +52,13 @@ class Engine:
     def variant(self, system: System, case: Case) -> Engine:
         """An engine for another system or case, which reuses the diagrams and curves made."""
         return Engine(system, case, self._groups, self._methods, self._max_nodes, like=self)
+
+    def for_comparing(self, simulated: frozenset[str] = frozenset()) -> Engine:
+        """For the same system, to be compared with its variants life by life. The parts that hold
+        these components are simulated, even if they need not be."""
+        methods = Methods(self._methods.chains, partial(self._methods.simulate, compared=True))
+        methods.simulated = self._methods.simulated | simulated
+        return Engine(self.system, self.case, self._groups, methods, self._max_nodes, like=self)
 
     def mttf(self, note: Callable[[str], None]) -> float:
         if isinstance(only := self.curves.get(len(self._plain.nodes) - 1), ChainCurve):

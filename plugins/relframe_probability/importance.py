@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +12,11 @@ from relframe.plugin import Array, Standby, System
 from relframe.toolkit import Conditional, advance
 from relframe_probability.engine import Engine
 from relframe_probability.knots import within
+from relframe_probability.simulation import is_simulated
 
 Holders = dict[int, set[int]]
+
+_NEGLIGIBLE = 1e-3  # a criticality that is surely below this counts as 0 if it cannot be seen
 
 
 def importance(
@@ -22,9 +27,9 @@ def importance(
     unreliability, r, q = whole.structure(works, fails)[1][0], works[:, 0], fails[:, 0]
     works, q_works, fails, q_fails, birnbaum, lost = _given(engine, at, r, q, nodes)
     if unreliability == 0:
+        unfailed = "was not seen to fail" if is_simulated(whole) else "cannot have failed"
         note(
-            "The system cannot have failed by this time, so some ratios of "
-            "unreliabilities are undefined."
+            f"The system {unfailed} by this time, so some ratios of unreliabilities are undefined."
         )
     elif unreliability < 1e-45 and engine.curves:
         note("With standby, ratios of unreliabilities this small may be far off.")
@@ -34,7 +39,7 @@ def importance(
         "birnbaum": birnbaum,  # R(item works) - R(item has failed)
         "criticality": np.minimum(lost / unreliability, 1),  # 1 - Q(item works) / Q
         "raw": q_fails / unreliability,
-        "rrw": unreliability / q_works,
+        "rrw": np.where(np.isnan(lost), np.nan, unreliability / q_works),
     }
 
 
@@ -55,7 +60,10 @@ def _given(engine: Engine, at: Array, r: Array, q: Array, nodes: Sequence[int]) 
     for column, (holder, inside) in enumerate([*parts.items(), *groups.items()], len(direct)):
         through = Conditional(*outer[:5, column])
         for node, inner, gain in _forced(engine, holder, holder in groups, inside, at):
-            given[:, columns[node]] = *through.through(inner), through.birnbaum * gain
+            found = _, q_works, *_ = through.through(inner)
+            at_stake = abs(through.birnbaum) * inner[1]
+            negligible = np.isnan(gain) and at_stake <= _NEGLIGIBLE * q_works
+            given[:, columns[node]] = *found, 0 if negligible else through.birnbaum * gain
     return given
 
 
@@ -98,24 +106,45 @@ def _forced(
     engine: Engine, holder: int, is_group: bool, wanted: set[int], at: Array
 ) -> Iterator[tuple[int, Conditional, float]]:
     """A group or a part given each item in it, at the cost of two evaluations of it; and the
-    unreliability that would go if the item never failed."""
+    unreliability that would go if the item never failed, or NaN if a simulation cannot see it."""
     system = engine.system
     if is_group:
         inside, alone = system.units_alone(holder)
     else:
         inside, alone = sorted(within(system, [holder])), system.part(holder)
 
-    def measures(variant: System) -> Array:
-        return np.ravel(engine.variant(variant, engine.case).whole(at))
+    as_it_is = engine.variant(alone, engine.case)
+    works, fails = np.ravel(as_it_is.whole(at))
+    compared = as_it_is.for_comparing()
+
+    @cache
+    def simulated(components: frozenset[str]) -> Array:
+        return np.ravel(compared.for_comparing(components).whole(at))
+
+    def measures(variant: System) -> tuple[Any, Any, float]:
+        """R, Q and the fall in Q. A simulation gives only the share by which the item changes
+        them, from the same lives with and without it, so that most of its error cancels."""
+        forced = compared.variant(variant, engine.case)
+        r, q = np.ravel(forced.whole(at))
+        if not forced.untied.simulated:
+            return r, q, fails - q
+        r_before, q_before = simulated(frozenset(forced.untied.simulated))
+        if q < q_before:
+            gain = fails * (q_before - q) / q_before
+            return works + gain, fails * q / q_before, gain
+        if q > q_before and r_before:
+            loss = works * min((q - q_before) / r_before, 1)
+            return works - loss, fails + loss, -loss
+        return works, fails, np.nan if q == 0 < fails else 0
 
     # Under not and xor a failure can help, and so it can where it changes who gets a spare.
     least = 0 if alone.monotone and not alone.clocks.pools else -1
-    _, fails = measures(alone)
     for index, node in enumerate(inside):
         if node in wanted:
             if not is_group:
                 advance("items", index, len(inside))
-            (r1, q1), (r0, q0) = (measures(alone.forced({index: up})) for up in (True, False))
+            r1, q1, gain = measures(alone.forced({index: True}))
+            r0, q0, _ = measures(alone.forced({index: False}))
             birnbaum = q0 - q1 if q0 < r1 else r1 - r0  # from the side that has the digits
             given = Conditional(r1, q1, r0, q0, np.maximum(birnbaum, least))
-            yield node, given, max(fails - q1, least)
+            yield node, given, np.maximum(gain, least)

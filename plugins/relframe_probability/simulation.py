@@ -39,26 +39,34 @@ class Simulation:
         self._grows = self.lives == SAMPLES.default
         self._sampler = LifeSampler(self._seed, read)
         self._made: WeakValueDictionary[Hashable, Sampled] = WeakValueDictionary()
-        self._variants = 0
+        self._variants = self._lives_of_a_variant = 0
         self._beyond_chain = False
 
-    def curve(self, part: System, case: Case) -> Sampled:
-        """Raises a ModelError if the part is too large."""
+    def curve(self, part: System, case: Case, compared: bool = False) -> Sampled:
+        """Raises a ModelError if the part is too large. One that is `compared` is a variant for
+        importance, which has no standard error and so needs no batches."""
         imprecise = any_imprecise([*part.parameters(), *part.quantities()])
-        key = likeness(part), case if imprecise else None
+        # Random numbers go by name, so a variant cannot be compared with a like part's lives.
+        names = tuple(c.name for c in part.components) if compared else ()
+        key = likeness(part), case if imprecise else None, names
         if (curve := self._made.get(key)) is None:
-            steps, lives = self._sampler.steps(part), self.lives
-            if self._variants:
-                affordable = (
-                    _VARIANT_WORK * max(1, lives / SAMPLES.default) / self._variants / steps
-                )
-                lives = min(lives, 1 << int(max(affordable, _FEWEST)).bit_length() - 1)
-            curve = self._made[key] = Sampled(partial(self._draw, part, case), lives, steps)
+            steps = self._sampler.steps(part)
+            lives, batches = (self._for_variant(steps), 1) if compared else (self.lives, 16)
+            curve = self._made[key] = Sampled(
+                partial(self._draw, part, case, batches), lives, steps
+            )
         return curve
 
-    def _draw(self, part: System, case: Case, lives: int) -> Array:
-        # Importance has no standard error, so it needs no batches to compare.
-        found = self._sampler(part, lives, case, batches=1 if self._variants else 16)
+    def _for_variant(self, steps: int) -> int:
+        """Variants are compared life by life, so their number falls only for a far larger part."""
+        work = _VARIANT_WORK * max(1, self.lives / SAMPLES.default) / max(self._variants, 1)
+        lives = min(self.lives, 1 << int(max(work / steps, _FEWEST)).bit_length() - 1)
+        if not 0 < self._lives_of_a_variant <= 2 * lives:
+            self._lives_of_a_variant = lives
+        return self._lives_of_a_variant
+
+    def _draw(self, part: System, case: Case, batches: int, lives: int) -> Array:
+        found = self._sampler(part, lives, case, batches)
         self._beyond_chain |= all(law.name == "exponential" for law in part.laws())
         self.used = min(self.used or found.size, found.size)
         return found
@@ -109,7 +117,7 @@ class Simulation:
         try:
             yield
         finally:
-            self._variants = 0
+            self._variants = self._lives_of_a_variant = 0
         if self.used:
             note(
                 f"The importance of items in standby is simulated, with {self.used:,} lives or "

@@ -15,12 +15,13 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve
 
-from relframe.plugin import Array, Standby, System
+from relframe.plugin import Array, Component, Series, Standby, System, Timeless
 from relframe.toolkit import Case, likeness
 from relframe_probability.standby.distribution import Survival
 from relframe_probability.standby.steps import Steps
 
 _MOST_CHANGEOVERS = 64  # over all the different sockets
+_FAILED = Timeless("works", 0)
 
 
 def by_sockets(part: System, case: Case, plain: Callable[[System], Survival]) -> Survival | None:
@@ -30,36 +31,54 @@ def by_sockets(part: System, case: Case, plain: Callable[[System], Survival]) ->
         return None
     if part.clocks.kinds != {root: ("standby active",)}:
         return None
-    if len({likeness(part.part(spare)) for spare in group.spares}) > 1:
+    # Importance asks for a spare that has failed from the start, which only costs a changeover.
+    sound = {n: spare for n, spare in enumerate(group.spares, 1) if not _has_failed(part, spare)}
+    spares = list(sound.values())
+    if len({likeness(part.part(spare)) for spare in spares}) > 1:
         return None
     kinds = [likeness(part.part(unit)) for unit in group.units[: group.active]]
     counts: Counter[Hashable] = Counter(kinds)
-    if len(counts) * len(group.spares) > _MOST_CHANGEOVERS:
+    if len(counts) * len(spares) > _MOST_CHANGEOVERS:
         return None
 
-    def socket(first: int, spares: int) -> Survival:
-        if not spares:
+    def socket(first: int, used: int) -> Survival:
+        if not used:
             return plain(part.part(first))
-        alone = evolve(group, items=(first, *group.spares[:spares]), active=1, changeover=None)
+        alone = evolve(group, items=(first, *spares[:used]), active=1, changeover=None)
         return plain(part.with_nodes([*part.nodes[:root], alone]).part(root))
 
     sockets = [
-        ([socket(first, used) for used in range(len(group.spares) + 1)], counts[kind])
+        ([socket(first, used) for used in range(len(spares) + 1)], counts[kind])
         for kind, first in dict(zip(kinds, group.units, strict=False)).items()
     ]
     switches = case.fraction(1 if group.changeover is None else group.changeover, helps=True)
-    return _Sockets(sockets, float(1 - switches))
+    return _Sockets(sockets, float(1 - switches), np.array([0, *sound]))
+
+
+def _has_failed(part: System, index: int) -> bool:
+    """Whether a unit is, or is in series with, a component that never works."""
+    stack = [part.nodes[index]]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, Series):
+            stack += [part.nodes[item] for item in node.items]
+        elif isinstance(node, Component) and node.data == _FAILED:
+            return True
+    return False
 
 
 class _Sockets:
     """Each kind of socket has its curve with no spare, with one and so on, and how many there are.
-    `sticks` is the probability that a changeover fails."""
+    `sticks` is the probability that a changeover fails, and `changeovers` has how many are made
+    for 0, 1, … failures."""
 
-    def __init__(self, sockets: Sequence[tuple[list[Survival], int]], sticks: float) -> None:
-        self._sockets, failures = sockets, np.arange(len(sockets[0][0]))
-        stuck = np.cumsum(sticks * (1 - sticks) ** failures[:-1])
+    def __init__(
+        self, sockets: Sequence[tuple[list[Survival], int]], sticks: float, changeovers: Array
+    ) -> None:
+        self._sockets = sockets
+        stuck = np.cumsum([0, *sticks * (1 - sticks) ** np.arange(changeovers[-1])])[changeovers]
         # The chances of working and of having failed after 0, 1, … failures, and after too many.
-        self._outcomes = np.array([[*(1 - sticks) ** failures, 0], [0, *stuck, 1]])
+        self._outcomes = np.array([[*(1 - sticks) ** changeovers, 0], [*stuck, 1]])
 
     def __call__(self, times: Array) -> tuple[Array, Array]:
         return self._group(lambda curve: curve(times))

@@ -19,7 +19,7 @@ _MOST_OUTPUTS = 12
 class Methods:
     """The methods for dependent parts, which all the variants of a system share."""
 
-    def __init__(self, chains: Chains, simulate: Callable[[System, Case], Survival]) -> None:
+    def __init__(self, chains: Chains, simulate: Callable[..., Survival]) -> None:
         self.chains, self.simulate = chains, simulate
         # What is simulated in the system itself is so in every variant. Their differences then
         # come from the same random numbers, and no chain is given up a second time.
