@@ -21,7 +21,7 @@ from relframe.plugin import (
 )
 from relframe.toolkit import Draws, MarkovChain, any_imprecise, installed, likeness
 from relframe_bayesian.chain import Chain, is_chain, probabilities, states_of
-from relframe_bayesian.lives import in_a_sample, simulation_note
+from relframe_bayesian.lives import in_a_sample, simulation_note, with_small_chains
 from relframe_bayesian.parts import unwrapped
 from relframe_bayesian.samples import is_random, numbers_of
 from relframe_bayesian.summary import BATCHES
@@ -82,13 +82,14 @@ class Groups:
             return Chain(group, self._draws)
         return partial(self._one_by_one, group, {})
 
-    def _probability(self, group: System, number: int, lives: int = _LIVES) -> Theory:
-        return installed("probability")(group, in_a_sample(self._owner.settings, number, lives))
+    def _probability(self, group: System, number: int, lives: int, again: bool) -> Theory:
+        settings = with_small_chains(self._owner.settings) if again else self._owner.settings
+        return installed("probability")(group, in_a_sample(settings, number, lives))
 
     def _shared(self, group: System, curves_of: Callable[[Theory], Curves]) -> Curves:
         """From one curve for all the samples. If that is simulated, each batch of them has its own,
         so that their scatter includes the simulation's error."""
-        theories = (self._probability(group, batch, 2 * _LIVES) for batch in range(BATCHES))
+        theories = (self._probability(group, n, 2 * _LIVES, again=n > 0) for n in range(BATCHES))
         first = next(theories)
         self._measures(first, np.zeros(1))
         if not first.simulated:
@@ -108,7 +109,7 @@ class Groups:
             self._owner.simulated = theory.simulated
             self._owner.note(simulation_note(theory.simulated))
         for text in theory.notes:
-            if "simulated" not in text:
+            if "simulated" not in text or "max_states" in text:
                 self._owner.note(text)
         return found
 
@@ -130,7 +131,8 @@ class Groups:
         found = np.empty((2, len(times), len(samples)))
         for column, sample in enumerate(samples.tolist()):
             if sample not in made:
-                made[sample] = self._probability(self._draws.system(group, sample), sample)
+                drawn = self._draws.system(group, sample)
+                made[sample] = self._probability(drawn, sample, _LIVES, again=True)
             found[:, :, column] = self._measures(made[sample], times)
         return found[0], found[1]
 

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relframe.plugin import Array, Theory
+from relframe.plugin import Array, System, Theory
 from relframe.toolkit import advance, nodes_visited
 from relframe_bayesian.engine import Engine
-from relframe_bayesian.groups import affordable_samples, in_groups
+from relframe_bayesian.groups import affordable_samples, in_groups, outer_groups
 from relframe_bayesian.parts import prepared
 from relframe_bayesian.samples import Budget
 
@@ -20,6 +20,7 @@ _FEW_ITEMS = 100  # are each forced in all samples at once; more are all found i
 _ITEMS = 1 << 15  # over all the samples, where each sample takes a pass of its own
 _VISITS = 6e8  # to nodes of diagrams
 _STRUCTURES = 4096
+_OVERDRAFT = 8  # times the budget, which the fewest samples of one standby group may take
 
 
 def importance(
@@ -31,6 +32,7 @@ def importance(
     inside, all_forced = in_groups(system), renumbered or len(nodes) <= _FEW_ITEMS
     forced = [node for node in nodes if node in inside or all_forced]
     passed = sorted(set(nodes) - set(forced))
+    _hold_to_budget(system, budget, set(nodes))
     count = _affordable(engine, budget, len(forced), len(passed), len(inside.intersection(nodes)))
     if count < engine.draws.count:
         note(f"Importance takes more work, so it is from the first {count:,} samples.")
@@ -50,9 +52,9 @@ def importance(
         found[node] = np.array([r1, q1, r0, q0, *gains])
     works, q_works, fails, q_fails, birnbaum, lost = np.transpose([found[node] for node in nodes])
     if unreliability == 0:
+        unfailed = "was not seen to fail" if owner.simulated else "cannot have failed"
         note(
-            "The system cannot have failed by this time, so some ratios of "
-            "unreliabilities are undefined."
+            f"The system {unfailed} by this time, so some ratios of unreliabilities are undefined."
         )
     return {
         "works": works,
@@ -62,6 +64,14 @@ def importance(
         "raw": q_fails / unreliability,
         "rrw": unreliability / q_works,
     }
+
+
+def _hold_to_budget(system: System, budget: Budget, nodes: set[int]) -> None:
+    for index, inside in outer_groups(system).items():
+        if items := len(nodes.intersection(inside)):
+            samples = affordable_samples(prepared(system.units_alone(index)[1]), one_time=True)
+            reason = f"importance works out a standby group twice for each of {items:,} items in it"
+            budget.allow(_OVERDRAFT * samples / items, reason)
 
 
 def _affordable(engine: Engine, budget: Budget, forced: int, passed: int, waiting: int) -> int:

@@ -59,13 +59,17 @@ class Budget:
 
     def require(self, usual: float, reason: str) -> None:
         """As `limit`, but it stops if even the fewest samples would be twice the budget."""
-        if self.scaled(usual) < FEWEST / 2:
-            enough = _USUAL << math.ceil(math.log2(FEWEST / 2 / usual / self._growth))
+        self.allow(2 * usual * self._growth, reason)
+        self.limit(usual, reason)
+
+    def allow(self, most: float, reason: str) -> None:
+        """Stops if `most`, the samples that the default options allow at all, are too few."""
+        if most * self._more < FEWEST:
+            enough = _USUAL << math.ceil(math.log2(FEWEST / most))
             raise BudgetError(
                 f"even {FEWEST} samples are too much work, since {reason}; allow more with the "
                 f"option samples (--option samples={enough})"
             )
-        self.limit(usual, reason)
 
     def lower(self, count: int, reason: str) -> None:
         if count < self.count:
@@ -84,13 +88,13 @@ class Budget:
         if self._reason:
             note(
                 f"Only {self.count:,} of the {self._settings['samples']:,} samples are used, since "
-                f"{self._reason}. Raising the option samples above {_USUAL:,} raises that number "
+                f"{self._reason}. Raising the option samples above {_USUAL:,} allows more work "
                 "in proportion."
             )
 
     def _rounded(self, usual: float) -> int:
         """Down to a power of 2, at which Sobol points are evenly spread."""
-        allowed = max(usual, FEWEST) * self._more
+        allowed = max(usual * self._more, FEWEST)
         return self.count if allowed >= self.count else 1 << (int(allowed).bit_length() - 1)
 
 

@@ -107,9 +107,9 @@ def importance_of(
     ]
     with evaluator.metered(1):
         at = evaluator.one_time(time)
-        reliability, _ = evaluator.measures(np.array([at]))
-        with evaluator.guard():
+        with evaluator.guard():  # first, so that a refusal comes before any work
             items = _ranked(evaluator, at, nodes) if nodes else ()
+        reliability, _ = evaluator.measures(np.array([at]))
     if items and not (isinstance(sort, str) and sort in _measures(items[0])):
         hint = choices(str(sort), _measures(items[0]), "measures")
         theory = evaluator.theory_class.name

@@ -233,3 +233,40 @@ def test_bayesian_draws_a_components_own_decay_and_forces_items_in_a_pool():
     found = evaluated(text("linear(0, 1)"), "bayesian")
     assert found.reliability(500) == approx(weights / 2 @ [e.reliability(500) for e in each], 1e-3)
     assert birnbaum(found) == approx(weights / 2 @ [birnbaum(e) for e in each], abs=3e-3)
+
+
+def five_for_three(rest=""):
+    unit = "component g ~ weibull(scale=1000, shape=1.000000001)"
+    return f"{unit}\nsystem s = cold(5 * g, active=3{rest})"
+
+
+def test_simulated_importance_keeps_to_the_exact_curve():
+    found = evaluated(five_for_three(), samples=1 << 12).importance(400)
+    exact = by_chain(five_for_three()).importance(400)
+    for item in found:
+        assert item.works > found.reliability and item.rrw > 1
+        assert item.criticality == approx(exact[item.name].criticality, abs=0.1)
+
+
+@pytest.mark.parametrize("rest", ["", ", switch(0.999)"])
+def test_a_failed_spare_leaves_a_group_exact(rest):
+    found, exact = (f(five_for_three(rest)).importance(0.1) for f in (evaluated, by_chain))
+    for item in found:
+        assert item.raw == approx(exact[item.name].raw, rel=1e-5)
+
+
+def test_a_criticality_that_no_life_shows_is_left_out():
+    spare = evaluated(five_for_three(), samples=1 << 12).importance(0.1)["g[5]"]
+    assert math.isnan(spare.criticality) and math.isnan(spare.rrw)
+
+
+def test_a_failure_that_was_not_seen_is_not_called_impossible():
+    notes = " ".join(evaluated(POOL + "system s = either", samples=64).importance(1e-3).notes)
+    assert "not seen to fail" in notes and "cannot have failed" not in notes
+
+
+def test_bayesian_refuses_at_once_the_importance_of_a_large_group():
+    units = "".join(f"component c{n} ~ exponential(rate=<1, 2, {3 + n}>)\n" for n in range(24))
+    text = f"{units}system s = cold({', '.join(f'c{n}' for n in range(24))}, active=12)"
+    with pytest.raises(rf.BudgetError, match=r"each of 24 items.*--option samples="):
+        evaluated(text, "bayesian").importance(0.1)
