@@ -3,10 +3,10 @@ other parts. It is all read from the flat nodes."""
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
-from relframe.laws.imprecise import Quantity
+from relframe.numerics.graphs import independence
 from relframe.structures.base import Node
 from relframe.structures.component import Component, Lifetime
 from relframe.structures.standby import Standby
@@ -53,18 +53,6 @@ class Clocks:
     def waits(self, node: int) -> bool:
         """Whether a node is, or lies in, any spare."""
         return self._innermost[node] is not None
-
-    def decay(self, spare: int) -> Quantity:
-        """The decay of a spare's groups."""
-        return self._groups[self.groups_of[spare][0]].decay
-
-    def factors(self, component: int, waiting: Container[int]) -> list[Quantity]:
-        """The numbers whose product is a component's pace, while just these spares still wait."""
-        node = self._nodes[component]
-        factors = [self.decay(spare) for spare in self.waits_in(component) if spare in waiting]
-        if factors and isinstance(node, Component) and node.decay is not None:
-            factors[-1] = node.decay
-        return factors
 
     def ages_as_one(self, node: int) -> bool:
         """Whether waiting slows all the lifetimes in a node alike: none has its own decay, and
@@ -173,30 +161,11 @@ class Clocks:
 
     @cached_property
     def _entangled(self) -> set[int]:
-        """Dutuit and Rauzy (1996): in a depth-first walk, every visit to what is within an
-        independent node falls between entering and leaving that node."""
         if max(self._uses) < 2:
             return set()
-        root = len(self._nodes) - 1
-        first, last, left = {root: 0}, {root: 0}, {}
-        stack, step = [(root, iter(self._nodes[root].items))], 0
-        while stack:
-            for item in stack[-1][1]:
-                step = last[item] = step + 1
-                if first.setdefault(item, step) == step and self._nodes[item].items:
-                    stack.append((item, iter(self._nodes[item].items)))
-                    break
-            else:
-                step = left[stack.pop()[0]] = step + 1
-        entangled = set()
-        for index in left:  # each comes after those within it
-            items = self._nodes[index].items
-            earliest = min(map(first.__getitem__, items), default=step)
-            latest = max(map(last.__getitem__, items), default=0)
-            if earliest < first[index] or latest > left[index]:
-                entangled.add(index)
-            first[index], last[index] = min(first[index], earliest), max(last[index], latest)
-        return entangled
+        items = {index: node.items for index, node in enumerate(self._nodes) if node.items}
+        found = independence(len(self._nodes) - 1, items)
+        return {index for index, is_independent in found.items() if not is_independent}
 
 
 def _has_lifetime(node: Node) -> bool:

@@ -9,6 +9,7 @@ from attrs import evolve
 from relframe.model.clocks import POOL_KIND, Clocks
 from relframe.model.standby_rewriting import Draft, plainer
 from relframe.model.system import Node, Parallel, Series, System
+from relframe.numerics.graphs import tied_together
 from relframe.walk import building
 
 
@@ -39,7 +40,7 @@ def _bundled(nodes: Sequence[Node]) -> Sequence[Node]:
     for part in clocks.parts:
         node = nodes[part]
         if isinstance(node, Series | Parallel):
-            bundles = _connected(nodes, _flattened(draft, part, clocks))
+            bundles = tied_together(_flattened(draft, part, clocks), lambda i: nodes[i].items)
             items = [
                 bundle[0] if len(bundle) == 1 else draft.add(type(node)(items=bundle, at=node.at))
                 for bundle in bundles
@@ -61,29 +62,3 @@ def _flattened(draft: Draft, root: int, clocks: Clocks) -> list[int]:
         else:
             items[index] = None
     return list(items)
-
-
-def _connected(nodes: Sequence[Node], items: Sequence[int]) -> list[tuple[int, ...]]:
-    """The items in the smallest sets that have nothing in common with each other."""
-    leader = {item: item for item in items}
-
-    def lead(item: int) -> int:
-        while leader[item] != item:
-            leader[item] = leader[leader[item]]
-            item = leader[item]
-        return item
-
-    found_by: dict[int, int] = {}
-    for item in items:
-        stack = [item]
-        while stack:
-            index = stack.pop()
-            if index in found_by:
-                leader[lead(found_by[index])] = lead(item)
-            else:
-                found_by[index] = item
-                stack += nodes[index].items
-    sets: dict[int, list[int]] = {}
-    for item in items:
-        sets.setdefault(lead(item), []).append(item)
-    return [tuple(members) for members in sets.values()]

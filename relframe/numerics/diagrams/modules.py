@@ -9,6 +9,7 @@ from itertools import chain
 
 from relframe.numerics.diagrams.gates import Gate, SharedModule
 from relframe.numerics.diagrams.rewriting import repays_rewriting, rewritten
+from relframe.numerics.graphs import independence
 
 # A node, how it works, and its inputs, which are independent.
 Module = tuple[int, Gate | SharedModule, Sequence[int]]
@@ -57,7 +58,8 @@ class GateGraph:
             for index in sorted(self.gates):
                 yield index, self.gates[index], self.gates[index].items
             return
-        order, independent = self._independent_gates()
+        order = independence(self.root, {index: gate.items for index, gate in self.gates.items()})
+        independent = {index for index, is_independent in order.items() if is_independent}
 
         def private(item: int) -> bool:
             return uses[item] == 1 and (item in independent or item not in self.gates)
@@ -88,33 +90,6 @@ class GateGraph:
             module, kept = _shared_module(GateGraph.of(rewritten(module)).gates)
             leaves = [leaves[index] for index in kept]
         return module, leaves
-
-    def _independent_gates(self) -> tuple[list[int], set[int]]:
-        """The gates in order, and those whose parts are used nowhere else.
-
-        Dutuit and Rauzy (1996): in a depth-first walk, every visit to a part of such a gate falls
-        between entering and leaving it.
-        """
-        first, last, left, order = {self.root: 0}, {self.root: 0}, {}, []
-        stack, clock = [(self.root, iter(self.gates[self.root].items))], 0
-        while stack:
-            for item in stack[-1][1]:
-                clock = last[item] = clock + 1
-                if first.setdefault(item, clock) == clock and item in self.gates:
-                    stack.append((item, iter(self.gates[item].items)))
-                    break
-            else:
-                order.append(stack.pop()[0])
-                clock = left[order[-1]] = clock + 1
-        independent = set()
-        for index in order:
-            items = self.gates[index].items
-            earliest = min(map(first.__getitem__, items), default=clock)
-            latest = max(map(last.__getitem__, items), default=0)
-            if earliest > first[index] and latest < left[index]:
-                independent.add(index)
-            first[index], last[index] = min(first[index], earliest), max(last[index], latest)
-        return order, independent
 
     def _flattened(self, root: int, uses: Counter[int], opaque: set[int]) -> dict[int, Gate]:
         """The gates from a root down to the opaque ones, a series within a series made one."""

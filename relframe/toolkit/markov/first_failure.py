@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from attrs import evolve
 
 from relframe.arrays import Array
 from relframe.model.system import Series, System
-from relframe.numerics.graphs import breadth_first
+from relframe.numerics.graphs import breadth_first, tied_together
 from relframe.numerics.markov.side_by_side import SummedHazard
 from relframe.toolkit.cases import NOMINAL, Case
 from relframe.toolkit.markov.chain import MAX_STATES
@@ -93,19 +93,10 @@ def _in_series(system: System) -> tuple[System, list[int]]:
     opened = breadth_first(
         [len(nodes) - 1], lambda i: nodes[i].items if type(nodes[i]) is Series else ()
     )
-    items = {index for index in opened if type(nodes[index]) is not Series}
-    within = breadth_first(items, lambda index: nodes[index].items)
-    links: dict[int, list[int]] = defaultdict(list)
-    for index in within:
-        for item in nodes[index].items:
-            links[index].append(item)
-            links[item].append(index)
-    roots, seen = [], set[int]()
-    for item in sorted(items):
-        if item not in seen:
-            tied = sorted(items.intersection(breadth_first([item], links.__getitem__)))
-            seen.update(tied)
-            if len(tied) > 1:
-                nodes.append(evolve(root, items=tuple(tied)))
-            roots.append(len(nodes) - 1 if len(tied) > 1 else item)
+    items = sorted(index for index in opened if type(nodes[index]) is not Series)
+    roots = []
+    for tied in tied_together(items, lambda index: nodes[index].items):
+        if len(tied) > 1:
+            nodes.append(evolve(root, items=tied))
+        roots.append(len(nodes) - 1 if len(tied) > 1 else tied[0])
     return system.with_nodes(nodes), roots
