@@ -18,7 +18,6 @@ from relframe_bayesian.states import sampled_states
 
 _LISTED = 2000  # combinations for each component, up to which all samples go through together
 _FEW_TERMS = 10_000
-_TIE = 1e-12
 _JOINS = 8192  # components over all the samples, where each sample needs terms of its own
 
 
@@ -127,8 +126,5 @@ def _meets_by_terms(
     """As `StateSpace.meets`, which would make the terms anew for each sample's demand."""
     works, fails = np.empty((2, *needs.shape))
     for block, measures in terms.combine_in_blocks(probabilities):
-        for row, need in enumerate(needs[:, block]):
-            met = terms.performance[:, None] >= need * (1 - _TIE * np.sign(need))
-            works[row, block] = np.where(met, measures, 0).sum(axis=0)
-            fails[row, block] = np.where(met, 0, measures).sum(axis=0)
+        works[:, block], fails[:, block] = terms.split(measures, needs[:, block])
     return works, fails

@@ -231,14 +231,16 @@ def window_of(needs: Array) -> Window:
 
 
 def outcomes(performance: Array, probability: Array, needs: Array) -> tuple[Array, Array]:
-    """The total probability of the terms that reach each need, and of those that do not."""
+    """The total probability of the terms that reach each need, and of those that do not.
+    The needs serve every case, or have a column for each."""
     order = np.argsort(performance, kind="stable")
     short, ample = running_sums(probability[order])
     enough = np.searchsorted(performance[order], needs)
-    return ample[enough], short[enough]
+    at = enough if needs.ndim == 1 else (enough, np.arange(needs.shape[1]))
+    return ample[at], short[at]
 
 
-def like_rows(keys: Array, tie: float = TIE / 8) -> tuple[Array, Array]:
+def like_rows(keys: Array) -> tuple[Array, Array]:
     """The rows in order of their first column, and where each run of like ones starts."""
     order = np.argsort(keys[:, 0], kind="stable").astype(np.int32)
     new = np.zeros(len(keys), bool)
@@ -246,7 +248,7 @@ def like_rows(keys: Array, tie: float = TIE / 8) -> tuple[Array, Array]:
     for column in keys.T:
         ordered = column[order]
         before, after = ordered[:-1], ordered[1:]
-        new[1:] |= np.maximum(before, after) * (1 - tie) > np.minimum(before, after)
+        new[1:] |= np.maximum(before, after) * (1 - TIE / 8) > np.minimum(before, after)
     return order, np.flatnonzero(new).astype(np.int32)
 
 

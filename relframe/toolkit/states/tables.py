@@ -55,8 +55,10 @@ class Table:
             yield block, self._composition.probabilities(given[:, block])
 
     def split(self, measures: ArrayLike, demands: ArrayLike) -> tuple[Array, Array]:
-        as_columns(measures, len(self.performance), "measures")
-        needs = needs_of(demands).ravel()
+        cases = as_columns(measures, len(self.performance), "measures").shape[1]
+        needs = needs_of(demands)
+        if cases == 1 or needs.shape[1] != cases:
+            needs = needs.ravel()
         return outcomes(self.performance, np.asarray(measures, float), needs)
 
     def _pay_for(self, columns: int) -> None:

@@ -59,7 +59,7 @@ class Terms(Protocol):
 
         Args:
             measures: A row for each term, and optionally a column for each case.
-            demands: A list of numbers.
+            demands: A row for each demand, and optionally a column for each case.
 
         Returns:
             Two arrays with a row for each demand, and the columns of `measures`.
