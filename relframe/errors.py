@@ -172,3 +172,9 @@ def choices(word: str, known: Iterable[str], plural: str) -> str:
     """A hint for an unknown word out of a short list."""
     names = list(known)
     return suggest(word, names, listing(names, plural))
+
+
+def loop_text(names: Sequence[str]) -> str:
+    """A cycle, back to its first name. The middle of a long one is left out."""
+    loop = [*names, names[0]]
+    return " -> ".join(loop if len(loop) <= 8 else [*loop[:4], "...", *loop[-3:]])

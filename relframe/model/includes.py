@@ -9,7 +9,7 @@ from typing import NamedTuple
 from attrs import evolve, frozen
 
 from relframe import limits
-from relframe.errors import Diagnostic, ModelError
+from relframe.errors import Diagnostic, ModelError, loop_text
 from relframe.laws.units import DEFAULT_UNIT, unit_named
 from relframe.model.attribute_columns import Surroundings
 from relframe.model.attributes import RESOURCES
@@ -134,9 +134,8 @@ class _Includes:
     def _refuse_cycle(self, file: File, include: nodes.Include) -> None:
         for depth, outer in enumerate(self._open):
             if outer.identity == file.identity:
-                loop = [os.path.basename(each.name) for each in (*self._open[depth:], outer)]
-                shown = loop if len(loop) <= 8 else [*loop[:4], "...", *loop[-3:]]
-                message = f"the includes form a cycle: {' -> '.join(shown)}"
+                loop = [os.path.basename(each.name) for each in self._open[depth:]]
+                message = f"the includes form a cycle: {loop_text(loop)}"
                 hint = "move what the files need of each other to a file of its own"
                 raise Fault(message, include.path.at, hint)
 

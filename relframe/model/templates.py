@@ -10,7 +10,7 @@ from itertools import chain
 
 from attrs import frozen
 
-from relframe.errors import choices
+from relframe.errors import choices, loop_text
 from relframe.laws.units import is_unit
 from relframe.model import hints
 from relframe.model.attributes import unknown_attributes
@@ -167,7 +167,5 @@ class Templates:
 
 
 def _reaches_itself(name: str, path: list[str], call: nodes.Call) -> Fault:
-    loop = [*path[path.index(name) :], name]
-    shown = loop if len(loop) <= 8 else [*loop[:4], "...", *loop[-3:]]
-    message = f"the template '{name}' reaches itself: {' -> '.join(shown)}"
+    message = f"the template '{name}' reaches itself: {loop_text(path[path.index(name) :])}"
     return Fault(message, call.at, _NO_RECURSION)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
-from attrs import fields
-
-from relframe.model.system import KofN, Node, Parallel, Series, Standby, System
+from relframe.model.likeness import form_of
+from relframe.model.system import KofN, Parallel, Series, Standby, System
 
 _APART = {"name", "items", "at"}
 _MANY = 16  # blocks
@@ -29,11 +28,12 @@ def stand_ins(system: System, asked: Sequence[int]) -> list[int]:
 def _twins(system: System) -> list[int]:
     nodes, uses = system.nodes, system.uses
     forms: dict[Hashable, int] = {}
-    form_of: list[int] = []
+    numbers: list[int] = []  # of each node's form
     for index, node in enumerate(nodes):
         # What is named in several places is like nothing but itself.
-        form = index if uses[index] > 1 else (_own_form(node), *(form_of[i] for i in node.items))
-        form_of.append(forms.setdefault(form, len(forms)))
+        inner = (numbers[item] for item in node.items)
+        form = index if uses[index] > 1 else (form_of(node, _APART), *inner)
+        numbers.append(forms.setdefault(form, len(forms)))
     twin, first = list(range(len(nodes))), dict[tuple[int, int, int], int]()
     for index in reversed(range(len(nodes))):
         node = nodes[index]
@@ -41,10 +41,6 @@ def _twins(system: System) -> list[int]:
         for position, item in enumerate(node.items):
             in_any_order = type(node) in (Series, Parallel, KofN) or position < running
             if uses[item] == 1:
-                place = twin[index], form_of[item], -1 if in_any_order else position
+                place = twin[index], numbers[item], -1 if in_any_order else position
                 twin[item] = first.setdefault(place, item)
     return twin
-
-
-def _own_form(node: Node) -> Hashable:
-    return node.kind, *(getattr(node, f.name) for f in fields(type(node)) if f.name not in _APART)

@@ -43,11 +43,6 @@ def roughness(samples: Array) -> Array:
     return np.asarray(np.abs(samples @ _TAIL).max(axis=-1))
 
 
-def halves(start: Array, end: Array) -> tuple[Array, Array]:
-    middle = (start + end) / 2
-    return np.concatenate([start, middle]), np.concatenate([middle, end])
-
-
 def _differences() -> Array:
     """samples @ this are the fourth divided differences of each five neighbours, scaled alike."""
     matrix = np.eye(DEGREE + 1)

@@ -82,8 +82,8 @@ class Survivals:
             self._lives = batch.extreme(np.array([float(case.alpha)]), case.best)
         self._lifetimes, self._case = lifetimes, case
         self._fixed = [row for row, each in enumerate(data) if type(each) is Timeless]
-        timeless = [each for each in data if isinstance(each, Timeless)]
-        self._stated = _stated(timeless, case)[:, :, None]
+        stated = [chances(each, case) for each in data if isinstance(each, Timeless)]
+        self._stated = np.array(stated, float).T.reshape(2, -1, 1)
 
     def __call__(self, times: Array) -> tuple[Array, Array]:
         """R and Q, with a row for each component and a column for each time."""
@@ -120,12 +120,9 @@ def _hazard_at_last(life: Lifetime, case: Case) -> float:
     return math.inf
 
 
-def _stated(timeless: Sequence[Timeless], case: Case) -> Array:
-    """A row of R and a row of Q. Each keeps the digits of the number that was written."""
-    measures = np.empty((2, len(timeless)))
-    for column, data in enumerate(timeless):
-        works = data.stated == "works"
-        value = case.value(data.value, helps=works)
-        stated, opposite = float(value), exact.complement(value)
-        measures[:, column] = (stated, opposite) if works else (opposite, stated)
-    return measures
+def chances(data: Timeless, case: Case) -> tuple[float, float]:
+    """R and Q. Each keeps the digits of the number that was written."""
+    works = data.stated == "works"
+    value = case.value(data.value, helps=works)
+    stated, opposite = float(value), exact.complement(value)
+    return (stated, opposite) if works else (opposite, stated)

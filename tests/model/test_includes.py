@@ -2,6 +2,7 @@ import io
 import math
 import os
 import pickle
+import re
 import shutil
 from pathlib import Path
 
@@ -74,7 +75,8 @@ def test_a_changed_file_is_not_taken_for_the_old_one_when_unpickled():
 
 def test_the_report_shows_the_included_text():
     write(SITE)
-    assert "component grid" in rf.load("m.rel").report(100)
+    page = rf.load("m.rel").report(100)
+    assert "component grid" in re.sub("</?span[^>]*>", "", page)
 
 
 def test_text_and_streams_include_nothing_without_a_folder():

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 
 from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.presentation import Table
 from relframe.model.common.reading import factor_lets
-from relframe.model.declarations import Declaration, Namespace, noun
+from relframe.model.declarations import Declaration, Declarations, noun, parameters_of
 from relframe.model.system import System
 from relframe.numerics.graphs import breadth_first
 from relframe.syntax import nodes
@@ -21,8 +21,8 @@ def inputs_table(loaded: LoadedModel, request: Request, system: System) -> Table
     """A column that would say the same of every row is left out."""
     declarations, given = loaded.declarations, loaded.overrides(request.values)
     spaces = {"": declarations.base, **declarations.under}
-    used = _reached([system.name], spaces, given)
-    used |= _reached(factor_lets(declarations, declarations.base, used), spaces, given)
+    used = _reached([system.name], declarations, given)
+    used |= _reached(factor_lets(declarations, declarations.base, used), declarations, given)
     copies = Counter(component.declared for component in system.components)
     labels = {component.declared: component.label for component in system.components}
     rows: list[dict[str, str]] = []
@@ -59,33 +59,18 @@ def _row(name: str, kind: str, data: str, scope: str) -> dict[str, str]:
 
 
 def _reached(
-    roots: Iterable[str], spaces: Mapping[str, Namespace], given: Mapping[str, nodes.Expr]
+    roots: Iterable[str], declarations: Declarations, given: Mapping[str, nodes.Expr]
 ) -> set[str]:
+    """The names that the roots rest on, under any theory."""
+    spaces = declarations.base, *declarations.under.values()
+
     def used_by(name: str) -> Iterable[str]:
         if name in given:
             return nodes.names_in(given[name])
-        declared = (space[name] for space in spaces.values() if name in space)
-        return (other for variant in declared for other in _mentioned(variant, spaces[""]))
+        declared = (space[name] for space in spaces if name in space)
+        return (other for variant in declared for other in declarations.names_used(variant))
 
     return set(breadth_first(roots, used_by))
-
-
-def _mentioned(declared: Declaration, model: Namespace) -> Iterator[str]:
-    """The model's names that a declaration uses. A template's arguments hide some."""
-    hidden = _parameters(declared)
-    for value in (declared.value, *_attributes(declared).values()):
-        for node in nodes.nodes_in(value):
-            if isinstance(node, nodes.Name) and node.text not in hidden:
-                yield node.text
-            elif isinstance(node, nodes.Call) and _parameters(model.get(node.word)):
-                yield node.word
-
-
-def _parameters(declared: Declaration | None) -> list[str]:
-    """Those of a template."""
-    if isinstance(declared, nodes.Component | nodes.Block):
-        return [parameter.text for parameter in declared.parameters]
-    return []
 
 
 def _attributes(declared: Declaration) -> dict[str, nodes.Expr]:
@@ -95,7 +80,7 @@ def _attributes(declared: Declaration) -> dict[str, nodes.Expr]:
 
 
 def _heading(name: str, declared: nodes.Let | nodes.Component) -> str:
-    parameters = _parameters(declared)
+    parameters = [parameter.text for parameter in parameters_of(declared)]
     return f"{name}({', '.join(parameters)})" if parameters else name
 
 

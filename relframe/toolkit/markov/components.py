@@ -9,8 +9,7 @@ from relframe.laws.composite import Moved
 from relframe.laws.imprecise import Imprecise, Quantity
 from relframe.laws.smooth import Exponential, ExponentialByMean, Gamma, Weibull
 from relframe.model.system import Component, Lifetime, Timeless
-from relframe.numerics import exact
-from relframe.toolkit.cases import Case
+from relframe.toolkit.cases import Case, chances
 from relframe.toolkit.markov.forms import Chance, Clock
 from relframe.toolkit.markov.terms import FAILED, WORKS, Term, Terms
 
@@ -64,14 +63,6 @@ def is_mended(component: Component) -> bool:
     return isinstance(component.data, Lifetime) and bool(
         component.upkeep and component.upkeep.repair
     )
-
-
-def chances(data: Timeless, case: Case) -> tuple[float, float]:
-    """The probabilities of working and of not working, each with its digits."""
-    works = data.stated == "works"
-    value = case.value(data.value, helps=works)
-    stated, opposite = float(value), exact.complement(value)
-    return (stated, opposite) if works else (opposite, stated)
 
 
 def component_term(component: Component, case: Case, repair: bool, terms: Terms) -> Term:

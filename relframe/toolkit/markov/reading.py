@@ -19,8 +19,8 @@ from relframe.model.system import (
 )
 from relframe.numerics.weights import whole_vote
 from relframe.structures.negation import Not, Xor
-from relframe.toolkit.cases import Case
-from relframe.toolkit.markov.components import chances, component_term, fits, is_mended
+from relframe.toolkit.cases import Case, chances
+from relframe.toolkit.markov.components import component_term, fits, is_mended
 from relframe.toolkit.markov.forms import Clock, Odd, Outputs, Paths, Unresting, vote
 from relframe.toolkit.markov.groups import ACTIVE, SWITCH, Group, Pool, RepairedGroup
 from relframe.toolkit.markov.layout import Layout
