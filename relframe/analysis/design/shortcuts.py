@@ -124,7 +124,17 @@ def shortcuts_of(theory: type[Theory], catalogue: System, availability: bool) ->
     if is_mean and catalogue.multistate:  # the demand is one unknown for every part
         arithmetic = None
     groups = catalogue.common if theory.probabilistic else sized(catalogue.common)
-    return Shortcuts(arithmetic, declared != "", groups, availability, is_mean)
+    is_monotone = declared != "" and not (availability and _has_staggered_cause(catalogue))
+    return Shortcuts(arithmetic, is_monotone, groups, availability, is_mean)
+
+
+def _has_staggered_cause(catalogue: System) -> bool:
+    """Then one more member, even in series, helps the others: its tests find the cause sooner."""
+    firsts = {(c.declared, c.upkeep.first_tests) for c in catalogue.components if c.upkeep}
+    return any(
+        len({times for name, times in firsts if name in group.members}) > 1
+        for group in catalogue.common
+    )
 
 
 def sized(groups: Sequence[Group]) -> tuple[Group, ...]:

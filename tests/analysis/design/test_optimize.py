@@ -270,3 +270,17 @@ def test_a_dear_option_hides_no_better_design_of_a_part_in_parallel(theory, dear
     cheapest = model.optimize(theory=theory, target=0.9, front=True)
     assert (cheapest.resources["cost"], cheapest.reliability) == (3, approx(best))
     assert [point.resources["cost"] for point in cheapest.front] == [2, 3, 11]
+
+
+def test_members_that_are_still_to_be_chosen_may_find_a_common_cause_sooner():
+    model = rf.loads("""
+        component a ~ exponential(rate=1e-4), test=100
+        component b ~ exponential(rate=1e-4), test=100, first_test=50
+        component poor ~ exponential(rate=2e-5), test=100
+        component good ~ exponential(rate=1.9e-5), test=100, cost=1
+        common g = beta_factor(a, b, 0.1)
+        block staggered = wkn(fail=2, choose(2, 3, b: 1))
+        system s = series(parallel(2 * a), choose(1, 1, poor, good), staggered)
+    """)
+    assert model.optimize(availability=True).design[0].took == {"poor": 0, "good": 1}
+    assert model.optimize(availability=True, target=0.9986).resources == {"cost": 0}
