@@ -83,7 +83,10 @@ class RepairedSystem:
         """The mean unavailability from 0 to each time, averaged over the samples too."""
 
         def down(points: Array) -> Array:
-            return np.asarray(self.at(points)[1].mean(axis=1))
+            means = np.empty(len(points))
+            for block in self._blocks(len(points)):  # times × samples may not fit in memory
+                means[block] = self.at(points[block])[1].mean(axis=1)
+            return means
 
         horizon, process = float(times.max(initial=0)), self._inputs.process
         if not horizon:
