@@ -4,14 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from relframe.plugin import Array, FirstFailure, Law, RepairLevel, RepairTheory, System, Theory
+from relframe.plugin import (
+    Array,
+    FirstFailure,
+    Imprecise,
+    Law,
+    RepairLevel,
+    RepairTheory,
+    System,
+    Theory,
+)
 from relframe.toolkit import CLOCK_KINDS, LEVELS, advance, installed
 from relframe_fuzzy_triangular.levels import alphas, note_fuzzy
+
+_NEVER_UP = 1e-100  # an availability that the open end of a range takes below this is 0
 
 
 class RepairedFuzzy(RepairTheory):
@@ -24,8 +34,9 @@ class RepairedFuzzy(RepairTheory):
 
     def __init__(self, system: System, settings: Mapping[str, Any] | None = None) -> None:
         super().__init__(system, settings)
-        values = chain(system.parameters(), system.quantities(), self.upkeep_values())
+        values = [*system.parameters(), *system.quantities(), *self.upkeep_values()]
         self._fuzzy = note_fuzzy(self, values)
+        self._is_open = any(isinstance(value, Imprecise) and not value.closed for value in values)
         probability = installed("probability").repaired
         assert probability is not None
         self._nominal = probability(system, self.settings)
@@ -49,6 +60,8 @@ class RepairedFuzzy(RepairTheory):
         # A cut's corners may miss what those of a narrower cut find, which lies within it too.
         # In a standby group the two ends may even change places.
         lows = np.minimum.accumulate(found.min(axis=1)[::-1])[::-1]
+        if self._is_open:
+            lows[0, lows[0] < _NEVER_UP] = 0
         highs = np.maximum.accumulate(found.max(axis=1)[::-1])[::-1]
         return [
             RepairLevel(float(alpha), (low[0], high[0]), low[1:], high[1:])
