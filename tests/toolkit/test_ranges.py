@@ -214,7 +214,8 @@ def test_the_widest_cut_of_an_unbounded_parameter_has_no_longest_life(law):
     assert not any("infinite" in note for note in curve.notes)
 
 
-def test_a_rate_without_limits_gives_an_mttf_from_zero_to_infinity():
-    text = "component a ~ exponential(rate=lognormal(-5, 1))\nsystem s = parallel(2 * a)"
-    widest = rf.loads(text).evaluate("fuzzy-triangular", options={"levels": 2}).curve(1).levels[0]
-    assert widest.mttf == (0, float("inf"))
+def test_the_ranges_of_a_rate_without_limits_start_at_zero():
+    text = "component a ~ exponential(rate=lognormal(-5, 1)), mttr=8\nsystem s = parallel(2 * a)"
+    model, asked = rf.loads(text), {"theory": "fuzzy-triangular", "options": {"levels": 2}}
+    assert model.evaluate(**asked).curve(1).levels[0].mttf == (0, math.inf)
+    assert model.availability(1, **asked).levels[0].long_run == (0, 1)
