@@ -50,6 +50,8 @@ def range_of(result: Availability) -> DownRange | None:
         meaning = f"with every estimate at its best, and at its worst (α = {cut.alpha:g})"
         if lower is None:
             meaning = f"the α-cut at α = {cut.alpha:g}"
+            if result.long_run.availability < low - 1e-12:
+                meaning += "; the figure itself is a mean, which rare bad cases lift above that"
     elif {band := band_of(result), "upper"} <= result.long_run.columns.keys():
         low, high = result.long_run.columns[band], result.long_run.columns["upper"]
         lower, upper = result.columns.get(band), result.columns.get("upper")

@@ -253,3 +253,15 @@ def test_a_browser_shows_it(page, tmp_path):
         "images": [True, True],
         "scrolls": False,
     }
+
+
+def test_the_answer_is_plain_to_one_who_has_only_the_page():
+    text = """
+    component pump ~ exponential(mtbf=<1, 2, 4> years), mttr=1 day
+    common seals = beta_factor(pump, 0.1)
+    system pumps = parallel(2 * pump)
+    """
+    opening = unescape(rf.loads(text).report(8760)).partition("System pumps")[0]
+    assert "seals(pump[1], pump[2]) (a common cause)" in opening
+    assert "The reliability ranges from" in opening
+    assert "This leaves out repairs and tests." in opening and "--availability" not in opening

@@ -145,3 +145,12 @@ def test_tables_name_the_unit():
     assert lines(model.evaluate().importance())[0] == "s under probability, at 1 year"
     assert lines(model.cuts(time=2))[0] == "s: 1 minimal cut set, at 2 years"
     assert lines(model.bounds())[0].endswith("at 1 year")
+
+
+def test_a_mean_that_lies_outside_its_range_is_explained():
+    model = rf.loads(
+        "component a ~ exponential(mtbf=3 years), mttr=1 day\nsystem s = parallel(2 * a)"
+    )
+    result = model.availability(theory="uncertain")
+    assert result.long_run.availability < result.levels[0].long_run[0]
+    assert "rare bad cases" in " ".join(str(result).split())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_BARS = 20
+_LIKE = re.compile(r"^([0-9]+) × .* \(like (.*)\)$")  # too long for an axis as the table has it
 _MOST_STEMS = 400
 
 
@@ -196,7 +198,7 @@ def _importance(result: Importance, ax: Axes, scale: Scale) -> None:
         if ranks := [rank for rank, item in enumerate(items) if item.kind == kind]:
             bars = ax.barh(ranks, lengths[ranks], 0.7, color=colour, label=kind)
             ax.bar_label(bars, [f"{v:.3g}" for v in values[ranks]], padding=3, fontsize="small")
-    labels = [lettered(item.name, 28) for item in items]
+    labels = [lettered(_LIKE.sub(r"\1 like \2", item.name), 28) for item in items]
     if len(rows) > len(items):
         labels.append(f"and {len(rows) - len(items):,} more")
     ax.set_yticks(range(len(labels)), labels)

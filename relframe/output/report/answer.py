@@ -30,6 +30,7 @@ from relframe.theory.registry import registry
 _CONTRIBUTORS, _MOST_POINTS = 3, 10
 _COPY_NUMBER = re.compile(r"\[[0-9]+\](?=\.|$)")
 _GROUPED = re.compile(r"[0-9]+ × (.*?)(?: \(like (.*)\))?")
+_CAUSE = re.compile(r"(?:[0-9]+ × )?([^(]+)\(")
 
 
 @frozen
@@ -59,15 +60,18 @@ class Labels:
         labelled = [component for component in system.components if component.label]
         self._labels = {_COPY_NUMBER.sub("", c.name): c.label for c in labelled}
         self._labels |= {c.name: c.label for c in labelled}
+        self._groups = {group.name for group in system.common}
 
     def of(self, name: str) -> str:
+        if name not in self._labels and (cause := _CAUSE.match(name)) and cause[1] in self._groups:
+            return "a common cause"
         if name not in self._labels and (copies := _GROUPED.fullmatch(name)):
             return self._labels.get(copies[2] or copies[1], "")
         return self._labels.get(name, "")
 
     def named(self, name: str) -> str:
         label = self.of(name)
-        return f"{name} ({label})" if label else abridged(name)
+        return f"{abridged(name)} ({label})" if label else abridged(name)
 
 
 def figures(study: Study, theory: str, when: When) -> Iterator[Finding]:
@@ -84,11 +88,12 @@ def figures(study: Study, theory: str, when: When) -> Iterator[Finding]:
     if spread:
         ends = [end_cells(ranged, end)[0] for end in spread.ends.values()]
         if len(ends) == 1:
-            remarks.append(f"That is the most; the least is {ends[0]}, its {min(spread.ends)}.")
+            least = f"the least is {ends[0]}, its {min(spread.ends)}"
+            remarks.append(f"The reliability above is the most; {least}.")
         else:
             remarks.append(
-                f"It ranges from {ends[0]} to {ends[1]}, with every estimate at its worst "
-                f"and at its best{source}."
+                f"The reliability ranges from {ends[0]} to {ends[1]}, with every estimate at its "
+                f"worst and at its best{source}."
             )
     remarks += _disagreement(study.curves)
     question = "Reliability"
@@ -96,7 +101,7 @@ def figures(study: Study, theory: str, when: When) -> Iterator[Finding]:
         at = moment(when.time, curve.unit)
         question += f" at the mission time, {when.mission}" if when.mission else f" {at}"
         remarks.append(when.why)
-    remarks += curve.notes
+    remarks += [note.partition(" 'relframe ")[0] for note in curve.notes]  # a reader runs nothing
     yield Finding(question, reliabilities(curve)[0], remarks=remarks)
     if curve.mttf is not None:
         remarks = []
