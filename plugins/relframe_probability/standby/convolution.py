@@ -36,7 +36,7 @@ class _Rule:
 
     @classmethod
     def of_degree(cls, degree: int) -> _Rule:
-        points = np.concatenate([[-1], legendre.Legendre.basis(degree).deriv().roots(), [1]])
+        points = np.concatenate([[-1], legendre.Legendre.basis(degree).deriv().roots().real, [1]])
         to_series = np.linalg.inv(legendre.legvander(points, degree))
         weights = 2 * to_series[0]
         slopes = legendre.legval(points, legendre.legder(to_series)).T
