@@ -84,6 +84,16 @@ def name_hint(name: str, known: Iterable[str], is_item: bool) -> str:
     return ""
 
 
+def list_hint(name: nodes.Name) -> str:
+    """For an unknown name that is that of a parts list, which was included without `as`."""
+    file = rf'"(?:[^"\n]*[/\\])?{re.escape(name.text)}\.(?:csv|tsv|xlsx)"'
+    text = name.at.source.plain if name.at.source else ""
+    found = re.search(rf"include +({file})(?! *as\b)", text[:100_000], re.I)
+    return (
+        f"for the series of all its parts, write include {found[1]} as {name.text}" if found else ""
+    )
+
+
 def law_hint(word: str, laws: Collection[str], functions: Iterable[str]) -> str:
     return _LAWS.get(word) or _near(word, [*laws, *functions]) or listing(laws, "laws")
 

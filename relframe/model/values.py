@@ -118,6 +118,8 @@ class Values:
         known = (n for n, d in self.namespace.items() if isinstance(d, wanted))
         is_item = wanted is not nodes.Let
         hint = hints.name_hint(name.text, known, is_item) if len(self.faults) < 100 else ""
+        if is_item and not hint and len(self.faults) < 100:
+            hint = hints.list_hint(name)
         return Fault(f"unknown name '{name.text}'", name.at, hint)
 
     def let(self, name: str) -> Walk[Value]:

@@ -74,3 +74,9 @@ def test_a_parts_list_may_name_its_parts_by_tag(cli):
     Path("parts.csv").write_text("Tag,FIT\nPT-101,20\n")
     model = 'include "parts.csv" as parts\nsystem s = parts'
     assert cli("cuts", "m.rel", "--format", "json", model=model).results[0]["sets"] == [["PT-101"]]
+
+
+def test_a_parts_list_is_no_item_until_it_has_a_name(cli):
+    Path("parts.csv").write_text("Ref,FIT\nU1,20\n")
+    done = cli("eval", "m.rel", model='include "parts.csv"\nsystem s = parts')
+    assert 'include "parts.csv" as parts' in done.err
