@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from relframe.analysis.times import default_times, times_in
+from relframe.analysis.times import default_times, hold_to_rows, times_in
 from relframe.arrays import Array
 from relframe.errors import EvaluationError, PluginError, RelframeError
 from relframe.model.system import Standby, System
@@ -128,7 +128,9 @@ class Evaluator:
         """The user's times in the model's unit, or for None the default ones."""
         if given is None:
             return default_times([self.fall()], self.system.mission)
-        return times_in(given, self.system.unit)
+        times = times_in(given, self.system.unit)
+        hold_to_rows(len(times), self.theory.settings)
+        return times
 
     def one_time(self, time: Any) -> float:
         """The user's time, or else the mission, or else a round one halfway down the curve."""

@@ -20,7 +20,7 @@ from relframe.analysis.curve import Curve, curve_of
 from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.repair_times import repair_times
 from relframe.analysis.study import AvailabilityStudy, Failure, Study, lives_asked
-from relframe.analysis.times import as_text, default_times, times_in
+from relframe.analysis.times import as_text, default_times, hold_to_rows, times_in
 from relframe.arrays import Array, refuse_times
 from relframe.errors import BudgetError, RelframeError
 from relframe.model.builders import literal
@@ -93,7 +93,8 @@ def sweep(
 ) -> Study[Any]:
     """Every system at every point of the grid. The arguments are those of `Model.sweep`."""
     theory = loaded.find_theory(request)
-    loaded.theory_settings(request)  # a wrong option or name is the user's fault, not every point's
+    # A wrong option or name is the user's fault, not every point's.
+    settings = loaded.theory_settings(request)
     loaded.overrides(request.values)
     if not isinstance(jobs, int) or jobs < 1 or (jobs > 1 and executor):
         raise RelframeError("give either a whole number of jobs, at least 1, or an executor")
@@ -122,6 +123,7 @@ def sweep(
             for point in grid
         ]
         shared = _common_times(loaded, requests, times)
+        hold_to_rows(1 if shared is None else len(shared), settings, len(points) + len(grid))
         for own in requests:
             shown = {name: _shown(own.values.get(name, defaults[name])) for name in axes}
             points.append(_Point(loaded, own, shown, shared, targets, extensions))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -12,17 +12,19 @@ import numpy as np
 from attrs import frozen
 
 from relframe.arrays import Array, numbers_in
-from relframe.errors import EvaluationError, RelframeError
+from relframe.errors import BudgetError, EvaluationError, RelframeError
 from relframe.model.declarations import Declarations
 from relframe.model.values import Values
 from relframe.numerics.curves import round_times
 from relframe.syntax import nodes
 from relframe.syntax.parser import Parsed, parse_expression
 from relframe.syntax.source import Fault, Source
+from relframe.theory.options import LEVELS
 from relframe.theory.registry import registry
 
 Fall = tuple[float, float, float]
 
+MOST_ROWS = 20_000_000
 _MOST_DEFAULT_STEPS = 12
 
 
@@ -51,6 +53,15 @@ def times_in(given: Any, unit: str | None) -> Array:
     elif array.dtype.kind in "OU":
         given = [_number(time, unit) for time in np.asarray(given, object).ravel()]
     return numbers_in(given, "a time", 0)
+
+
+def hold_to_rows(times: int, settings: Mapping[str, Any], points: int = 1) -> None:
+    """Refuses a result that repeats its times, for α-cuts or a sweep's points, beyond memory."""
+    cuts = settings.get(LEVELS.name)
+    counts = {"times": times, "α-cuts": cuts if type(cuts) is int else 1, "points": points}
+    if math.prod(counts.values()) > max(times, MOST_ROWS):
+        product = " × ".join(f"{count:,} {what}" for what, count in counts.items() if count > 1)
+        raise BudgetError(f"{product} are over the limit of {MOST_ROWS:,} rows in one result")
 
 
 def as_text(value: Any) -> Any:

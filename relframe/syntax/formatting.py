@@ -22,7 +22,7 @@ from relframe.walk import building
 if TYPE_CHECKING:
     from relframe.syntax.lexer import Token
 
-LONGEST = 4_000_000  # characters, since every token is held
+LONGEST = 3_000_000  # characters, since every token is held
 
 _AS_TYPED = frozenset(("NAME", "NUMBER", "NODE_NUMBER", "THEORY_NAME", "OPTION_VALUE", "UNIT"))
 _SIGNS = {"–": "-", "≤": "<="}

@@ -5,11 +5,14 @@ import pickle
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from pytest import approx
 
 import relframe as rf
 from oracles import THEORIES, evaluate
+from relframe.importers.galileo import parsing
+from relframe.importers.open_psa import elements
 
 DEPTH = 5000
 
@@ -109,3 +112,44 @@ def test_the_ends_of_the_range_of_numbers_are_in_it(mean):
     model = rf.loads(f"component a ~ exponential(mean={mean})\nsystem s = a")
     assert model.evaluate().mttf() == pytest.approx(float(mean), rel=1e-6, abs=0)
     assert model == rf.Model({"s": rf.component("a", rf.law("exponential", mean=float(mean)))})
+
+
+def test_a_result_has_a_limit_on_its_rows():
+    model = rf.loads("let x = 1\ncomponent a ~ exponential(rate=x * <1, 2, 3>)\nsystem s = a")
+    times = np.linspace(0, 1, 100_000)
+    with pytest.raises(rf.BudgetError, match="100,000 times × 1,001 α-cuts are over"):
+        model.evaluate("fuzzy-triangular", options={"levels": 1001}).curve(times)
+    with pytest.raises(rf.BudgetError, match="100,000 times × 201 points are over"):
+        model.sweep({"x": range(1, 202)}, times)
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        "series(50_001 * t)",
+        "series(25_001 * series(t, 1 * t))",
+        "series(choose(50_000, 50_001, t))",
+    ],
+)
+def test_too_many_choices_are_refused_before_the_search(system):
+    text = f"component a works 0.9\nblock t = parallel(choose(1, 2, a))\nsystem s = {system}"
+    with pytest.raises(rf.BudgetError, match="50,000 choices"):
+        rf.loads(text).optimize(seconds=0)
+
+
+def test_trees_to_import_have_a_limit_on_their_size(tmp_path, monkeypatch):
+    galileo, first, second = tmp_path / "t.dft", tmp_path / "a.xml", tmp_path / "b.xml"
+    galileo.write_text("toplevel T; T or A; A prob=0.1;")
+    gate = '<define-gate name="T"><basic-event name="A"/></define-gate>'
+    event = '<define-basic-event name="A"><float value="0.1"/></define-basic-event>'
+    first.write_text(f'<opsa-mef><define-fault-tree name="t">{gate}</define-fault-tree></opsa-mef>')
+    second.write_text(f"<opsa-mef><model-data>{event}</model-data></opsa-mef>")
+    for module, limit, files in (
+        (parsing, "MOST_WORDS", [galileo]),
+        (elements, "MOST_ELEMENTS", [first, second]),
+    ):
+        monkeypatch.setattr(module, limit, 8)
+        assert rf.import_tree(*files).model.evaluate().reliability(0) == approx(0.9)
+        monkeypatch.setattr(module, limit, 7)
+        with pytest.raises(rf.ModelError, match="over the limit of 7"):
+            rf.import_tree(*files)

@@ -85,7 +85,7 @@ def test_text_in_an_unknown_encoding_is_not_damaged(cli):
 
 def test_a_file_that_is_too_long_is_refused(cli):
     done = cli("fmt", "m.rel", model="system s=a\n" * 400_000)
-    assert done.status == 1 and "limit of 4,000,000 characters" in done.err
+    assert done.status == 1 and "limit of 3,000,000 characters" in done.err
 
 
 def test_the_examples_are_in_the_layout(cli, root):

@@ -13,7 +13,7 @@ from relframe.analysis.design.ledger import Ledger
 from relframe.analysis.design.search import Search
 from relframe.analysis.design.settling import Settler
 from relframe.analysis.design.shortcuts import PRODUCTS, Shortcuts, shortcuts_of, sized
-from relframe.analysis.design.space import WHOLE, Decisions
+from relframe.analysis.design.space import WHOLE, Decisions, fewest_choices, hold_to_limit
 from relframe.analysis.evaluator import Evaluator
 from relframe.analysis.loaded_model import LoadedModel, Request
 from relframe.analysis.model_warnings import theory_of
@@ -36,6 +36,7 @@ class Problem:
         self.theory, self.settings = loaded.find_theory(request), loaded.theory_settings(request)
         self.overrides = loaded.overrides(request.values)
         self.open = loaded.checked(theory_of(loaded, request), self.overrides).open_system(name)
+        hold_to_limit(fewest_choices(self.open.root))
         self.catalogue = self.open.catalogue
         self.evaluator = partial(
             Evaluator, self.theory, settings=self.settings, availability=request.availability

@@ -66,6 +66,31 @@ def hold_to_limit(choices: int) -> None:
         )
 
 
+def fewest_choices(root: Part) -> int:
+    """No design has fewer, counting those of each copy. What is `shared` is left out."""
+    known: dict[Part, int] = {}
+
+    def opened(part: Part) -> Iterable[Part]:
+        parts = part.parts if isinstance(part, Blueprint) and not is_choice(part) else ()
+        return (each for each in parts if has_choices(each) and not is_shared(each))
+
+    def count(start: Part) -> Walk[int]:
+        if start not in known:
+            total = 0
+            for part in breadth_first([start] if has_choices(start) else [], opened):
+                if isinstance(part, Copies):
+                    total += part.count * (yield count(part.target))
+                elif isinstance(part, Blueprint) and is_choice(part):
+                    options = []
+                    for option in part.parts:
+                        options.append((yield count(option)))
+                    total += 1 + choice_of(part).least * min(options)
+            known[start] = total
+        return known[start]
+
+    return run(count(root))
+
+
 class Space:
     """Lists designs, and bounds their resources from below."""
 

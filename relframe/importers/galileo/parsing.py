@@ -6,6 +6,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 from attrs import Factory, define
@@ -15,6 +16,8 @@ from relframe.importers.refusals import Refusal
 from relframe.syntax.grammar import grammar_text
 from relframe.syntax.source import Fault, Source
 from relframe.syntax.spans import Span
+
+MOST_WORDS = 1_000_000  # each takes up to a kilobyte, by the time that it is in a model
 
 _QUOTES = '"“„'
 _WORD = re.compile(r"[^\s;]{1,40}|;")
@@ -48,6 +51,9 @@ class Statement:
 
 def parse(source: Source) -> list[Statement]:
     """Raises ModelError."""
+    if extra := next(islice(re.finditer(r"[^\s;=]+", source.text), MOST_WORDS, None), None):
+        message = f"the tree is over the limit of {MOST_WORDS:,} words, comments included"
+        raise source.error([Fault(message, Span(source, extra.start(), extra.start()))])
     try:
         tree = _lark().parse(source.text)
     except UnexpectedInput as unexpected:

@@ -18,6 +18,8 @@ from relframe.importers.open_psa.attributes import ATTRIBUTES, is_for_xml_itself
 from relframe.importers.refusals import Refusal
 from relframe.syntax.decoding import ENCODING_HINT, check_encoding, decode, marked_encoding
 
+MOST_ELEMENTS = 1_000_000  # each takes over a kilobyte, by the time that it is in a model
+
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 _DOCUMENTATION = ("label", "attributes")
 
@@ -81,16 +83,17 @@ def _attribute_remark(attribute: Element) -> str:
 
 class Document(DefusedExpatParser):
     """One file. `includes` has each of its includes with the element that holds it, and
-    `refusals` the faults that do not stop the reading.
+    `refusals` the faults that do not stop the reading. `earlier` counts the elements of the
+    files before it, and `elements` has its own added.
 
     It takes the parser's calls itself, which is twice as quick as a SAX handler.
     """
 
     _parser: Any
 
-    def __init__(self, file: str, data: bytes, encoding: str | None) -> None:
+    def __init__(self, file: str, data: bytes, encoding: str | None, earlier: int) -> None:
         super().__init__()
-        self._file = file
+        self._file, self.elements = file, earlier
         self._open = [Element("", {}, file, 0, 0)]
         self.includes: dict[Element, Element] = {}
         self.refusals: list[Refusal] = []
@@ -126,6 +129,9 @@ class Document(DefusedExpatParser):
         element = Element(name, attrs, self._file, line, column)
         if len(self._open) > limits.NESTING:
             raise element.fault(limits.NESTING_MESSAGE)
+        self.elements += 1
+        if self.elements > MOST_ELEMENTS:
+            raise element.fault(f"the tree is over the limit of {MOST_ELEMENTS:,} XML elements")
         if attrs and name in ATTRIBUTES and not attrs.keys() <= ATTRIBUTES[name]:
             self._refuse_unknown_attributes(element)
         if name.endswith("include") and name.rpartition(":")[2] == "include":

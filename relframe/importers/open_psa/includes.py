@@ -31,7 +31,7 @@ class Files:
     def __init__(self, contents: Mapping[str, bytes], encoding: str | None) -> None:
         self._encoding = encoding
         self._room = limits.TEXT_BYTES
-        self._includes = 0
+        self._includes = self._elements = 0
         self._open: set[str] = set()
         self._whole: set[str] = set()  # read at the top level, where twice would add nothing
         self.names: list[str] = []
@@ -44,8 +44,13 @@ class Files:
                 self._room = limits.TEXT_BYTES - len(data)
                 self.roots.append(self._model(file, data))
 
+    def _document(self, file: str, data: bytes) -> Document:
+        document = Document(file, data, self._encoding, self._elements)
+        self._elements = document.elements
+        return document
+
     def _model(self, file: str, data: bytes) -> Element:
-        document = Document(file, data, self._encoding)
+        document = self._document(file, data)
         root = document.root
         if root.tag not in _ROOTS:
             message = f"this is not an Open-PSA file: its root is <{root.tag}>, not <opsa-mef>"
@@ -84,7 +89,7 @@ class Files:
         is_whole = at_top and steps[1:] in ([], ["*"])
         if is_whole and real in self._whole:
             return []
-        document = Document(file, self._read(file, include), self._encoding)
+        document = self._document(file, self._read(file, include))
         if is_whole:
             self._whole.add(real)
         yield self._expand(document, is_whole)
