@@ -178,8 +178,10 @@ def _refusal(first: Place, second: Place, mention: Mention) -> Fault:
     if one_group:
         message = "is in two units of one standby group, which age at different paces"
     elif not other.waits:
-        where = "waits as a spare" if waiting.spare_of else "is in a waiting unit"
-        message = f"{where} in one place, and runs from the start in another"
+        where = (
+            "waits as a spare in standby" if waiting.spare_of else "is in a waiting standby unit"
+        )
+        message = f"{where}, but elsewhere runs from the start"
         if not waiting.unit.spare:
             message += "; the first units of a group that waits do not run from the start"
     elif waiting.unit.spare and other.unit is not None and other.unit.spare:
