@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import groupby
+from typing import TypeVar
 
 from attrs import evolve
 
@@ -23,6 +24,8 @@ from relframe.structures.weighted import constant
 from relframe.syntax import nodes as syntax
 from relframe.syntax.source import Fault
 from relframe.walk import Walk, run
+
+S = TypeVar("S", bound=Structure)
 
 _WHAT = {
     POOL_KIND: "a pool of spares, which this standby group has with another",
@@ -49,7 +52,7 @@ def in_kinds(nodes: Sequence[Node], kinds: Collection[str], taker: str) -> Seque
 
 def plainer(nodes: Sequence[Node], kinds: Collection[str] = ()) -> Sequence[Node]:
     """Rewrites, as far as it can, the groups that need more than these kinds. A block within a
-    group loses its name if it loses an item."""
+    group loses its name if an item is taken out of it."""
     for rewrite in (_lift_shared, _settle_decay, _as_vote):
         clocks = Clocks(nodes)
         wanting = [g for g, needed in clocks.kinds.items() if not set(needed).issubset(kinds)]
@@ -101,10 +104,8 @@ class Draft:
         )
 
     def in_series(self, index: int, group: Standby, items: Sequence[int]) -> None:
-        """Puts the series of a group and some items at `index`. Cut sets call a group that has
-        no name by its text, so its name becomes that."""
-        written = syntax.Name(group.name, group.at) if group.name else group.written
-        inner = self.add(evolve(group, name="", declared="", shared=False, written=written))
+        """Puts the series of a group and some items at `index`."""
+        inner = self.add(evolve(_nameless(group), shared=False))
         self.take_over(index, Series(items=(inner, *items)))
 
     def finished(self) -> list[Node]:
@@ -126,6 +127,13 @@ class Draft:
             if index <= self._root and index not in places:  # so they stay in their order
                 run(place(index))
         return done
+
+
+def _nameless(node: S) -> S:
+    """Cut sets call a group that has no name by its text, so its name becomes that."""
+    if isinstance(node, Standby) and node.name:
+        node = evolve(node, written=syntax.Name(node.name, node.at))
+    return evolve(node, name="", declared="")
 
 
 def _lift_shared(draft: Draft, index: int, clocks: Clocks) -> None:
@@ -156,6 +164,9 @@ def _lift_shared(draft: Draft, index: int, clocks: Clocks) -> None:
             kept = tuple(item for item in node.items if item not in lifted)
             items = kept if kept and type(node) is Series else without(node.items)
             draft.put(inner, evolve(node, items=items, name="", declared=""))
+        elif isinstance(node, Structure) and lifted & (needs[inner] - {inner}):
+            # The item now also stands beside it, so making it work no longer undoes that failure.
+            draft.put(inner, _nameless(node))
     items = without(group.units) + group.items[len(group.units) :]
     draft.in_series(index, evolve(group, items=items), sorted(lifted))
 

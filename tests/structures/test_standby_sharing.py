@@ -86,3 +86,23 @@ def test_a_diagram_and_a_report_tell_a_pool_from_a_shared_item(cli, tmp_path):
     page = (tmp_path / "m.html").read_text("utf-8")
     assert page.count(">pooled<") == 2 and page.count(">shared<") == 1
     assert "2 of 4 running" in page and "is a spare of another group" in page
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "shared block fuel = series(tank, grid)\nblock unit = series(fuel, a)\n"
+        "system s = cold(2 * unit)",
+        "block fuel = series(tank, grid)\n"
+        "system s = series(fuel, standby(fuel, series(tank, a), decay=1))",
+    ],
+)
+def test_a_block_that_is_made_to_work_does_without_its_shared_item(rest):
+    sound = model(rest.replace("series(tank, grid)", "series(always())")).evaluate()
+    found = model(rest).evaluate().importance(1000)["fuel"]
+    assert found.works == approx(sound.reliability(1000), rel=1e-6)
+
+
+def test_first_units_of_a_waiting_group_are_not_said_to_age_differently():
+    with pytest.raises(rf.ModelError, match="where a group waits, its units share nothing"):
+        model("system s = cold(engine, cold(series(grid, a), series(grid, b), spare, active=2))")
