@@ -86,7 +86,8 @@ class Simulation:
         note(
             f"Standby that has no exact method is simulated, with {self.used:,} lives (seed "
             f"{self._seed}). Every result has a sampling error, and standard_error is that of the "
-            "reliability. The rest of the system is exact."
+            f"reliability. A chance below {100 / self.used:.0e} in that standby is too rare for "
+            "it. The rest of the system is exact."
         )
         if self._beyond_chain:
             note(

@@ -67,6 +67,11 @@ class Remaining(Theory):
         super().__init__(whole.system, whole.settings)
         self._evaluator, self._whole, self._age = evaluator, whole, age
         self._survived, self._failed = (float(side[0]) for side in measured(whole, np.array([age])))
+        if self._survived == 0 and whole.simulated:
+            raise EvaluationError(
+                f"'{self.system.name}' outlasts the age {age:g} in none of its simulated lives; "
+                "give an earlier age, or raise the option samples"
+            )
         if self._survived < _LEAST_SURVIVAL:
             raise EvaluationError(
                 f"'{self.system.name}' has no life left after the age {age:g}, since its "

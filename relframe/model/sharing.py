@@ -175,7 +175,7 @@ def _refusal(first: Place, second: Place, mention: Mention) -> Fault:
     hints = [mention.as_shared, mention.as_copy]
     if one_group and waiting.whole and other.whole:
         return _twice_in_a_group(mention)
-    if one_group:
+    if one_group and any(place.unit and place.unit.spare for place in (first, second)):
         message = "is in two units of one standby group, which age at different paces"
     elif not other.waits:
         where = (

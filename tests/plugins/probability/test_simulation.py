@@ -270,3 +270,8 @@ def test_bayesian_refuses_at_once_the_importance_of_a_large_group():
     text = f"{units}system s = cold({', '.join(f'c{n}' for n in range(24))}, active=12)"
     with pytest.raises(rf.BudgetError, match=r"each of 24 items.*--option samples="):
         evaluated(text, "bayesian").importance(0.1)
+
+
+def test_an_age_that_no_simulated_life_reaches():
+    with pytest.raises(rf.EvaluationError, match="none of its simulated lives"):
+        evaluated(POOL + "system s = either", samples=64).curve([0], given=20_000)
