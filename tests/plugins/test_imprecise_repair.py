@@ -109,6 +109,18 @@ def test_with_precise_inputs_it_is_probability(theory):
     assert ours.first_failure == theirs.first_failure
 
 
+def test_the_average_over_samples_that_each_have_a_step():
+    model = rf.loads("component x ~ fixed(<500, 1000, 2000>)\nsystem s = x")
+    result = model.availability([3000], theory="bayesian", options={"samples": 1024})
+    assert result.average_unavailability == approx(1 - 3500 / 3 / 3000, rel=2e-4)
+
+
+def test_the_average_over_samples_that_each_have_a_spike():
+    model = rf.loads("component x ~ fixed(<1100, 1200, 1300>), mttr=10\nsystem s = x")
+    result = model.availability([2000], theory="bayesian", options={"samples": 16})
+    assert result.average_unavailability == approx(10 / 2000, rel=1e-5)
+
+
 def test_a_slow_repair_can_spare_the_rest_of_a_standby_unit():
     model = rf.loads("""
         let fix = <1, 10, 100>

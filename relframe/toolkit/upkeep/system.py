@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -33,6 +33,7 @@ _MOST_KEPT = 1 << 22  # inputs × times × samples that cut sets are averaged fr
 _TESTS_OF_A_PERIOD = 20_000  # for up to 20 inputs; more of them get fewer, down to a tenth
 _TOLERANCE = 1e-6
 _POINTS_OF_A_CURVE = 300
+_BREAKS_OF_A_SAMPLE = 4
 
 
 class RepairedSystem:
@@ -92,7 +93,12 @@ class RepairedSystem:
         if not horizon:
             return down(times)
         breaks, settled, later = process.breaks(horizon), process.settled(), np.zeros(len(times))
-        period = self._period
+        samples, period = self._samples, self._period
+        if samples.count > 1 and len(np.unique(breaks)) > _BREAKS_OF_A_SAMPLE * samples.count:
+            # Together, each would be worked out between the breaks of all the others too.
+            alone = partial(RepairedSystem, self._owner, self._system, draws=samples.draws)
+            each = (alone(samples=one, reuse=self) for one in samples.chosen[:, None])
+            return np.asarray(np.mean([sample.average(times) for sample in each], axis=0))
         if settled < horizon and not self._inputs.knots and (period is None or period.exact):
             # From there on the curve repeats, so whole periods need no integration.
             past = np.maximum(times - settled, 0)
@@ -109,7 +115,8 @@ class RepairedSystem:
             edges = np.unique(
                 [*(graded(tests, self._inputs.quickest_after_tests)), *rising, *breaks]
             )
-            integral = Integral(down, edges[(edges >= 0) & (edges <= end)], spans)
+            edges = edges[(edges >= 0) & (edges <= end)]
+            integral = Integral(down, edges, spans, settled == math.inf, samples.count > 1)
             self._note_error("The average unavailability", integral.error)
             areas = areas + integral.areas[0]
         at_start = 0 if times.all() else down(np.zeros(1))

@@ -253,6 +253,17 @@ def test_an_unrepaired_group_within_another(repair):
     assert nested.long_run.unavailability == approx(0.19 * (0.12 / 1.12 if repair else 1))
 
 
+@pytest.mark.parametrize(
+    ("life", "structure"), [("fixed(500)", "cold(2 * x)"), ("normal(1000, 0.1)", "x")]
+)
+def test_the_average_sees_a_step_just_before_its_time(life, structure):
+    model = rf.loads(
+        f"component x ~ {life}\ncomponent q fails 0.1\nsystem s = series(q, {structure})"
+    )
+    average = model.availability([1003]).average_unavailability
+    assert average == approx(0.1 + 0.9 * 3 / 1003, rel=1e-6)
+
+
 def test_a_group_that_is_not_repaired_keeps_its_reliability():
     model = rf.loads("""
         component w ~ weibull(scale=100, shape=2)
