@@ -15,6 +15,7 @@ from typing import Any
 from attrs import frozen
 
 _EXCERPT_WIDTH = 100
+_MOST_NAMED = 5
 _SHOWN = 50
 _JOINERS = "\u200c\u200d"  # part of Persian and Indic spelling, and of emoji
 _TAG = re.compile(r"[0-9]+|(?<![^\W_])[^\W\d_](?![^\W_])|(?<=[a-z0-9])[A-Z]\b|(?<=[0-9])[a-z]\b")
@@ -172,6 +173,13 @@ def choices(word: str, known: Iterable[str], plural: str) -> str:
     """A hint for an unknown word out of a short list."""
     names = list(known)
     return suggest(word, names, listing(names, plural))
+
+
+def some_of(names: Iterable[str]) -> str:
+    """Names for a note: the first few, and how many more there are."""
+    distinct = list(dict.fromkeys(names))
+    listed, more = ", ".join(distinct[:_MOST_NAMED]), len(distinct) - _MOST_NAMED
+    return f"{listed} and {more:,} more" if more > 0 else listed
 
 
 def loop_text(names: Sequence[str]) -> str:

@@ -16,6 +16,7 @@ from relframe.analysis.presentation import Plottable
 from relframe.analysis.repair_times import dense_times, repair_times
 from relframe.analysis.result import Result, Row, as_dict, as_rows
 from relframe.arrays import Array
+from relframe.errors import some_of
 from relframe.laws.units import SECONDS
 from relframe.model.system import Lifetime, System
 from relframe.theory.contract import as_measure, as_numbers
@@ -23,7 +24,6 @@ from relframe.theory.repair import RepairLevel, RepairTheory, available, is_test
 
 _HOURS_A_YEAR = float(SECONDS["years"] / SECONDS["hours"])
 _TOPS_OF_BANDS = (1e-1, 1e-2, 1e-3, 1e-4)  # of SIL 1 to 4, in IEC 61508's low-demand mode
-_MOST_NAMED = 5
 _SIL_NOTE = (
     "The SIL band rests on the average unavailability alone. IEC 61508 also has demands on "
     "architecture and on systematic faults."
@@ -261,11 +261,8 @@ def _unrepaired_note(system: System) -> str:
     names = list(dict.fromkeys(component.declared for component in lasting))
     if not names:
         return ""
-    listed = ", ".join(names[:_MOST_NAMED])
-    if len(names) > _MOST_NAMED:
-        listed += f" and {len(names) - _MOST_NAMED:,} more"
     return (
-        f"No repair or test is given for {listed}, so once failed "
+        f"No repair or test is given for {some_of(names)}, so once failed "
         f"{'they stay' if len(names) > 1 else 'it stays'} failed. To give one, add mttr= or test=."
     )
 

@@ -153,9 +153,7 @@ def _is_plain(loaded: LoadedModel, name: str, value: Any) -> bool:
         return False
     if (expression.value if isinstance(expression, nodes.Number) else expression) == 0:
         return False
-    return not any(
-        isinstance(node, nodes.Measured | nodes.Name) for node in nodes.nodes_in(expression)
-    )
+    return nodes.is_plain(expression)
 
 
 def caused_by_values(loaded: LoadedModel, request: Request, theory: str) -> Warnings:

@@ -18,7 +18,6 @@ from relframe.syntax.printing import statement_text
 from relframe.syntax.source import Fault, Source
 
 _COMMENT_WIDTH = 98
-_MOST_NAMED = 5
 
 
 class Entry(NamedTuple):
@@ -126,14 +125,6 @@ def name_of(statement: nodes.Statement) -> str:
     return (
         statement.name.text if isinstance(statement, nodes.Let | nodes.Block | nodes.Common) else ""
     )
-
-
-def some_of(names: Iterable[str]) -> str:
-    """Names for a note: the first few, and how many more there are."""
-    distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _MOST_NAMED
-    listed = ", ".join(distinct[:_MOST_NAMED])
-    return f"{listed} and {more:,} more" if more > 0 else listed
 
 
 def free_name(wanted: str, taken: set[str]) -> str:

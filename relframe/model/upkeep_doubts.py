@@ -53,13 +53,13 @@ def upkeep_doubts(
             hint = "mu and sigma are those of the logarithm; or write lognormal(median=8 h, ...)"
         if life is not None and repair > life:
             message = f"{about}, which is longer than its life of about {_time(life, unit)}"
-            hint = hint if _is_plain(written) else "see that the two are not swapped"
+            hint = hint if nodes.is_plain(written) else "see that the two are not swapped"
             yield Doubt(message, key.at, hint, topic=f"repair of {name}")
-        elif unit and _is_plain(written) and repair * units.SECONDS[unit] > _LONGEST_REPAIR:
+        elif unit and nodes.is_plain(written) and repair * units.SECONDS[unit] > _LONGEST_REPAIR:
             yield Doubt(about, key.at, hint, topic=f"repair of {name}")
     if unit and "test" in stated and upkeep.test is not None:
         key, written = stated["test"]
-        if _is_plain(written) and upkeep.test * units.SECONDS[unit] <= _SHORTEST_INTERVAL:
+        if nodes.is_plain(written) and upkeep.test * units.SECONDS[unit] <= _SHORTEST_INTERVAL:
             message = f"'{name}' is tested every {_time(float(upkeep.test), unit)}"
             hint = "test is the time between tests; give it its unit, as in test=1 year"
             yield Doubt(message, key.at, hint, topic=f"test of {name}")
@@ -81,11 +81,6 @@ def _typical(lifetime: Lifetime | None) -> float | None:
     if isinstance(lifetime.law, Piecewise) and lifetime.law.name != "empirical":
         return sum(numbers) / len(numbers)
     return None
-
-
-def _is_plain(written: nodes.Expr) -> bool:
-    """Whether it has no unit, and names nothing that might have one."""
-    return not any(isinstance(n, nodes.Measured | nodes.Name) for n in nodes.nodes_in(written))
 
 
 def _time(time: float, unit: str | None) -> str:

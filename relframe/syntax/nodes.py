@@ -232,6 +232,11 @@ def names_in(expression: Expr | None) -> Iterator[str]:
     return (node.text for node in nodes_in(expression) if isinstance(node, Name))
 
 
+def is_plain(expression: Expr) -> bool:
+    """Whether it has no unit, and names nothing that might have one."""
+    return not any(isinstance(node, Measured | Name) for node in nodes_in(expression))
+
+
 def nodes_in(expression: Expr | None) -> Iterator[Expr | Pair]:
     stack: list[Expr | Pair] = [] if expression is None else [expression]
     while stack:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from relframe.importers.draft import some_of
+from relframe.errors import some_of
 from relframe.importers.galileo.elements import Element
 from relframe.importers.galileo.tree import Tree
 from relframe.numerics.graphs import breadth_first, neighbours_of

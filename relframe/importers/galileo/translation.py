@@ -5,7 +5,8 @@ from __future__ import annotations
 import io
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from relframe.importers.draft import Draft, Translated, some_of
+from relframe.errors import some_of
+from relframe.importers.draft import Draft, Translated
 from relframe.importers.galileo.claims import Tie, ties
 from relframe.importers.galileo.dependencies import Dependencies
 from relframe.importers.galileo.elements import Element, inputs_of

@@ -8,7 +8,8 @@ from typing import Any
 
 from attrs import evolve
 
-from relframe.importers.draft import Draft, Entry, Objection, Section, Translated, name_of, some_of
+from relframe.errors import some_of
+from relframe.importers.draft import Draft, Entry, Objection, Section, Translated, name_of
 from relframe.importers.open_psa.expressions import Spread
 from relframe.numerics.graphs import breadth_first
 from relframe.syntax import nodes

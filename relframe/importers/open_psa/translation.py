@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 
 from attrs import evolve
 
-from relframe.errors import Diagnostic, ModelError
+from relframe.errors import Diagnostic, ModelError, some_of
 from relframe.importers import logic
-from relframe.importers.draft import Draft, Entry, Section, Translated, some_of
+from relframe.importers.draft import Draft, Entry, Section, Translated
 from relframe.importers.open_psa.catalogue import Catalogue, Definition
 from relframe.importers.open_psa.elements import Element
 from relframe.importers.open_psa.expressions import ONLY_LIFETIMES, Expressions

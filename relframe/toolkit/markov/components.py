@@ -3,49 +3,31 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
-from relframe.laws.composite import Moved
-from relframe.laws.imprecise import Imprecise, Quantity
-from relframe.laws.smooth import Exponential, ExponentialByMean, Gamma, Weibull
+from relframe.laws.imprecise import Imprecise, nominal
 from relframe.model.system import Component, Lifetime, Timeless
 from relframe.toolkit.cases import Case, chances
 from relframe.toolkit.markov.forms import Chance, Clock
 from relframe.toolkit.markov.terms import FAILED, WORKS, Term, Terms
+from relframe.toolkit.phases import Phases, phases_of
 
 _MOST_PHASES = 100
 
 
-class _Phases(NamedTuple):
-    """A time of so many exponential phases. `number` is their rate, or else their mean."""
-
-    phases: int
-    number: Quantity
-    is_rate: bool
-    stretch: float
-
-    def rate(self, case: Case, longer_helps: bool) -> float:
-        number = float(case.value(self.number, helps=longer_helps != self.is_rate))
-        if self.is_rate:
-            return max(number, 0) / self.stretch
-        return 1 / number / self.stretch if number > 0 else math.inf
-
-
-def _phases(time: Lifetime) -> _Phases | None:
-    law, parameters, stretch = time.law, time.parameters, 1.0
-    if type(law) is Moved:
-        factor, shift = parameters[-2:]
-        if shift != 0 or isinstance(factor, Imprecise):
-            return None
-        law, parameters, stretch = law.law, parameters[:-2], float(factor)
-    if type(law) in (Exponential, ExponentialByMean):
-        return _Phases(1, parameters[0], type(law) is Exponential, stretch)
-    if type(law) is Weibull and parameters[1] == 1:
-        return _Phases(1, parameters[0], False, stretch)
-    if type(law) is Gamma and not isinstance(shape := parameters[0], Imprecise):
-        whole = shape <= _MOST_PHASES and shape == int(shape)
-        return _Phases(int(shape), parameters[1], False, stretch) if whole else None
+def _phases(time: Lifetime) -> Phases | None:
+    """None unless a chain can take them."""
+    found = phases_of(time)
+    if found and found.number <= _MOST_PHASES and not isinstance(found.stretch, Imprecise):
+        return found
     return None
+
+
+def _rate(phases: Phases, case: Case, longer_helps: bool) -> float:
+    value = float(case.value(phases.value, helps=longer_helps == phases.is_mean))
+    stretch = float(nominal(phases.stretch))
+    if not phases.is_mean:
+        return max(value, 0) / stretch
+    return 1 / value / stretch if value > 0 else math.inf
 
 
 def fits(component: Component, repair: bool) -> bool:
@@ -56,7 +38,7 @@ def fits(component: Component, repair: bool) -> bool:
     if upkeep and upkeep.test is not None:
         return False
     times = [_phases(data), *([_phases(upkeep.repair)] if upkeep and upkeep.repair else [])]
-    return all(time and (time.phases == 1 or not repair) for time in times)
+    return all(time and (time.number == 1 or not repair) for time in times)
 
 
 def is_mended(component: Component) -> bool:
@@ -72,14 +54,14 @@ def component_term(component: Component, case: Case, repair: bool, terms: Terms)
     assert isinstance(data, Lifetime)
     life, mending = _phases(data), _phases(upkeep.repair) if upkeep and upkeep.repair else None
     assert life is not None
-    rate, repair_rate = life.rate(case, True), mending.rate(case, False) if mending else 0.0
+    rate, repair_rate = _rate(life, case, True), _rate(mending, case, False) if mending else 0.0
     if math.isinf(rate) or math.isinf(repair_rate):  # at the open end of a range
         return FAILED if math.isinf(rate) else WORKS
     decay = None if component.decay is None else float(case.value(component.decay, helps=False))
-    up = terms.make(Clock(rate, decay, life.phases, repair_rate), {})
+    up = terms.make(Clock(rate, decay, life.number, repair_rate), {})
     if not upkeep:
         return up
-    down = terms.make(Clock(rate, decay, life.phases, repair_rate, works=False), {})
+    down = terms.make(Clock(rate, decay, life.number, repair_rate, works=False), {})
     return _by_chance(Timeless("fails", upkeep.down), up, down, case, terms)
 
 

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from relframe.arrays import Array
-from relframe.laws.composite import Moved
-from relframe.laws.imprecise import Quantity
-from relframe.laws.smooth import Exponential, ExponentialByMean, Gamma, Weibull
 from relframe.model.system import Lifetime
+from relframe.toolkit.phases import Phases, phases_of
 from relframe.toolkit.upkeep.process import SETTLING, Flow, Pair, Process
 from relframe.toolkit.upkeep.samples import Samples
 
@@ -19,32 +16,15 @@ from relframe.toolkit.upkeep.samples import Samples
 _SLOWEST, _FASTEST = 1e-300, 1e150
 
 
-class Rate(NamedTuple):
-    """Of an exponential law: `value`, or 1 over it if `is_mean`, divided by `stretch`."""
-
-    value: Quantity
-    is_mean: bool
-    stretch: Quantity = 1
-
-
-def rate_of(life: Lifetime) -> Rate | None:
+def rate_of(life: Lifetime) -> Phases | None:
     """None unless the law is exponential, under whatever name."""
-    law, values = life.law, life.parameters
-    stretch: Quantity = 1
-    if type(law) is Moved and values[-1] == 0:
-        law, values, stretch = law.law, values[:-2], values[-2]
-    if type(law) in (Exponential, ExponentialByMean):
-        return Rate(values[0], type(law) is ExponentialByMean, stretch)
-    if type(law) is Weibull and values[1] == 1:
-        return Rate(values[0], True, stretch)
-    if type(law) is Gamma and values[0] == 1:
-        return Rate(values[1], True, stretch)
-    return None
+    phases = phases_of(life)
+    return phases if phases and phases.number == 1 else None
 
 
 def rates(lives: Sequence[Lifetime], samples: Samples, of_repair: bool) -> Array:
     """Of exponential laws, as laws × 1 × samples."""
-    written, is_mean, stretch = zip(*filter(None, map(rate_of, lives)), strict=True)
+    _, written, is_mean, stretch = zip(*filter(None, map(rate_of, lives)), strict=True)
     values = samples.of(written, [mean != of_repair for mean in is_mean])
     with np.errstate(divide="ignore", over="ignore"):
         found = np.where(np.array(is_mean)[:, None, None], 1 / values, values) / samples.of(stretch)
