@@ -39,7 +39,8 @@ def install(folder, what):
 
 
 def assert_it_runs(folder, root):
-    examples = sorted(map(str, (root / "examples").rglob("*.rel")))
+    paths = sorted((root / "examples").rglob("*.rel"))
+    examples = [str(path) for path in paths if "choose(" not in path.read_text("utf-8")]
     script = (
         "import json, sys, relframe as rf, relframe_posbist as plugin\n"
         "found = [m.evaluate(system=m.systems[0]).reliability(9) for m in map(rf.load, sys.argv[1:])]\n"
@@ -89,7 +90,8 @@ def test_from_a_git_url(tmp_path, root):
 def test_the_chance_plugin_installs_and_passes_its_tests(tmp_path, root):
     shutil.copytree(root / "examples/relframe-chance", tmp_path / "chance")
     install(tmp_path, tmp_path / "chance")
-    assert " passed, 1 skipped" in python(tmp_path, "-m", "pytest", "-q", "chance/tests")
+    # Six of them are the laws of repair, of which it knows nothing.
+    assert " passed, 7 skipped" in python(tmp_path, "-m", "pytest", "-q", "chance/tests")
     arguments = [
         "eval",
         root / "examples/water.rel",
@@ -107,6 +109,6 @@ def test_the_plugin_tutorial(tmp_path, root):
         if name:
             (tmp_path / name).write_text(text, encoding="utf-8")
     install(tmp_path, tmp_path / "weakest")
-    assert " passed, 3 skipped" in python(tmp_path, "-m", "pytest", "-q", "weakest")
+    assert " passed, 9 skipped" in python(tmp_path, "-m", "pytest", "-q", "weakest")
     arguments = ["eval", root / "examples/plant.rel", "--system", "fans", "--theory", "weakest"]
     assert "MTTF: 30000\n" in python(tmp_path, "-m", "relframe", *arguments)

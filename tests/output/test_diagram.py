@@ -83,6 +83,8 @@ def grid(size):
 @pytest.mark.parametrize("path", sorted(EXAMPLES.rglob("*.rel")), ids=lambda path: path.stem)
 def test_every_example_is_tidy_and_titled(path):
     model = rf.load(path)
+    if "choose(" in path.read_text("utf-8"):  # it stands for many systems, so draw the best
+        model = model.optimize(5000).model
     svg = model.draw()
     assert_tidy(svg)
     assert set(model.systems) <= set(texts(svg))
