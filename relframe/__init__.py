@@ -35,7 +35,7 @@ from relframe.model.builders import (
     structure,
 )
 from relframe.model.common.builders import alpha_factor, beta_factor, mgl, phi_factor
-from relframe.model.parts_lists import components_of, parts_list
+from relframe.model.parts_builders import components_of, parts_list
 from relframe.structures.choice import choose
 from relframe.structures.consecutive import consecutive, ring
 from relframe.structures.demand import flow, task

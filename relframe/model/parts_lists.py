@@ -2,32 +2,20 @@
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import chain
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
 
-from relframe.errors import Diagnostic, ModelError, RelframeError, listing, printable, warn
+from relframe.errors import Diagnostic, ModelError, listing, printable
 from relframe.model.attribute_columns import BLANKS, TIMES, AttributeColumns, Surroundings
-from relframe.model.attributes import RESOURCES
 from relframe.model.cells import Cell
 from relframe.model.header_units import RATE, TIME, HeaderUnit, header_unit
 from relframe.model.upkeep import READERS
-from relframe.sheets import Column, Headers, Table, is_frame, read_table
-from relframe.structures.expressions import (
-    Built,
-    Item,
-    Value,
-    declaration_of,
-    declarations_used,
-    name_of,
-)
+from relframe.sheets import Column, Headers, Table
 from relframe.syntax import nodes
 from relframe.syntax.names import name_fault
 from relframe.syntax.source import Doubt, Fault
 from relframe.syntax.spans import NOWHERE, Span
-from relframe.walk import building
 
 _NAMES = ("name", "id", "ref", "reference", "designator", "component", "part", "tag")
 _LABELS = ("label", "description")
@@ -41,7 +29,6 @@ _DATA = (*_RATES, *_MEANS, *_CHANCES, "law")
 HEADERS = Headers(text=[*_NAMES, *_LABELS], numeric=[*_DATA, *_QUANTITIES])
 
 _MOST_FAULTS = 200
-_MOST_WARNINGS = 20
 _TOTAL = re.compile(r"(?:(?:grand |sub[ -]?)?totals?|sum) ?:?", re.I)
 _LIKE_A_TOTAL = re.compile(
     r"\b(?:(?:sub)?total[es]?|sum|summe|gesamt|somme|suma)\b|[Σ∑]|合计", re.I
@@ -306,7 +293,9 @@ class PartsList:
             if values.unit is None and values.column.key not in _CHANCES:
                 cells = (self._cell(text, i, values.column) for i, text in enumerate(values.cells))
                 if not all(
-                    _has_unit(cell.expression([])) for cell in cells if cell.text not in BLANKS
+                    not nodes.is_plain(cell.expression([]))
+                    for cell in cells
+                    if cell.text not in BLANKS
                 ):
                     shown = f"1/{unit.removesuffix('s')}"
                     meant = shown if values.column.key in _RATES else unit
@@ -337,66 +326,3 @@ def _is_zero(value: nodes.Expr | None) -> bool:
     if isinstance(value, nodes.Binary) and value.operator in ("*", "/"):
         value = value.left
     return isinstance(value, nodes.Number) and value.value == 0
-
-
-def _has_unit(value: nodes.Expr) -> bool:
-    """A name counts, as it is a unit or a let that the model answers for."""
-    return any(isinstance(node, nodes.Measured | nodes.Name) for node in nodes.nodes_in(value))
-
-
-def parts_list(
-    table: str | os.PathLike[str] | Any,
-    name: str,
-    *,
-    lets: Iterable[Value] = (),
-    encoding: str | None = None,
-    resources: Sequence[str] = (),
-) -> Item:
-    """The block `name`: all the parts in a CSV, TSV or xlsx file or a pandas DataFrame, in series.
-
-    `components_of` gives its rows. `lets` are those that its cells name, and `resources` the
-    columns besides cost and weight that limits will name. A faulty cell raises a ModelError, here
-    or when the model is made.
-    """
-    if not (isinstance(table, str | os.PathLike) or is_frame(table)):
-        raise RelframeError(f"a parts list is a path or a DataFrame, not {type(table).__name__}")
-    label, given = name_of(name), _by_name(lets)
-    listed = resources if isinstance(resources, list | tuple | set | dict) else [resources]
-    named = [name_of(resource).text.casefold() for resource in listed]
-    with building():
-        parts = PartsList(read_table(table, HEADERS, encoding=encoding))
-        rows = parts.rows(Surroundings(given, [*RESOURCES, *named]))
-        items = [Item(row.component.names[0], _used(row, given), row.component) for row in rows]
-    for doubt in parts.doubts[:_MOST_WARNINGS]:
-        assert doubt.at.source
-        warn(doubt.at.source.diagnostic(doubt, "warning"))
-    series = nodes.Structure("series", tuple(row.item for row in rows), {})
-    return Item(label, items, nodes.Block(label, series, is_system=False))
-
-
-def components_of(item: Item) -> dict[str, Item]:
-    """The components that a built item is made of, such as a parts list's rows, by name."""
-    if not isinstance(item, Item):
-        raise RelframeError(f"expected a component, block or structure, not {item!r:.80}")
-    reached: set[Built] = set()
-    declarations = declarations_used([item], reached)
-    items = {declaration_of(built): built for built in reached if isinstance(built, Item)}
-    return {d.names[0].text: items[d] for d in declarations if isinstance(d, nodes.Component)}
-
-
-def _by_name(lets: Iterable[Value]) -> dict[str, Value]:
-    named = {}
-    for let in lets if isinstance(lets, Iterable) else [lets]:
-        declaration = declaration_of(let)
-        if not isinstance(declaration, nodes.Let):
-            raise RelframeError(f"lets takes what relframe.let gives, not {let!r:.80}")
-        named[declaration.name.text] = let
-    return named
-
-
-def _used(row: Row, lets: dict[str, Value]) -> list[Value]:
-    if not lets:
-        return []
-    attributes = (value for key, value in row.component.attributes if key.text != "label")
-    names = chain.from_iterable(map(nodes.names_in, [row.component.value, row.item, *attributes]))
-    return [lets[name] for name in names if name in lets]
