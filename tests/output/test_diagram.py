@@ -84,7 +84,7 @@ def grid(size):
 def test_every_example_is_tidy_and_titled(path):
     model = rf.load(path)
     if "choose(" in path.read_text("utf-8"):  # it stands for many systems, so draw the best
-        model = model.optimize(5000).model
+        model = rf.loads(model.optimize(5000).text)
     svg = model.draw()
     assert_tidy(svg)
     assert set(model.systems) <= set(texts(svg))
