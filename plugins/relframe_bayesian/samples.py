@@ -15,6 +15,7 @@ FEWEST = 16
 _USUAL = 4096
 _SMALL_SYSTEM = 30  # components; the budget of a larger system grows in proportion
 _STORED = 1 << 25  # drawn numbers
+_MOST_STORED = 50_000_000  # however far the option samples is raised
 
 
 def _share(given: Any) -> float:
@@ -27,7 +28,7 @@ def _share(given: Any) -> float:
 
 
 OPTIONS = (
-    Option("samples", _USUAL, "how many samples to draw", parse=whole_number(FEWEST, 1 << 22)),
+    Option("samples", _USUAL, "how many samples to draw", parse=whole_number(FEWEST, 1 << 20)),
     Option("seed", 0, "chooses the samples", parse=whole_number(0, 2**63 - 1)),
     Option("level", 0.9, "the share of the samples between lower and upper", parse=_share),
 )
@@ -79,6 +80,11 @@ class Budget:
         """The system's values, and these."""
         values = [*_imprecise_values(self._system), *others]
         self.lower(self._rounded(_STORED / len(values)), "there are so many imprecise values")
+        if self.count > FEWEST and self.count * len(values) > _MOST_STORED:
+            raise BudgetError(
+                f"{self.count:,} samples of {len(values):,} imprecise values are over the limit of "
+                f"{_MOST_STORED:,} numbers; ask for fewer with the option samples"
+            )
         return Draws(values, self.count, self._settings["seed"], read_value)
 
     def explain(self, draws: Draws, note: Callable[[str], None]) -> None:

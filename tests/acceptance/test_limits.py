@@ -153,3 +153,10 @@ def test_trees_to_import_have_a_limit_on_their_size(tmp_path, monkeypatch):
         monkeypatch.setattr(module, limit, 7)
         with pytest.raises(rf.ModelError, match="over the limit of 7"):
             rf.import_tree(*files)
+
+
+def test_samples_of_many_values_are_refused_before_they_are_drawn():
+    parts = "".join(f"component c{i} works <0.1, 0.5, 0.9>\n" for i in range(100))
+    model = rf.loads(f"{parts}system s = series({', '.join(f'c{i}' for i in range(100))})")
+    with pytest.raises(rf.BudgetError, match="samples of 100 imprecise values"):
+        model.evaluate("bayesian", options={"samples": 1 << 20}).reliability(0)
