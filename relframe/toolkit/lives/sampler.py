@@ -155,11 +155,10 @@ class _Quantiles:
         else:
             self._lives = batch.extreme(np.array([float(case.alpha)]), case.best)
         with np.errstate(all="ignore"):
-            # The two ends are left unknown, which makes the cells beside them bent.
-            edges = np.concatenate([[np.nan], self._exactly(np.arange(1, cells) / cells), [np.nan]])
+            edges = self._exactly(np.clip(np.arange(cells + 1), 0.5, cells - 0.5) / cells)
             self._starts, self._rises = edges[:-1], np.diff(edges)
             straight = np.abs(np.diff(self._rises)) <= 0.02 * self._rises[1:]
-        straight = np.pad(straight, 1)
+        straight = np.pad(straight, 1)  # the two cells at the ends count as bent
         self._bent = np.flatnonzero(~(straight[:-1] & straight[1:] & np.isfinite(self._rises)))
 
     def __call__(self, offsets: Array) -> Iterator[Array]:

@@ -275,3 +275,7 @@ def test_bayesian_refuses_at_once_the_importance_of_a_large_group():
 def test_an_age_that_no_simulated_life_reaches():
     with pytest.raises(rf.EvaluationError, match="none of its simulated lives"):
         evaluated(POOL + "system s = either", samples=64).curve([0], given=20_000)
+
+
+def test_the_fewest_samples():
+    assert 0 < evaluated(POOL + "system s = either", samples=16).reliability(1000) < 1
