@@ -13,6 +13,7 @@ from relframe.laws.composite import Composite
 from relframe.laws.imprecise import nominal, whole_range
 from relframe.laws.piecewise import Piecewise
 from relframe.laws.smooth import Gaussian, Lognormal, Normal
+from relframe.model.attributes import Attributes
 from relframe.structures.blueprints import (
     Blueprint,
     Copies,
@@ -24,7 +25,7 @@ from relframe.structures.blueprints import (
     node_of,
 )
 from relframe.structures.blueprints import identity as identity
-from relframe.structures.component import Lifetime
+from relframe.structures.component import Component, Lifetime
 from relframe.structures.template_use import in_use
 from relframe.syntax import nodes
 from relframe.syntax.printing import name_text
@@ -56,6 +57,14 @@ def life_doubt(declaration: nodes.Component, life: Lifetime) -> Doubt | None:
         )
     assert declaration.value is not None
     return Doubt(message, nodes.place(declaration.value), hint, topic=f"life of {name}")
+
+
+def decay_doubts(component: Component, attributes: Attributes) -> Iterator[Doubt]:
+    """A `shared` item never waits, so its own decay does nothing."""
+    if component.shared and component.decay not in (None, 1):
+        message = f"'{component.name}' is shared, so it always ages at full pace whatever its decay"
+        hint = "for a spare that waits until one of several groups takes it, leave out 'shared'"
+        yield from (Doubt(message, key.at, hint) for key, _ in attributes if key.text == "decay")
 
 
 def _share_below_zero(life: Lifetime) -> float:
