@@ -17,7 +17,7 @@ from relframe.model.attributes import (
     restated,
 )
 from relframe.model.declarations import Declarations, Namespace
-from relframe.model.doubts import life_doubt
+from relframe.model.doubts import decay_doubts, life_doubt
 from relframe.model.templates import Signature
 from relframe.model.upkeep import REPAIR_KEYS
 from relframe.model.upkeep_doubts import upkeep_doubts
@@ -95,6 +95,8 @@ class Components:
         component = Component(
             name.text, name.text, data, name.at, shared=original.shared, written=written, **fields
         )
+        if name is declaration.names[0]:
+            self.doubts += decay_doubts(component, declaration.attributes)
         if component.upkeep is None:
             return component
         if declaration.form == "~" and not isinstance(data, Lifetime):

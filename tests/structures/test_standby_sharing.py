@@ -103,6 +103,11 @@ def test_a_block_that_is_made_to_work_does_without_its_shared_item(rest):
     assert found.works == approx(sound.reliability(1000), rel=1e-6)
 
 
+def test_a_decay_on_a_shared_component_is_doubted():
+    with pytest.warns(rf.ModelWarning, match="always ages at full pace"):
+        model("shared component c ~ exponential(rate=1), decay=0\nsystem s = cold(a, c)")
+
+
 def test_first_units_of_a_waiting_group_are_not_said_to_age_differently():
     with pytest.raises(rf.ModelError, match="where a group waits, its units share nothing"):
         model("system s = cold(engine, cold(series(grid, a), series(grid, b), spare, active=2))")
