@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from relframe.theory.repair import RepairTheory
 
 _ROUNDING = 1e-9
+_AT_NOMINAL = "are taken at their nominal values."
 
 
 @frozen(eq=False)
@@ -162,7 +163,7 @@ class Theory:
     def note_nominal(self, what: str, values: Iterable[Quantity]) -> None:
         """Say that these values are taken at their nominal, if any of them is imprecise."""
         if any_imprecise(values):
-            self.note(f"Imprecise {what} are taken at their nominal values.")
+            self.note(f"Imprecise {what} {_AT_NOMINAL}")
 
     def note_corners(self, laws: Iterable[Law]) -> None:
         """Say that ranges assume monotone parameters, if one of these laws does not promise it."""
@@ -212,6 +213,11 @@ class MultiStateTheory(Theory):
     def measures(self, times: Array) -> tuple[Array, Array]:
         works, fails = self.meets([self.demand])
         return np.repeat(works, len(times)), np.repeat(fails, len(times))
+
+
+def notes_but_nominal(theory: Theory) -> list[str]:
+    """For a theory that is built on this one, and says itself what becomes of imprecise values."""
+    return [note for note in theory.notes if not note.endswith(_AT_NOMINAL)]
 
 
 def measured(theory: Theory, times: Array) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ from relframe.laws.imprecise import Imprecise, any_imprecise
 from relframe.numerics import exact
 from relframe.numerics.graphs import below
 from relframe.theory.admission import admit
-from relframe.theory.contract import Level, Theory, measured
+from relframe.theory.contract import Level, Theory, measured, notes_but_nominal
 from relframe.theory.registry import registry
 
 _TOLERANCE = 2e-6
@@ -41,9 +41,8 @@ class Range:
         self._owner = owner
         chosen, system = admit(registry().theory(theory), owner.system)
         self.nominal: Theory = chosen(system, owner.settings)
-        for note in self.nominal.notes:
-            if not note.endswith("at their nominal values."):  # the owner says what it does
-                owner.note(note)
+        for note in notes_but_nominal(self.nominal):
+            owner.note(note)
         self.nominal.notes = owner.notes
         self.imprecise: bool = any_imprecise([*system.parameters(), *system.quantities()])
         self._ends: dict[tuple[Fraction, ...], dict[Fraction, tuple[_End, _End]]] = {}

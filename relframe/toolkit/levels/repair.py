@@ -13,7 +13,7 @@ from relframe.arrays import Array
 from relframe.laws.imprecise import any_imprecise
 from relframe.model.system import Component, Lifetime, Series, Standby, System
 from relframe.numerics.curves import missed_tolerance
-from relframe.theory.contract import Theory
+from relframe.theory.contract import Theory, notes_but_nominal
 from relframe.theory.registry import registry
 from relframe.theory.repair import RepairLevel, RepairTheory, is_tested
 from relframe.toolkit.levels.shares import Shares, can_merge
@@ -71,9 +71,8 @@ class LevelwiseRepair(RepairTheory):
         self.__reader = reader
         self.__ranged = self.averaged and any_imprecise(data.parameters())
         self.note(_CONVENTION)
-        for note in reader.notes:
-            if not (self.__ranged and note.endswith("at their nominal values.")):
-                self.note(note)
+        for note in notes_but_nominal(reader) if self.__ranged else reader.notes:
+            self.note(note)
         structures = (node for node in system.nodes if not isinstance(node, Component))
         weights = (value for node in structures for value in node.quantities())
         self.note_nominal("weights and thresholds", weights)

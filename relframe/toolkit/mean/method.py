@@ -14,7 +14,7 @@ from relframe.laws.imprecise import Quantity
 from relframe.model.system import Lifetime
 from relframe.numerics import curves
 from relframe.numerics.work import Budget, Meter
-from relframe.theory.contract import Theory
+from relframe.theory.contract import Theory, notes_but_nominal
 from relframe.toolkit.levels.theory import importance_from
 from relframe.toolkit.mean.averages import CutAverage
 from relframe.toolkit.mean.lives import CostlyCurve, lives
@@ -69,9 +69,8 @@ class Method(ABC):
 
     def pass_notes(self, theory: Theory) -> None:
         """All its notes but that values are nominal, which is not so in the mean."""
-        for text in theory.notes:
-            if not text.endswith("at their nominal values."):
-                self.note(text)
+        for text in notes_but_nominal(theory):
+            self.note(text)
 
     def rough(self, times: Array) -> tuple[Array, Array]:
         """Reliability and unreliability, good enough to see where the curve falls."""

@@ -22,7 +22,7 @@ from relframe.model.system import (
     Timeless,
 )
 from relframe.numerics.graphs import below, breadth_first, neighbours_of
-from relframe.theory.contract import Theory
+from relframe.theory.contract import Theory, notes_but_nominal
 from relframe.theory.repair import is_tested
 from relframe.toolkit.markov.chain import MarkovChain, Shares
 from relframe.toolkit.upkeep.exponential import rate_of
@@ -225,9 +225,8 @@ class Lives(Process):
 
     def at(self, times: Array) -> Pair:
         up, down = np.stack([theory.measures(times) for theory in self._theories], axis=-1)
-        for note in self._theories[0].notes:
-            if not note.endswith("at their nominal values."):  # the owner says what it does
-                self._note(note)
+        for note in notes_but_nominal(self._theories[0]):
+            self._note(note)
         return up[None], down[None]
 
     def standard_error(self, times: Array) -> Array | None:
