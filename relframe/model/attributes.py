@@ -49,11 +49,15 @@ ATTRIBUTES = {
     "decay": Attribute(_decay),
     **{key: Attribute(read) for key, read in upkeep.READERS.items()},
 }
+_MOST_AMOUNT = 1e300  # so that a million of them have a total
 
 
 def amount(resource: str, written: nodes.Expr, values: Values) -> Scalar:
     """Of a resource, in a component or in a limit."""
-    return precise(values.value(written), Parameter(resource, 0), written)
+    found = precise(values.value(written), Parameter(resource, 0), written)
+    if found > _MOST_AMOUNT:
+        raise Fault(f"{resource} must be at most {_MOST_AMOUNT:g}", nodes.place(written))
+    return found
 
 
 def restated(original: Attributes, new: Attributes) -> Attributes:

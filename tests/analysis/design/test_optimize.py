@@ -284,3 +284,8 @@ def test_members_that_are_still_to_be_chosen_may_find_a_common_cause_sooner():
     """)
     assert model.optimize(availability=True).design[0].took == {"poor": 0, "good": 1}
     assert model.optimize(availability=True, target=0.9986).resources == {"cost": 0}
+
+
+def test_an_amount_whose_total_could_overflow_is_refused():
+    with pytest.raises(rf.ModelError, match=r"cost must be at most 1e\+300"):
+        rf.loads("component a works 0.9, cost=1e308\nsystem s = parallel(choose(2, 3, a))")
