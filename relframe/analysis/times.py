@@ -24,7 +24,7 @@ from relframe.theory.registry import registry
 
 Fall = tuple[float, float, float]
 
-MOST_ROWS = 20_000_000
+MOST_ROWS = 1_000_000_000  # 16 GB as arrays; up to there, memory is the only limit
 _MOST_DEFAULT_STEPS = 12
 
 

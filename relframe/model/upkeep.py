@@ -24,6 +24,7 @@ _MTTR = Parameter("mttr", 0, strict=True)
 _TEST = Parameter("test", 0, strict=True)
 _FIRST_TEST = Parameter("first_test", 0)
 _DOWN = Parameter("down", 0, 1)
+_LATEST_TEST = 1e100  # so that times made of many intervals stay finite
 
 
 def _mttr(written: nodes.Expr, values: Values) -> Lifetime:
@@ -40,11 +41,18 @@ def _repair(written: nodes.Expr, values: Values) -> Lifetime:
 
 
 def _test(written: nodes.Expr, values: Values) -> Scalar:
-    return precise(values.duration(written, _TEST), _TEST, written)
+    return _time_of_test(written, values, _TEST)
 
 
 def _first_test(written: nodes.Expr, values: Values) -> Scalar:
-    return precise(values.duration(written, _FIRST_TEST), _FIRST_TEST, written)
+    return _time_of_test(written, values, _FIRST_TEST)
+
+
+def _time_of_test(written: nodes.Expr, values: Values, domain: Parameter) -> Scalar:
+    time = precise(values.duration(written, domain), domain, written)
+    if time > _LATEST_TEST:
+        raise Fault(f"{domain.name} must be at most {_LATEST_TEST:g}", nodes.place(written))
+    return time
 
 
 def _down(written: nodes.Expr, values: Values) -> Quantity:

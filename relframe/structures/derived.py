@@ -38,6 +38,7 @@ class Derived(Structure):
 
     @property
     def ordered(self) -> bool:  # type: ignore[override]
+        """Whether the order of its items matters, as its rule says."""
         return self.rule.ordered
 
     def takes(self, items: int) -> bool:

@@ -20,7 +20,7 @@ BEFORE_COMMENT = "\r"
 _DEEPEST = 12  # no list breaks below this, which also bounds the recursion here
 _SHORT = 24  # a list as short as this is not worth three lines
 _PIECE = re.compile(
-    rf'\n?#[^\n]*+\n|, | [+-] |[()<>]|(?:{QUOTED}| -> | <= |[^\n"#,()<> ]++| (?![+-] ))++'
+    rf'\n?#[^\n]*+\n|, | [+-] |[()<>]|(?:{QUOTED}|->| <= |[^\n"#,()<> -]++|-| (?![+-] ))++'
 )
 _WORD = re.compile(rf"{QUOTED}|[^ ]+")
 _ATTRIBUTE = re.compile(rf"(?:{QUOTED}|[^ =]+)=")

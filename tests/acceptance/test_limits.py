@@ -117,10 +117,10 @@ def test_the_ends_of_the_range_of_numbers_are_in_it(mean):
 def test_a_result_has_a_limit_on_its_rows():
     model = rf.loads("let x = 1\ncomponent a ~ exponential(rate=x * <1, 2, 3>)\nsystem s = a")
     times = np.linspace(0, 1, 100_000)
-    with pytest.raises(rf.BudgetError, match="100,000 times × 1,001 α-cuts are over"):
-        model.evaluate("fuzzy-triangular", options={"levels": 1001}).curve(times)
-    with pytest.raises(rf.BudgetError, match="100,000 times × 201 points are over"):
-        model.sweep({"x": range(1, 202)}, times)
+    with pytest.raises(rf.BudgetError, match="100,000 times × 10,001 α-cuts are over"):
+        model.evaluate("fuzzy-triangular", options={"levels": 10_001}).curve(times)
+    with pytest.raises(rf.BudgetError, match="100,000 times × 10,001 points are over"):
+        model.sweep({"x": range(1, 10_002)}, times)
 
 
 @pytest.mark.parametrize(
@@ -142,17 +142,18 @@ def test_trees_to_import_have_a_limit_on_their_size(tmp_path, monkeypatch):
     galileo.write_text("toplevel T; T or A; A prob=0.1;")
     gate = '<define-gate name="T"><basic-event name="A"/></define-gate>'
     event = '<define-basic-event name="A"><float value="0.1"/></define-basic-event>'
-    first.write_text(f'<opsa-mef><define-fault-tree name="t">{gate}</define-fault-tree></opsa-mef>')
+    tree = f'<define-fault-tree name="t">{gate}</define-fault-tree>'
+    first.write_text(f'<opsa-mef>{tree}<include file="b.xml"/></opsa-mef>')
     second.write_text(f"<opsa-mef><model-data>{event}</model-data></opsa-mef>")
-    for module, limit, files in (
-        (parsing, "MOST_WORDS", [galileo]),
-        (elements, "MOST_ELEMENTS", [first, second]),
+    for module, limit, size, file in (
+        (parsing, "MOST_WORDS", 8, galileo),
+        (elements, "MOST_ELEMENTS", 4, first),
     ):
-        monkeypatch.setattr(module, limit, 8)
-        assert rf.import_tree(*files).model.evaluate().reliability(0) == approx(0.9)
-        monkeypatch.setattr(module, limit, 7)
-        with pytest.raises(rf.ModelError, match="over the limit of 7"):
-            rf.import_tree(*files)
+        monkeypatch.setattr(module, limit, size)
+        assert rf.import_tree(file).model.evaluate().reliability(0) == approx(0.9)
+        monkeypatch.setattr(module, limit, size - 1)
+        with pytest.raises(rf.ModelError, match=f"over the limit of {size - 1}"):
+            rf.import_tree(file)
 
 
 def test_samples_of_many_values_are_refused_before_they_are_drawn():

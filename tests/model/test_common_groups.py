@@ -204,7 +204,7 @@ def test_a_diagram_and_a_report_show_the_cause():
     assert "&lt;seals&gt;(pump[1], pump[2])" in svg
     page = model.report([1000])
     assert "<seals>" not in page
-    assert "<li>&lt;seals&gt;(pump[1], pump[2])</li>" in page  # a single point of failure
+    assert "<li>&lt;seals&gt;(pump[1], pump[2]) (a common cause)</li>" in page  # it alone fails it
     inputs = page[page.index("<h3>Inputs") : page.index("<h3>Notes")]
     assert "beta_factor(pump, beta)" in inputs
     assert ">beta</td>" in inputs

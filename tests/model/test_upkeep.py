@@ -143,3 +143,9 @@ def test_resources_in_python(tmp_path):
     (tmp_path / "p.csv").write_text("name,FIT,Power,MTTR\na,100,3,8\n", encoding="utf-8")
     parts = rf.parts_list(tmp_path / "p.csv", "parts", resources=["power"])
     assert "power=3, mttr=8" in rf.dumps(rf.Model({"s": parts}, limits={"power": 5}))
+
+
+@pytest.mark.parametrize("attributes", ["test=1e308", "test=1, first_test=1e308"])
+def test_a_test_beyond_all_times_is_refused(attributes):
+    with pytest.raises(rf.ModelError, match=r"must be at most 1e\+100"):
+        rf.loads(f"component a ~ exponential(rate=1), {attributes}\nsystem s = a")

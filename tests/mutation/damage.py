@@ -6,7 +6,20 @@ NUMBERS = ["0", "1", "2", "-1", "0.5", "1.5", "40", "1e9", "1e308", "1e-300", "1
 ODD = {
     "rel": [
         *"()<>{}\"':,=*-^#~%\\\n\0é−“·≤",
-        *("--", "->", "<=", "switch", "flow(", "need=", "shared ", " years", " FIT", " per h"),
+        *(
+            " # note\n",
+            "\n# note\n",
+            "--",
+            "->",
+            "<=",
+            "switch",
+            "flow(",
+            "need=",
+            "shared ",
+            " years",
+            " FIT",
+            " per h",
+        ),
         *(", active=2", ", decay=0.5", ", mttr=8", ", test=100", ", first_test=0", ", down=0.1"),
         *(", cost=1", ", split=probability", "not(", "choose(0, 2, ", "<1, 2, 3>", "2 * "),
         *("\nunit years\n", "\nmission 0\n", "\nlimit cost <= 1\n", '\ninclude "m.rel"\n'),

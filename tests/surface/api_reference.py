@@ -84,10 +84,13 @@ def members(thing):
         cached = lazy[0] if lazy and isinstance(lazy[0], dict) else {}
         found |= {**vars(base), **{key: property(getter) for key, getter in cached.items()}}
     for key, member in found.items():
-        member = getattr(member, "__func__", member)
-        is_code = inspect.isfunction(member) or isinstance(member, property | cached_property)
-        if is_code and not key.startswith("_"):
-            yield key, member
+        if is_code(member) and not key.startswith("_"):
+            yield key, getattr(member, "__func__", member)
+
+
+def is_code(member):
+    kinds = property | cached_property | classmethod | staticmethod
+    return inspect.isfunction(member) or isinstance(member, kinds)
 
 
 def hidden_bases(cls):
@@ -105,9 +108,8 @@ def docstring(thing):
 
 
 def inherited_docstring(cls, key):
-    return next(
-        filter(None, (docstring(vars(b)[key]) for b in cls.__mro__[1:] if key in vars(b))), ""
-    )
+    above = [vars(base)[key] for base in cls.__mro__[1:] if key in vars(base)]
+    return next(filter(None, (docstring(each) for each in above if is_code(each))), "")
 
 
 def entry(name, thing):

@@ -162,3 +162,8 @@ def test_offsets_lead_back_to_what_was_typed():
             assert typed.typed_offset(word.start()) == typed.text.index(word[0])
             assert typed.source_offset(typed.text.index(word[0])) == word.start()
             assert typed.between(*word.span()).rstrip("\u200b") == word[0]
+
+
+def test_an_arrow_after_a_comment_closes_no_bracket():
+    once = fmt("system s = network(a, b, a # from\n -> b: x)")
+    assert "# from" in once and fmt(once) == once

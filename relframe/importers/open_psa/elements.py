@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import re
 from typing import Any
 from xml.sax import SAXParseException
@@ -83,17 +84,19 @@ def _attribute_remark(attribute: Element) -> str:
 
 class Document(DefusedExpatParser):
     """One file. `includes` has each of its includes with the element that holds it, and
-    `refusals` the faults that do not stop the reading. `earlier` counts the elements of the
-    files before it, and `elements` has its own added.
+    `refusals` the faults that do not stop the reading. For an included file, `earlier` counts
+    the elements of those before it, and `elements` has its own added. A file that the user names
+    has only its size as a limit.
 
     It takes the parser's calls itself, which is twice as quick as a SAX handler.
     """
 
     _parser: Any
 
-    def __init__(self, file: str, data: bytes, encoding: str | None, earlier: int) -> None:
+    def __init__(self, file: str, data: bytes, encoding: str | None, earlier: int | None) -> None:
         super().__init__()
-        self._file, self.elements = file, earlier
+        self._file, self.elements = file, earlier or 0
+        self._most = math.inf if earlier is None else MOST_ELEMENTS
         self._open = [Element("", {}, file, 0, 0)]
         self.includes: dict[Element, Element] = {}
         self.refusals: list[Refusal] = []
@@ -130,8 +133,8 @@ class Document(DefusedExpatParser):
         if len(self._open) > limits.NESTING:
             raise element.fault(limits.NESTING_MESSAGE)
         self.elements += 1
-        if self.elements > MOST_ELEMENTS:
-            raise element.fault(f"the tree is over the limit of {MOST_ELEMENTS:,} XML elements")
+        if self.elements > self._most:
+            raise element.fault(f"the includes are over the limit of {MOST_ELEMENTS:,} elements")
         if attrs and name in ATTRIBUTES and not attrs.keys() <= ATTRIBUTES[name]:
             self._refuse_unknown_attributes(element)
         if name.endswith("include") and name.rpartition(":")[2] == "include":

@@ -44,13 +44,8 @@ class Files:
                 self._room = limits.TEXT_BYTES - len(data)
                 self.roots.append(self._model(file, data))
 
-    def _document(self, file: str, data: bytes) -> Document:
-        document = Document(file, data, self._encoding, self._elements)
-        self._elements = document.elements
-        return document
-
     def _model(self, file: str, data: bytes) -> Element:
-        document = self._document(file, data)
+        document = Document(file, data, self._encoding, None)
         root = document.root
         if root.tag not in _ROOTS:
             message = f"this is not an Open-PSA file: its root is <{root.tag}>, not <opsa-mef>"
@@ -89,7 +84,8 @@ class Files:
         is_whole = at_top and steps[1:] in ([], ["*"])
         if is_whole and real in self._whole:
             return []
-        document = self._document(file, self._read(file, include))
+        document = Document(file, self._read(file, include), self._encoding, self._elements)
+        self._elements = document.elements
         if is_whole:
             self._whole.add(real)
         yield self._expand(document, is_whole)
