@@ -32,13 +32,20 @@ Columns = dict[str, list[str]]
 _CHOOSING = 'To choose a theory, see "Which fits which evidence" in docs/theories.md.'
 
 
+def _unreliabilities(curve: Curve) -> list[str]:
+    """Near 1 it is a sum with many roundings, and the reliability has the true digits."""
+    pairs = zip(curve.reliability, curve.unreliability, strict=True)
+    return [measure(1 - works if works < 1e-9 else fails) for works, fails in pairs]
+
+
 def curve_tables(curve: Curve) -> list[Table]:
     spread = spread_of(curve)
     columns = {headed("time", curve.unit): _times(curve), "reliability": reliabilities(curve)}
     cut = spread if spread and len(spread.ends) > 1 else None
     for name, end in cut.ends.items() if cut else ():
         columns[name] = end_cells(curve, end)
-    for name, values in {"unreliability": curve.unreliability, **curve.columns}.items():
+    columns["unreliability"] = _unreliabilities(curve)
+    for name, values in curve.columns.items():
         columns.setdefault(name, list(map(measure, values)))
     if curve.hazard is not None:
         columns[hazard_heading(curve.unit)] = list(map(_rate, curve.hazard))
@@ -159,7 +166,7 @@ def _theories_in_rows(title: str, curves: Sequence[Curve], names: Mapping[str, s
         [
             names[curve.theory],
             *reliabilities(curve),
-            measure(curve.unreliability[0]),
+            _unreliabilities(curve)[0],
             *(_totals(curve).get(total, "-") for total in totals),
         ]
         for curve in curves
@@ -208,7 +215,7 @@ def _sweep_table(system: str, curves: Sequence[Curve], failures: Sequence[Failur
         lives = [_totals(curve).get(total, "-") for total in totals]
         if has_mttf:
             lives += map(number, (spread and spread.mttf) or (curve.mttf, curve.mttf))
-        lacks = map(measure, curve.unreliability)
+        lacks = _unreliabilities(curve)
         rows += [
             [*point, *cells, *lives]
             for cells in zip(_times(curve), figures, *ranges, lacks, strict=True)

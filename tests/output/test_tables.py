@@ -154,3 +154,9 @@ def test_a_mean_that_lies_outside_its_range_is_explained():
     result = model.availability(theory="uncertain")
     assert result.long_run.availability < result.levels[0].long_run[0]
     assert "rare bad cases" in " ".join(str(result).split())
+
+
+def test_a_sure_failure_shows_no_rounding_noise():
+    parts = [rf.component(f"c{i}", rf.law("exponential", rate=i / 1e9)) for i in range(1, 5001)]
+    curve = rf.Model({"s": rf.series(*parts)}).evaluate().curve(4000)
+    assert "4000 1.910e-22 1" in lines(curve)
