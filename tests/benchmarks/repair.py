@@ -98,7 +98,7 @@ def run():
     agree(curve, found[0], rtol=1e-5, atol=0)
     agree(long_run, found[1], atol=0)
     race(label, ours, theirs, at_least=1)
-    for width in (2, 5, 10):
+    for width in (2, 5, 8, 10):
         ours, answer = cpu(partial(exponential, width), 2)
         theirs, found = cpu(partial(peer_exponential, width), 1)
         agree(np.concatenate(answer), np.concatenate(found), atol=0)
