@@ -95,9 +95,13 @@ def component(
     Other attributes are as in a file, such as `mttr=8` or `cost=120`; a time may be a timedelta.
     """
     uses, own = Uses(), name_of(name)
-    given = {"~": lifetime, "works": works, "fails": fails, "states": states}
-    form = _form(name, given)
-    value = _data(form, given[form], uses) if form else None
+    value: nodes.Expr | None
+    if lifetime is not None and works is fails is states is None:  # the usual case, kept quick
+        form, value = "~", uses.number(lifetime)
+    else:
+        given = {"~": lifetime, "works": works, "fails": fails, "states": states}
+        form = _form(name, given)
+        value = _data(form, given[form], uses) if form else None
     stated = _attributes(label, attributes, uses)
     return Item(own, uses, nodes.Component((own,), form, value, NOWHERE, (), stated, shared))
 

@@ -83,6 +83,8 @@ class Components:
         if original is not declaration:
             fields = self._fields(restated(original.attributes, declaration.attributes))
             self._keep_repair_text(fields, declaration, original)
+        elif not declaration.attributes:
+            fields = {}
         elif declaration is self._last_read[0]:  # a list of names shares its values
             fields = self._last_read[1]
         else:
@@ -95,6 +97,8 @@ class Components:
         component = Component(
             name.text, name.text, data, name.at, shared=original.shared, written=written, **fields
         )
+        if not fields:
+            return component
         if name is declaration.names[0]:
             self.doubts += decay_doubts(component, declaration.attributes)
         if component.upkeep is None:
@@ -111,7 +115,8 @@ class Components:
         if declaration.held is None:
             return NoData()
         try:
-            data = self._read(declaration)
+            is_shelved = type(declaration.held) is nodes.Shelved
+            data = self._shelved(declaration) if is_shelved else self._values.data(declaration)
         except Fault as fault:
             assert declaration.value is not None
             self._values.faults.append(self.explained(declaration.value, fault))
@@ -122,10 +127,9 @@ class Components:
             self.doubts.append(in_use(doubt, use))
         return data
 
-    def _read(self, declaration: nodes.Component) -> Data:
+    def _shelved(self, declaration: nodes.Component) -> Data:
         """A huge model has few different laws, and the precise ones can be shared."""
-        if not isinstance(declaration.held, nodes.Shelved):
-            return self._values.data(declaration)
+        assert isinstance(declaration.held, nodes.Shelved)
         key = declaration.form, declaration.held.within(declaration.at).text
         data = self._known.get(key) or self._values.data(declaration)
         is_precise = type(data) is Lifetime and not any_imprecise(data.parameters)

@@ -193,7 +193,9 @@ def _has_unit(declarations: Declarations) -> bool:
     for node in waiting:
         if type(node) in _LEAVES:
             continue
-        if isinstance(node, nodes.Call):
+        if type(node) is nodes.Component and not node.parameters and not node.attributes:
+            waiting.append(node.held)
+        elif isinstance(node, nodes.Call):
             waiting += node.arguments
             waiting += node.named.values()
         elif isinstance(node, _WITH_BODY):

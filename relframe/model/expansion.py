@@ -135,7 +135,12 @@ class _Expansion:
             self._groups_begun += 1
             group = Group(node, self._groups_begun, place.depth + 1, place.waits)
             units = len(blueprint.parts) - node.has_switch_item
+        is_plain = not (group or inside.unit or scope.prefix)
         for position, part in enumerate(blueprint.parts):
+            if is_plain and type(part) is Component and not part.shared and part not in scope.made:
+                items.append(scope.made.setdefault(part, len(self.nodes)))  # the usual case
+                self.nodes.append(part)
+                continue
             if group and position < units:
                 places = _places_in(group, len(items), count_of(part))
             else:
