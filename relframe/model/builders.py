@@ -96,8 +96,8 @@ def component(
     """
     uses, own = Uses(), name_of(name)
     value: nodes.Expr | None
-    if lifetime is not None and works is fails is states is None:  # the usual case, kept quick
-        form, value = "~", uses.number(lifetime)
+    if lifetime is not None and works is None and fails is None and states is None:
+        form, value = "~", uses.number(lifetime)  # the usual case, kept quick
     else:
         given = {"~": lifetime, "works": works, "fails": fails, "states": states}
         form = _form(name, given)
