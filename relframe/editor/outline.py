@@ -17,7 +17,7 @@ from relframe.model.declarations import Declaration, names_of, noun, parameters_
 from relframe.syntax import nodes
 from relframe.syntax.grammar import COMMENT, QUOTED
 from relframe.syntax.names import unquoted
-from relframe.syntax.parser import parse, statement_spans
+from relframe.syntax.parser import NOTHING_TO_READ_ALONE, parse, statement_spans
 from relframe.syntax.slips import Slips
 from relframe.syntax.source import Source
 from relframe.walk import building
@@ -26,7 +26,6 @@ DECLARING = ("value", "component", "block", "system", "template")
 NAME = rf"{QUOTED}|[^\W\d]\w*"
 
 _CALLED = re.compile(rf"{QUOTED}|[^\s(<]+")
-_NO_NAMES = re.compile(r"\s*(?:under\b|#|\Z)", re.I)
 _HEAD = re.compile(r"\s*(?:shared\s+)?(let|component|block|system)\s", re.I)
 _WORD = re.compile(rf"{COMMENT}|[0-9][\w.]*|(?P<name>{NAME})(?P<after>[ \t]*[(=,]?)")
 
@@ -74,7 +73,7 @@ def parsed_alone(text: str) -> nodes.Statement | None:
 
 @lru_cache(maxsize=50_000)
 def _read(text: str) -> tuple[nodes.Statement | None, tuple[Mention, ...]]:
-    if _NO_NAMES.match(text):
+    if NOTHING_TO_READ_ALONE.match(text):
         return None, ()
     if node := parsed_alone(text):
         return node, tuple(_mentions(node))

@@ -18,7 +18,6 @@ from relframe.errors import RelframeError
 from relframe.laws.units import is_unit
 from relframe.structures.expressions import (
     GRAMMAR_WORDS,
-    NO_NAMES,
     Built,
     Pairs,
     Placeholder,
@@ -165,7 +164,7 @@ def _form(name: str, given: Mapping[str, object]) -> str:
 
 def _data(form: str, data: Any, uses: Uses) -> nodes.Expr:
     if form == "states":
-        return nodes.Call("states", uses.pairs(data, uses.number), NO_NAMES)
+        return nodes.Call("states", uses.pairs(data, uses.number), nodes.NONE_NAMED)
     return uses.number(data)
 
 

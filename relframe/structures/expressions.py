@@ -24,7 +24,6 @@ GRAMMAR_WORDS = (
     *("series", "parallel", "kofn", "wkn", "standby", "cold", "switch", "network"),
     *("flow", "task", "always", "never"),
 )
-NO_NAMES: Mapping[str, nodes.Expr] = {}
 
 
 class Built:
@@ -186,7 +185,7 @@ class Uses(list[Built]):
         self,
         word: str,
         arguments: Iterable[nodes.Expr | nodes.Pair],
-        named: Mapping[str, nodes.Expr] = NO_NAMES,
+        named: Mapping[str, nodes.Expr] = nodes.NONE_NAMED,
     ) -> Item:
         """The structure `word(arguments, named)`, as the parser would give it."""
         kind = nodes.Structure if word in GRAMMAR_WORDS else nodes.Call

@@ -103,6 +103,7 @@ class Network:
 
 # The Python builders leave numbers bare, which halves the objects in a large model.
 Expr = int | float | Number | Name | Negation | Binary | Measured | Call | Network
+NONE_NAMED: Mapping[str, Expr] = {}  # for all the calls with no named argument, to save memory
 
 
 @frozen(eq=False)

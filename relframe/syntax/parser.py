@@ -30,7 +30,7 @@ _STATEMENT = re.compile(
     r'[ \t]+["\w]|})',
     re.I,
 )
-_NOTHING_TO_READ_ALONE = re.compile(r"\s*(?:under\b|#|\Z)", re.I)
+NOTHING_TO_READ_ALONE = re.compile(r"\s*(?:under\b|#|\Z)", re.I)
 _WORD = re.compile(rf"{QUOTED}|\w+")
 _COMMENT = re.compile(rf"{QUOTED}|(?P<comment>{COMMENT})")
 # 1,050 could be one number or two.
@@ -167,7 +167,7 @@ def _read_around_faults(source: Source, text: str, sound_until: int) -> Parsed:
     done = 0
     for statement in statement_spans(source, text):
         start, end = statement.start, statement.end
-        if end < sound_until or _NOTHING_TO_READ_ALONE.match(text, start, end):
+        if end < sound_until or NOTHING_TO_READ_ALONE.match(text, start, end):
             continue
         try:
             _read(source, text[start:end])

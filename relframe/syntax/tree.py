@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Container, Mapping
+from collections.abc import Container
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -20,7 +20,6 @@ from relframe.syntax.spans import Span
 
 SHELVING_FROM = 4_000_000  # an offset in a file
 _FORMS = {"TILDE": "~", "WORKS": "works", "FAILS": "fails"}
-_NONE_NAMED: Mapping[str, nodes.Expr] = {}
 _ONE_WAY_ENDINGS = (">", "→")
 
 
@@ -110,7 +109,7 @@ def _call(kind: type[nodes.Call], parts: list[Any]) -> nodes.Call:
         named[_key(token, named)] = argument.value
         key_ranges.append(range(token.start_pos - word.start_pos, token.end_pos - word.start_pos))
     text, at = sys.intern(_name_text(word).casefold()), _between(word, closer)
-    return kind(text, tuple(positional), named or _NONE_NAMED, at, _shared(tuple(key_ranges)))
+    return kind(text, tuple(positional), named or nodes.NONE_NAMED, at, _shared(tuple(key_ranges)))
 
 
 _shared_shelf = lru_cache(maxsize=1024)(nodes.Shelved)
