@@ -213,6 +213,14 @@ def refuse_overwriting(output: str, inputs: Sequence[File]) -> None:
             raise click.UsageError(f"the output {output} is also the input")
 
 
+def _time_option(meaning: str) -> Callable[[Any], Any]:
+    return click.option("--at", "time", metavar="T", callback=_through(_one_time), help=meaning)
+
+
+def _times_option(meaning: str) -> Callable[[Any], Any]:
+    return click.option("--at", "times", metavar="TIMES", callback=_through(_times), help=meaning)
+
+
 def _all(*decorators: Any) -> Callable[[Any], Any]:
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
@@ -261,19 +269,11 @@ style = click.option(
     metavar="FORMAT",
     help="table, json or csv. Default: table.",
 )
-times = click.option(
-    "--at",
-    "times",
-    metavar="TIMES",
-    callback=_through(_times),
-    help=f"{_TIMES} Default: round times up to the mission, or over which the curve falls.",
+times = _times_option(
+    f"{_TIMES} Default: round times up to the mission, or over which the curve falls.",
 )
-repair_times = click.option(
-    "--at",
-    "times",
-    metavar="TIMES",
-    callback=_through(_times),
-    help=f"{_TIMES} Default: round times up to the mission, or that show the tests or the repairs.",
+repair_times = _times_option(
+    f"{_TIMES} Default: round times up to the mission, or that show the tests or the repairs.",
 )
 availability = click.option(
     "--availability",
@@ -285,27 +285,14 @@ long_run = click.option(
     is_flag=True,
     help="Use the long-run availability, with repairs and tests, in the place of reliability.",
 )
-time = click.option(
-    "--at",
-    "time",
-    metavar="T",
-    callback=_through(_one_time),
-    help="The time, such as 100 or '2 years'. "
-    "Default: the mission, or about halfway down the curve.",
+time = _time_option(
+    "The time, such as 100 or '2 years'. Default: the mission, or about halfway down the curve.",
 )
-ranking_time = click.option(
-    "--at",
-    "time",
-    metavar="T",
-    callback=_through(_one_time),
-    help="List the likeliest sets at this time, such as 100 or '2 years', and not the smallest.",
+ranking_time = _time_option(
+    "List the likeliest sets at this time, such as 100 or '2 years', and not the smallest.",
 )
-design_time = click.option(
-    "--at",
-    "time",
-    metavar="T",
-    callback=_through(_one_time),
-    help="The time to design for, such as 100 or '2 years'. Default: the mission.",
+design_time = _time_option(
+    "The time to design for, such as 100 or '2 years'. Default: the mission.",
 )
 target = click.option(
     "--target",
